@@ -1,0 +1,55 @@
+"""The estimators that are a difference in means of one linear score."""
+
+import numpy as np
+
+from .arms import INDEX, OUTCOME, Arms
+from .estimate import Array, Estimate, contrast, divide
+from .index import EIGENVALUE_FLOOR, ROUNDING
+
+FIRST_SURROGATE = 1
+
+
+def labeled_only(arms: Arms) -> Estimate:
+    """Method 0. The variance is infinite if an arm has fewer than two labels."""
+    return arms.labeled.difference(arms.column(OUTCOME))
+
+
+def naive_surrogate(arms: Arms) -> Estimate:
+    """Method 1: the effect on the first surrogate times the pooled slope, 1 if S is constant."""
+    sums = arms.labeled.products.sum(axis=-3)
+    means = sums[..., 0, FIRST_SURROGATE] / sums[..., 0, 0]
+    scatter = sums[..., FIRST_SURROGATE, :] - means[..., None] * sums[..., 0, :]
+    spread = scatter[..., FIRST_SURROGATE]
+    varies = spread > ROUNDING * sums[..., FIRST_SURROGATE, FIRST_SURROGATE]
+    slope = divide(scatter[..., OUTCOME], spread * varies, otherwise=1)
+    return arms.everyone.difference(slope[..., None] * arms.column(FIRST_SURROGATE))
+
+
+def surrogate_index(arms: Arms) -> Estimate:
+    """Method 2, with the plug-in variance, which takes the index as known."""
+    return arms.everyone.difference(arms.column(INDEX))
+
+
+def proxy_weights(past_effects: Array) -> Array | None:
+    """Least squares without intercept, across past experiments; None if it is singular.
+
+    A row holds one experiment's effects on the surrogates and, last, on the outcome.
+    """
+    surrogates = past_effects[:, :-1]
+    scale = divide(1, np.linalg.norm(surrogates, axis=0))
+    weights, _, rank, _ = np.linalg.lstsq(
+        surrogates * scale, past_effects[:, -1], rcond=EIGENVALUE_FLOOR**0.5
+    )
+    return weights * scale if rank == len(weights) else None
+
+
+def composite_proxy(arms: Arms, weights: Array) -> Estimate:
+    """Method 4: a weighted sum of the effects on the surrogates. The weights count as known."""
+    return arms.everyone.difference(weights @ arms.column(arms.layout.surrogate_columns))
+
+
+def surrogate_effects(arms: Arms) -> tuple[Array, Array]:
+    """The effects on the surrogates, and their covariance matrix."""
+    columns = arms.layout.surrogate_columns
+    covariances = arms.everyone.covariance[..., columns, columns] / arms.size[..., None, None]
+    return contrast(arms.everyone.mean[..., columns].mT), covariances.sum(axis=-3)

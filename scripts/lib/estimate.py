@@ -1,0 +1,55 @@
+"""What an estimator returns, and the few helpers that all of them share."""
+
+from dataclasses import dataclass, field
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+
+class EstimationError(ValueError):
+    """The data are too few for the estimator that was asked for."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """An effect with its variance. The interval is Wald's unless `interval` gives another."""
+
+    value: Array
+    variance: Array
+    interval: tuple[Array, Array] | None = None
+    details: dict[str, Array] = field(default_factory=dict)
+
+    @property
+    def se(self) -> Array:
+        """A negative variance estimate counts as zero."""
+        return np.asarray(np.sqrt(np.maximum(self.variance, 0)))
+
+    @property
+    def statistic(self) -> Array:
+        """The estimate in standard errors; zero where there is no standard error."""
+        return divide(self.value, self.se)
+
+    def bounds(self, alpha: float = 0.05) -> tuple[Array, Array]:
+        if self.interval is not None:
+            return self.interval
+        margin = critical_value(alpha) * self.se
+        return self.value - margin, self.value + margin
+
+
+def critical_value(alpha: float) -> float:
+    return -NormalDist().inv_cdf(alpha / 2)
+
+
+def contrast(by_arm: Array) -> Array:
+    """Treated minus control."""
+    return np.asarray(by_arm[..., 1] - by_arm[..., 0])
+
+
+def divide(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = 0.0) -> Array:
+    """The ratio where the denominator is positive, and `otherwise` elsewhere."""
+    positive = np.greater(denominator, 0)
+    return np.where(positive, np.divide(numerator, np.where(positive, denominator, 1)), otherwise)

@@ -1,0 +1,87 @@
+"""One cross-fit of a batch of experiments, which all estimators then share."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .arms import Arms
+from .estimate import Array, contrast
+from .experiment import LABELED, Experiment
+from .hybrid import HYBRID_CONSTANT
+from .index import EIGENVALUE_FLOOR, Regression, cross_fit
+from .ppi import exact_weight
+from .sandwich import Joint, fixed_predictor, labeled_products, sandwich
+
+# Yields (replication, a chunk of its rows). If the argument is true, unlabeled rows may be left out.
+Pieces = Callable[[bool], Iterable[tuple[int, Experiment]]]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What some estimators need beside the data."""
+
+    alpha: float = 0.05
+    c: float = HYBRID_CONSTANT
+    floor: float = EIGENVALUE_FLOOR
+    proxy_weights: Array | None = None
+    # Coefficients, one row per replication, that the surrogate index uses in place of the cross-fit.
+    historical_index: Array | None = None
+    # The estimated propensities of a piece's labeled rows. Without it, the labeled share is used.
+    propensity: Callable[[Experiment], Array] | None = None
+
+
+class Fit:
+    """Moments add up over chunks, so no more than one chunk need be in memory at a time."""
+
+    def __init__(self, pieces: Pieces, settings: Settings | None = None) -> None:
+        self.pieces = pieces
+        self.settings = settings or Settings()
+        self.gram = self.total(self._read, labeled_only=False)
+
+    @classmethod
+    def of(cls, experiments: Sequence[Experiment], settings: Settings | None = None) -> "Fit":
+        return cls(lambda _: enumerate(experiments), settings)
+
+    def _read(self, _: int, piece: Experiment) -> Array:
+        self.layout = piece.layout
+        return piece.gram()
+
+    def total(self, term: Callable[[int, Experiment], Array], labeled_only: bool = True) -> Array:
+        """One pass over the rows: each replication's sum of `term` over its chunks."""
+        totals: dict[int, Array] = {}
+        for replication, piece in self.pieces(labeled_only):
+            totals[replication] = term(replication, piece) + totals.get(replication, 0)
+        return np.stack([totals[replication] for replication in range(len(totals))])
+
+    @cached_property
+    def coefficients(self) -> Array:
+        return cross_fit(self.gram[..., LABELED, :, :, :, :], self.layout, self.settings.floor)
+
+    @cached_property
+    def arms(self) -> Arms:
+        return Arms.score(self.gram, self.coefficients, self.layout)
+
+    @cached_property
+    def weight(self) -> Array:
+        """PPI++'s λ."""
+        return exact_weight(self.arms)
+
+    @cached_property
+    def regression(self) -> Regression:
+        """The single fit on all labeled units, on which the sandwich rests."""
+        labeled = self.gram[..., LABELED, :, :, :, :].sum(axis=(-4, -3))
+        return Regression.of(labeled, self.layout, self.settings.floor)
+
+    @cached_property
+    def influence(self) -> Array:
+        shift = contrast(self.arms.everyone.mean[..., :-1].mT)
+        directions = np.stack([self.regression.coefficients, self.regression.direction(shift)], -2)
+        return self.total(lambda number, piece: labeled_products(piece, directions[number]))
+
+    @cached_property
+    def joint(self) -> Joint:
+        if self.layout.predicted:
+            return fixed_predictor(self.arms, self.weight)
+        return sandwich(self.arms, self.weight, self.regression.coefficients, self.influence)

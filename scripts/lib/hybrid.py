@@ -1,0 +1,73 @@
+"""The hybrid (method 6): the surrogate index, pulled towards PPI++ as the two disagree."""
+
+from functools import cache
+from statistics import NormalDist
+
+import numpy as np
+
+from .estimate import Array, Estimate, divide
+from .sandwich import Joint
+
+HYBRID_CONSTANT = 1.5
+SIMULATED_PAIRS = 10_000
+GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+
+def index_weight(statistic: Array, constant: Array | float) -> Array:
+    """The Cauchy kernel c / (c + T²)."""
+    return np.asarray(constant / (constant + statistic**2))
+
+
+def hybrid_value(joint: Joint, constant: Array | float = HYBRID_CONSTANT) -> Array:
+    gap = joint.diagnostic
+    return np.asarray(joint.ppi.value - index_weight(gap.statistic, constant) * gap.value)
+
+
+@cache
+def normal_pairs() -> Array:
+    """Standard normal pairs from a golden-ratio lattice.
+
+    They give percentiles closer than as many random pairs would, and need no seed. The set is
+    symmetric about zero, so swapping the arms mirrors the interval exactly.
+    """
+    half = np.arange(SIMULATED_PAIRS // 2) + 0.5
+    uniforms = np.stack([half / SIMULATED_PAIRS, half * GOLDEN_RATIO % 1])
+    normals = np.vectorize(NormalDist().inv_cdf)(uniforms)
+    return np.concatenate([normals, -normals], axis=-1)
+
+
+def hybrid(joint: Joint, constant: Array | float = HYBRID_CONSTANT, alpha: float = 0.05) -> Estimate:
+    """The estimate with its simulated interval, in which each pair gets a weight of its own."""
+    gap = joint.diagnostic
+    constants = np.broadcast_to(constant, gap.value.shape)
+    roots, precision = _root(joint), divide(1, gap.se)
+    positions = (SIMULATED_PAIRS - 1) * np.array([alpha / 2, 1 - alpha / 2])
+    below = np.minimum(positions.astype(int), SIMULATED_PAIRS - 2)
+    ends, variance = np.empty((*gap.value.shape, 2)), np.empty_like(gap.value)
+    for case in np.ndindex(gap.value.shape):
+        difference, draws = roots[case] @ normal_pairs()
+        difference += gap.value[case]
+        draws -= index_weight(difference * precision[case], constants[case]) * difference
+        draws.sort()
+        ends[case] = draws[below] + (positions - below) * (draws[below + 1] - draws[below])
+        variance[case] = draws @ draws / SIMULATED_PAIRS - (draws.sum() / SIMULATED_PAIRS) ** 2
+    return Estimate(
+        hybrid_value(joint, constant),
+        variance,
+        (joint.ppi.value + ends[..., 0], joint.ppi.value + ends[..., 1]),
+        {"weight": index_weight(gap.statistic, constant), "c": constants},
+    )
+
+
+def _root(joint: Joint) -> Array:
+    """A triangular root of the covariance of (D, PPI++), after negative eigenvalues are zeroed."""
+    entries = [joint.si.variance, joint.covariance, joint.covariance, joint.ppi.variance]
+    matrix = np.stack(entries, axis=-1).reshape(*joint.covariance.shape, 2, 2)
+    eigenvalues, vectors = np.linalg.eigh(matrix)
+    factors = np.array([[-1, 1], [0, 1]]) @ vectors * np.sqrt(eigenvalues.clip(0))[..., None, :]
+    covariance = factors @ factors.mT
+    root = np.zeros_like(covariance)
+    root[..., 0, 0] = np.sqrt(covariance[..., 0, 0])
+    root[..., 1, 0] = divide(covariance[..., 1, 0], root[..., 0, 0])
+    root[..., 1, 1] = np.sqrt((covariance[..., 1, 1] - root[..., 1, 0] ** 2).clip(0))
+    return root

@@ -1,0 +1,35 @@
+"""Logistic regression by Newton's method, for propensities and calibrated funnels."""
+
+import numpy as np
+
+from .estimate import Array, EstimationError
+
+MAXIMUM_STEPS = 100
+
+
+def sigmoid(log_odds: Array) -> Array:
+    return np.asarray(1 / (1 + np.exp(-np.maximum(log_odds, -700))))
+
+
+def fit_logistic(design: Array, events: Array, ridge: float) -> Array:
+    """Minimise the negative log-likelihood plus ridge/2 · |slopes|². Column 0 is the intercept."""
+    penalty = ridge * (np.arange(design.shape[1]) > 0)
+    rate = (events.sum() + 0.5) / (len(events) + 1)
+    coefficients = np.zeros(design.shape[1])
+    coefficients[0] = np.log(rate / (1 - rate))
+    step, loss = np.zeros_like(coefficients), np.inf
+    for _ in range(MAXIMUM_STEPS):
+        log_odds = design @ (coefficients + step)
+        fitted = sigmoid(log_odds)
+        likelihood = np.maximum(np.abs(1 - fitted - events), 1e-300)
+        trial = penalty @ (coefficients + step) ** 2 / 2 - np.log(likelihood).sum()
+        if trial > loss * (1 + 1e-12):
+            step /= 2
+            continue
+        coefficients, loss = coefficients + step, trial
+        gradient = (events - fitted) @ design - penalty * coefficients
+        curvature = (design.T * (fitted * (1 - fitted))) @ design + np.diag(penalty)
+        step = np.linalg.solve(curvature, gradient)
+        if step @ gradient < 1e-8:
+            return np.asarray(coefficients + step)
+    raise EstimationError(f"A logistic regression did not converge in {MAXIMUM_STEPS} steps.")

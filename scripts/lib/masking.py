@@ -1,0 +1,92 @@
+"""Random splits of a finished experiment: subsample it, hide outcomes, and deal out folds."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .estimate import Array
+from .experiment import FOLDS, LABELED, Experiment, Layout, fold_sizes
+
+MINIMUM_ARM_LABELS = 10
+
+
+def labeled_count(units: int, labeled_share: float) -> int:
+    """⌊π·n⌋, safe from products such as 0.29 × 100 = 28.999…"""
+    return int(labeled_share * units + 1e-9)
+
+
+def split_counts(rng: np.random.Generator, sizes: Array, labeled_share: float) -> Array:
+    """Deal units counted by (chunk, arm) into cells: (chunk, labeled or not, arm, fold).
+
+    The labels are a uniform subset, but an arm with fewer than ten is topped up to ten.
+    """
+    units = int(sizes.sum())
+    labeled = take(rng, sizes, labeled_count(units, labeled_share))
+    for arm in range(2):
+        lacking = min(MINIMUM_ARM_LABELS, sizes[:, arm].sum()) - labeled[:, arm].sum()
+        if lacking > 0:
+            labeled[:, arm] += take(rng, sizes[:, arm] - labeled[:, arm], lacking)
+    left = np.stack([labeled, sizes - labeled], axis=1)
+    counts = np.empty((*left.shape, FOLDS), dtype=int)
+    for fold, size in enumerate(fold_sizes(units)):
+        counts[..., fold] = take(rng, left, size)
+        left -= counts[..., fold]
+    return counts
+
+
+def take(rng: np.random.Generator, sizes: Array, units: int) -> Array:
+    """How a uniform subset of `units` falls over groups of the given sizes."""
+    return rng.multivariate_hypergeometric(sizes.ravel(), units).reshape(sizes.shape)
+
+
+@dataclass(frozen=True)
+class Finished:
+    """An experiment with every outcome known, which can be read chunk by chunk, repeatedly.
+
+    A chunk is C-ordered, with its control rows first. `sizes` counts them by (chunk, arm).
+    """
+
+    chunks: Callable[[], Iterable[Array]]
+    sizes: Array
+    layout: Layout
+
+
+class Splits:
+    """The `Pieces` of several splits, all served by one read of the data per pass."""
+
+    def __init__(
+        self, data: Finished, rngs: Sequence[np.random.Generator], counts: Sequence[Array]
+    ) -> None:
+        self.data, self.rngs, self.counts = data, rngs, counts
+        self.labeled_rows: dict[tuple[int, int], Array] = {}
+
+    def __call__(self, labeled_only: bool) -> Iterator[tuple[int, Experiment]]:
+        for chunk, rows in enumerate(self.data.chunks()):
+            for split in range(len(self.rngs)):
+                counts = self.counts[split][chunk]
+                if labeled_only:
+                    order = self.labeled_rows[split, chunk]
+                    counts = counts * np.array([1, 0])[:, None, None]
+                else:
+                    order = self._deal(split, chunk)
+                values = rows.take(order, axis=0)
+                values[counts[LABELED].sum() :, -1] = 0
+                yield split, Experiment(values, counts, self.data.layout)
+
+    def _deal(self, split: int, chunk: int) -> Array:
+        """A random order within each arm, cut at the cells' counts, is a uniform split."""
+        if (split, chunk) in self.labeled_rows:
+            raise RuntimeError("Splits are drawn as they are read, so they serve a single Fit.")
+        counts = self.counts[split][chunk].sum(axis=-1)
+        sizes = self.data.sizes[chunk]
+        control, treated = (
+            self.rngs[split].choice(sizes[arm], counts[:, arm].sum(), replace=False)
+            for arm in range(2)
+        )
+        treated += sizes[0]
+        first, second = counts[LABELED]
+        order = np.concatenate([control[:first], treated[:second], control[first:], treated[second:]])
+        compact = np.min_scalar_type(sizes.sum())
+        self.labeled_rows[split, chunk] = order[: first + second].astype(compact)
+        return order

@@ -1,0 +1,71 @@
+"""The registry of estimators. A method is a function from a `Fit` to an `Estimate`."""
+
+from collections.abc import Callable
+
+from . import aipw, baselines
+from .arms import Arms
+from .estimate import Estimate
+from .fit import Fit
+from .hybrid import hybrid
+from .ppi import per_arm_weight, plugin_weight, ppi
+from .sandwich import Joint, first_stage_variance, fixed_predictor
+
+
+def surrogate_index(fit: Fit, fitted: Callable[[Fit], Estimate]) -> Estimate:
+    """A historical index owes nothing to this experiment, so its plug-in variance always applies."""
+    historical = fit.settings.historical_index
+    if historical is None:
+        return fitted(fit)
+    return baselines.surrogate_index(Arms.score(fit.gram, historical[..., None, :], fit.layout))
+
+
+def delta_method(fit: Fit) -> Joint:
+    return fixed_predictor(fit.arms, fit.weight, first_stage_variance(fit.arms, fit.influence))
+
+
+def composite_proxy(fit: Fit) -> Estimate:
+    """Without usable past experiments, it falls back to the surrogate index."""
+    weights = fit.settings.proxy_weights
+    return METHODS["si"](fit) if weights is None else baselines.composite_proxy(fit.arms, weights)
+
+
+def doubly_robust(fit: Fit) -> Estimate:
+    propensity = fit.settings.propensity
+    if propensity is None:
+        return aipw.aipw(fit.arms, aipw.known_corrections(fit.arms))
+    corrections = fit.total(
+        lambda number, piece: aipw.estimated_corrections(
+            piece, fit.coefficients[number], propensity(piece)
+        )
+    )
+    return aipw.aipw(fit.arms, corrections)
+
+
+def with_plugin_si(fit: Fit) -> Joint:
+    """The sandwich, with the plug-in variance in place of its entry for the surrogate index."""
+    return Joint(baselines.surrogate_index(fit.arms), fit.joint.ppi, fit.joint.covariance)
+
+
+METHODS: dict[str, Callable[[Fit], Estimate]] = {
+    "lo": lambda fit: baselines.labeled_only(fit.arms),
+    "ns": lambda fit: baselines.naive_surrogate(fit.arms),
+    "si": lambda fit: surrogate_index(fit, lambda fit: fit.joint.si),
+    "ppi": lambda fit: ppi(fit.arms, fit.weight),
+    "cp": composite_proxy,
+    "aipw": doubly_robust,
+    "hybrid": lambda fit: hybrid(fit.joint, fit.settings.c, fit.settings.alpha),
+    "diagnostic": lambda fit: fit.joint.diagnostic,
+    # Ablations.
+    "si_plugin_var": lambda fit: surrogate_index(fit, lambda f: baselines.surrogate_index(f.arms)),
+    "si_delta_var": lambda fit: surrogate_index(fit, lambda fit: delta_method(fit).si),
+    "ppi_plugin_lambda": lambda fit: ppi(fit.arms, plugin_weight(fit.arms)),
+    "ppi_plugin_var": lambda fit: ppi(fit.arms, fit.weight, exact=False),
+    "ppi_clipped": lambda fit: ppi(fit.arms, fit.weight.clip(0, 1)),
+    "ppi_per_arm": lambda fit: ppi(fit.arms, per_arm_weight(fit.arms)),
+    "ppi_plugin_lambda_clipped": lambda fit: ppi(fit.arms, plugin_weight(fit.arms).clip(0, 1)),
+    "ppi_plugin_all": lambda fit: ppi(fit.arms, plugin_weight(fit.arms).clip(0, 1), exact=False),
+    "hybrid_plugin_var": lambda fit: hybrid(with_plugin_si(fit), fit.settings.c, fit.settings.alpha),
+    "diagnostic_plugin_var": lambda fit: with_plugin_si(fit).diagnostic,
+    "diagnostic_fixed": lambda fit: fixed_predictor(fit.arms, fit.weight).diagnostic,
+    "diagnostic_delta": lambda fit: delta_method(fit).diagnostic,
+}
