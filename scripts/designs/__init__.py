@@ -1,0 +1,20 @@
+"""The data-generating processes. A design maps a random stream and parameters to a `Draw`."""
+
+from collections.abc import Callable
+
+from . import curved, labeling, linear
+from .units import Draw
+
+# Keyed by a scenario's `dgp`. DGP 6 draws many experiments at once: see `portfolio`.
+DESIGNS: dict[str, Callable[..., Draw]] = {
+    "1": linear.valid_surrogate,
+    "2": linear.partial_mediation,
+    "3": linear.hidden_groups,
+    "4": linear.stale_index,
+    "5": labeling.missing_outcomes,
+    "7": linear.three_surrogates,
+    "8": curved.curved,
+    "9": linear.antagonistic,
+    "10": curved.curved_partial_mediation,
+    "11": labeling.enrollment_drift,
+}
