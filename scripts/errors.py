@@ -1,0 +1,5 @@
+"""The one exception that is the user's to fix."""
+
+
+class InputError(ValueError):
+    """A file, an option or a config value cannot be used. The message names the cause and the fix."""

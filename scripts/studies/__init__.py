@@ -1,0 +1,1 @@
+"""Run blocks of replications, and summarise them with Monte Carlo errors."""
