@@ -1,0 +1,37 @@
+# Each figure is drawn by scripts/exhibits/figures/<name>.py from the summaries of its studies.
+figures:
+  hero:
+    studies: [dgp1, dgp2, dgp4]
+    caption: >-
+      What trusting a surrogate gains and risks, at n = 10,000. A and D: RMSE and efficiency
+      relative to labeled-only when the surrogate is valid (DGP 1). B and C: coverage of the 95%
+      interval with 20% of units labeled, as part of the effect bypasses the surrogate (DGP 2) and
+      as the slope drifts away from the historical fit (DGP 4). Bars span ±1.96 Monte Carlo
+      standard errors.
+  coverage:
+    studies: [dgp1, dgp2, dgp3, dgp4, dgp5, dgp7, dgp8, dgp9, dgp10, dgp11]
+    caption: >-
+      Coverage of the 95% interval for six methods in eleven configurations, with 20% of units
+      labeled unless the column says otherwise. An asterisk marks a rate more than 1.96 Monte Carlo
+      standard errors from 0.95, and n/a a method that the configuration does not run.
+  frontier:
+    studies: [frontier]
+    caption: >-
+      Efficiency against robustness, one point per method. Relative efficiency is averaged over two
+      designs with a valid surrogate (DGPs 1 and 5), and coverage over four that break it (DGPs 2,
+      3, 4 and 9). Bars span ±1.96 Monte Carlo standard errors, given one library of past
+      experiments for the composite proxy.
+  detection_damage:
+    studies: [detection_damage, edges]
+    caption: >-
+      A violation harms the surrogate index before the diagnostic can see it (DGP 2, 20% of units
+      labeled). The grey band starts where the index's coverage drops under 90%, read from the
+      refined grid (open diamonds), and ends where the diagnostic's power at level 0.05 passes 50%.
+      The ribbon and bars span ±2 Monte Carlo standard errors.
+  decisions:
+    studies: [dgp2, dgp6]
+    caption: >-
+      The quality of launch decisions with 20% of units labeled. A: how often the decision is right
+      as the direct effect grows (DGP 2). B: regret summed over a portfolio of 200 experiments
+      (DGP 6), where the composite proxy has no past experiments and equals the surrogate index.
+      Bars span ±1.96 Monte Carlo standard errors.
