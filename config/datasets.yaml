@@ -1,0 +1,43 @@
+# Finished experiments to mask. scripts/datasets/source.py describes each key.
+# A file is looked for in data_dir, in data/downloads, at each mirror, and then in its package.
+datasets:
+  hillstrom:
+    title: Hillstrom e-mail experiment
+    credit: Kevin Hillstrom, MineThatData, 2008
+    licence: no formal licence
+    files:
+      - hillstrom.csv
+      - Kevin_Hillstrom_MineThatData_E-MailAnalytics_DataMiningChallenge_2008.03.20.csv
+    sha256: [0e5893329d8b93cefecc571777672028290ab69865718020c78c7284f291aece]
+    mirrors:
+      - https://raw.githubusercontent.com/andrewtavis/causeinfer/588025c8c5d3d6432f19886cc202880dab262dd7/causeinfer/data/datasets/hillstrom.csv
+      - http://www.minethatdata.com/Kevin_Hillstrom_MineThatData_E-MailAnalytics_DataMiningChallenge_2008.03.20.csv
+    treatment: segment
+    treated: [Mens E-Mail, Womens E-Mail]
+    surrogates: [visit]
+    outcome: conversion
+    covariates: [recency, mens, womens, newbie]
+    categorical: [history_segment, zip_code, channel]
+    funnel:
+      covariates: [recency, history, mens, womens, newbie]
+      categorical: [zip_code, channel]
+      campaigns: {mens: Mens E-Mail, womens: Womens E-Mail}
+
+  lalonde:
+    title: LaLonde job-training experiment
+    credit: LaLonde 1986; Dehejia and Wahba 1999
+    files: [nsw_dw.dta]
+    sha256: [d1bd2680a1c6f799f1c6d2455bf29633fdf19be01cb19490621c20a560b4e072]
+    mirrors:
+      - https://users.nber.org/~rdehejia/data/nsw_dw.dta
+      - https://raw.githubusercontent.com/zhaoxiliang/causalinference/d1ffe604461d02a26b97da38b64eb811422672a4/nsw_dw.dta
+    package:
+      name: causaldata
+      file: nsw_mixtape/nsw_mixtape.dta
+      rename: {educ: education, hisp: hispanic, marr: married}
+      digest: ac3a0782439131dd9ae136d789dfb86a540da43796a77c8f62384e0b4e071189
+    treatment: treat
+    treated: [1]
+    surrogates: [re75]
+    outcome: re78
+    covariates: [age, education, black, hispanic, married, nodegree, re74]
