@@ -28,7 +28,7 @@ def selection_intercept(rate: float) -> float:
 
 
 def missing_outcomes(rng: Generator, n: int, q: float, labeling: Literal["mcar", "mar"]) -> Draw:
-    """DGP 5: each unit is labeled on its own, at the rate `q`; under MAR, more often if S is high."""
+    """DGP 5: units are labeled independently, at the rate `q`; under MAR, more if S is high."""
     if labeling == "mcar":
         return linear(Units(rng, n, max(rng.binomial(n, q), MINIMUM_LABELS) / n))
     complete = linear(Units(rng, n, 1.0))

@@ -67,7 +67,9 @@ def three_surrogates(rng: Generator, n: int, pi_l: float) -> Draw:
     covariate = units.normal()
     surrogates = [
         level + slope * covariate + effect * units.treated + sd * units.normal()
-        for level, slope, effect, sd in zip(LEVELS, COVARIATE_SLOPES, EFFECTS, NOISE_SDS, strict=True)
+        for level, slope, effect, sd in zip(
+            LEVELS, COVARIATE_SLOPES, EFFECTS, NOISE_SDS, strict=True
+        )
     ]
     mean = OUTCOME_SLOPES @ np.stack(surrogates) + 0.2 * covariate
     return Draw(units.observe(surrogates, [covariate], mean), float(OUTCOME_SLOPES @ EFFECTS))

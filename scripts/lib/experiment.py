@@ -38,7 +38,7 @@ class Layout:
         return slice(self.design_width - self.covariates, self.design_width)
 
     def rows(self, columns: Sequence[Array], origin: Array | None = None) -> Array:
-        """Lay out surrogates, covariates, any prediction and the outcome, measured from `origin`."""
+        """Lay out surrogates, covariates, any prediction and the outcome, less `origin`."""
         values = np.empty((self.width, len(columns[0])))
         values[0] = 1
         squares = self.surrogates * self.squares

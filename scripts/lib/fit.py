@@ -14,7 +14,7 @@ from .index import EIGENVALUE_FLOOR, Regression, cross_fit
 from .ppi import exact_weight
 from .sandwich import Joint, fixed_predictor, labeled_products, sandwich
 
-# Yields (replication, a chunk of its rows). If the argument is true, unlabeled rows may be left out.
+# Yields (replication, a chunk of its rows). If the argument is true, labeled rows are enough.
 Pieces = Callable[[bool], Iterable[tuple[int, Experiment]]]
 
 
@@ -26,7 +26,7 @@ class Settings:
     c: float = HYBRID_CONSTANT
     floor: float = EIGENVALUE_FLOOR
     proxy_weights: Array | None = None
-    # Coefficients, one row per replication, that the surrogate index uses in place of the cross-fit.
+    # Coefficients, one row per replication, that replace the surrogate index's cross-fit.
     historical_index: Array | None = None
     # The estimated propensities of a piece's labeled rows. Without it, the labeled share is used.
     propensity: Callable[[Experiment], Array] | None = None

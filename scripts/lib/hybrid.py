@@ -36,7 +36,9 @@ def normal_pairs() -> Array:
     return np.concatenate([normals, -normals], axis=-1)
 
 
-def hybrid(joint: Joint, constant: Array | float = HYBRID_CONSTANT, alpha: float = 0.05) -> Estimate:
+def hybrid(
+    joint: Joint, constant: Array | float = HYBRID_CONSTANT, alpha: float = 0.05
+) -> Estimate:
     """The estimate with its simulated interval, in which each pair gets a weight of its own."""
     gap = joint.diagnostic
     constants = np.broadcast_to(constant, gap.value.shape)
@@ -70,4 +72,4 @@ def _root(joint: Joint) -> Array:
     root[..., 0, 0] = np.sqrt(covariance[..., 0, 0])
     root[..., 1, 0] = divide(covariance[..., 1, 0], root[..., 0, 0])
     root[..., 1, 1] = np.sqrt((covariance[..., 1, 1] - root[..., 1, 0] ** 2).clip(0))
-    return root
+    return np.asarray(root)

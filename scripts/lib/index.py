@@ -30,7 +30,9 @@ class Regression:
         covariance = moments - mean[..., :, None] * mean[..., None, :]
         slopes = slice(1, layout.design_width)
         squares = np.diagonal(moments, axis1=-2, axis2=-1)[..., slopes]
-        return cls(mean, covariance, pseudo_inverse(covariance[..., slopes, slopes], squares, floor))
+        return cls(
+            mean, covariance, pseudo_inverse(covariance[..., slopes, slopes], squares, floor)
+        )
 
     @property
     def coefficients(self) -> Array:
@@ -48,7 +50,9 @@ class Regression:
         return solution
 
 
-def pseudo_inverse(covariance: Array, mean_squares: Array, floor: float = EIGENVALUE_FLOOR) -> Array:
+def pseudo_inverse(
+    covariance: Array, mean_squares: Array, floor: float = EIGENVALUE_FLOOR
+) -> Array:
     """Invert on the scale of correlations, leaving out constant columns and flat directions."""
     variance = np.diagonal(covariance, axis1=-2, axis2=-1)
     scale = divide(1, np.sqrt(np.where(variance > ROUNDING * mean_squares, variance, 0)))

@@ -86,7 +86,9 @@ class Splits:
         )
         treated += sizes[0]
         first, second = counts[LABELED]
-        order = np.concatenate([control[:first], treated[:second], control[first:], treated[second:]])
+        order = np.concatenate(
+            [control[:first], treated[:second], control[first:], treated[second:]]
+        )
         compact = np.min_scalar_type(sizes.sum())
         self.labeled_rows[split, chunk] = order[: first + second].astype(compact)
         return order

@@ -12,7 +12,7 @@ from .sandwich import Joint, first_stage_variance, fixed_predictor
 
 
 def surrogate_index(fit: Fit, fitted: Callable[[Fit], Estimate]) -> Estimate:
-    """A historical index owes nothing to this experiment, so its plug-in variance always applies."""
+    """A historical index owes nothing to this experiment, so its plug-in variance applies."""
     historical = fit.settings.historical_index
     if historical is None:
         return fitted(fit)
@@ -64,7 +64,9 @@ METHODS: dict[str, Callable[[Fit], Estimate]] = {
     "ppi_per_arm": lambda fit: ppi(fit.arms, per_arm_weight(fit.arms)),
     "ppi_plugin_lambda_clipped": lambda fit: ppi(fit.arms, plugin_weight(fit.arms).clip(0, 1)),
     "ppi_plugin_all": lambda fit: ppi(fit.arms, plugin_weight(fit.arms).clip(0, 1), exact=False),
-    "hybrid_plugin_var": lambda fit: hybrid(with_plugin_si(fit), fit.settings.c, fit.settings.alpha),
+    "hybrid_plugin_var": lambda fit: hybrid(
+        with_plugin_si(fit), fit.settings.c, fit.settings.alpha
+    ),
     "diagnostic_plugin_var": lambda fit: with_plugin_si(fit).diagnostic,
     "diagnostic_fixed": lambda fit: fixed_predictor(fit.arms, fit.weight).diagnostic,
     "diagnostic_delta": lambda fit: delta_method(fit).diagnostic,

@@ -49,7 +49,7 @@ def arm_variances(arms: Arms, weight: Array) -> tuple[Array, Array]:
 
 
 def ppi(arms: Arms, weight: Array, exact: bool = True) -> Estimate:
-    """PPI++ in the all-units form (eq. 12), with the exact variance (prop. 5) or the plug-in one."""
+    """PPI++ in the all-units form (eq. 12), with the exact (prop. 5) or the plug-in variance."""
     plugin, overlap = (part.sum(axis=-1) for part in arm_variances(arms, weight))
     variance = np.where(
         is_tunable(arms)[..., 0], plugin + exact * overlap, labeled_only(arms).variance

@@ -93,7 +93,7 @@ def first_stage_variance(arms: Arms, products: Array) -> Array:
 
 
 def fixed_predictor(arms: Arms, weight: Array, first_stage: Array | float = 0.0) -> Joint:
-    """The joint law if the index is taken as known, as it must be for trees or given predictions."""
+    """The joint law if the index is taken as known, as for trees or given predictions."""
     index = surrogate_index(arms)
     residual = arms.covariance - weight * arms.labeled.covariance[..., INDEX, INDEX]
     covariance = ((weight * arms.index_variance + residual) / arms.size).sum(axis=-1)
