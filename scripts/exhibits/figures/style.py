@@ -1,0 +1,102 @@
+"""The look that all figures share: a colour, marker and name per method, and common parts."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...lib.estimate import Array, critical_value
+from ...scenario import Value
+from ...summary import Summary
+
+WIDTH = 7.2  # Inches: the text width of a page.
+NOMINAL = 0.95
+Z = critical_value(1 - NOMINAL)
+RHO_LABEL = "Direct share of the effect, $\\rho$"
+
+THEME: dict[str, Any] = {
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.linewidth": 0.7,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9.5,
+    "figure.constrained_layout.h_pad": 0.06,
+    "figure.constrained_layout.use": True,
+    "figure.constrained_layout.w_pad": 0.06,
+    "font.size": 8.5,
+    "grid.color": "0.92",
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4.5,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 220,
+}
+
+
+class Look(NamedTuple):
+    name: str
+    colour: str
+    marker: str
+    # Methods that often coincide with another are hollow and dashed, so that both show.
+    hollow: bool = False
+
+    def line(self, **changes: Any) -> dict[str, Any]:
+        line = {"label": self.name, "color": self.colour, "marker": self.marker}
+        hollow = {"markerfacecolor": "none", "markersize": 7, "linestyle": (0, (3, 2))}
+        return line | (hollow if self.hollow else {}) | changes
+
+
+# The Okabe-Ito palette, and Paul Tol's indigo.
+LOOKS = {
+    "lo": Look("Labeled-only", "#444444", "X"),
+    "ns": Look("Naive surrogate", "#E69F00", "v"),
+    "si": Look("Surrogate index", "#D55E00", "o"),
+    "ppi": Look("PPI++", "#0072B2", "s"),
+    "cp": Look("Composite proxy", "#CC79A7", "D", hollow=True),
+    "aipw": Look("AIPW", "#56B4E9", "h", hollow=True),
+    "hybrid": Look("Hybrid", "#332288", "P"),
+    "": Look("Diagnostic", "#009E73", "^"),
+}
+PRIMARY = ("lo", "ns", "si", "ppi", "cp", "aipw")
+
+
+def series(summary: Summary, metric: str, method: str, along: str, /, **cell: Value) -> Array:
+    """Three rows, ordered by the parameter `along`: its values, the metric and its MCSE."""
+    rows = summary.select(metric, method, **cell)
+    return np.reshape(sorted((row.scenario[along], row.value, row.mcse) for row in rows), (-1, 3)).T
+
+
+def method_curves(axes: Axes, summary: Summary, metric: str, along: str, /, **cell: Value) -> None:
+    """A curve per primary method with 95% Monte Carlo bars, and a tick at each value simulated."""
+    ticks: set[float] = set()
+    for method in PRIMARY:
+        x, value, mcse = series(summary, metric, method, along, **cell)
+        axes.plot(x, value, **LOOKS[method].line())
+        axes.vlines(x, value - Z * mcse, value + Z * mcse, LOOKS[method].colour, linewidth=0.8)
+        ticks.update(x)
+    axes.set_xticks(sorted(ticks), [f"{tick:g}" for tick in sorted(ticks)])
+
+
+def reference(axes: Axes, level: float) -> None:
+    axes.axhline(level, color="0.35", linewidth=0.7, linestyle=":", zorder=1.5)
+
+
+def rate_axis(axes: Axes, label: str) -> None:
+    axes.set(ylim=(-0.04, 1.04), ylabel=label)
+
+
+def legend_below(figure: Figure, panels: Sequence[Axes], columns: int) -> None:
+    """One legend for all the panels, in which each label appears once."""
+    entries = {
+        label: handle
+        for axes in panels
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(
+        entries.values(), entries, loc="outside lower center", ncols=columns, columnspacing=1.2
+    )
