@@ -22,36 +22,54 @@ class Package(Strict):
 
     name: str = Field(pattern=r"^\w+$", description="The package's import name.")
     file: str = Field(description="The copy's path within the package.")
-    rename: dict[str, str] = Field({}, description="The copy's column names, and the original's.")
+    rename: dict[str, str] = Field(
+        default={}, description="The copy's column names, and the original's."
+    )
     digest: Digest = Field(description="`tables.values_digest` of the original file.")
 
 
 class Funnel(Strict):
     """Says that the first surrogate is a 0/1 visit and the outcome a 0/1 conversion."""
 
-    covariates: list[str] = Field([], description="Numeric columns of the visitor regression.")
-    categorical: list[str] = Field([], description="Its categorical columns.")
-    campaigns: dict[str, Level] = Field({}, description="Treated values to describe one by one.")
+    covariates: list[str] = Field(
+        default=[], description="Numeric columns of the visitor regression."
+    )
+    categorical: list[str] = Field(default=[], description="Its categorical columns.")
+    campaigns: dict[str, Level] = Field(
+        default={}, description="Treated values to describe one by one."
+    )
 
 
 class Dataset(Strict):
     """A finished experiment, with a row per unit."""
 
     title: str = Field(min_length=1, description="The name that outputs give the data.")
-    credit: str = Field("", description="Who collected or published the data.")
-    licence: str = Field("", description="The terms of use, shown before a download.")
+    credit: str = Field(default="", description="Who collected or published the data.")
+    licence: str = Field(default="", description="The terms of use, shown before a download.")
     files: list[str] = Field(min_length=1, description="File names; a download gets the first.")
-    sha256: list[Digest] = Field([], description="Accepted checksums. Without any, all files pass.")
-    mirrors: list[Url] = Field([], description="URLs of the first file, tried in order.")
-    package: Package | None = Field(None, description="The last resort, which needs no network.")
+    sha256: list[Digest] = Field(
+        default=[], description="Accepted checksums. Without any, all files pass."
+    )
+    mirrors: list[Url] = Field(default=[], description="URLs of the first file, tried in order.")
+    package: Package | None = Field(
+        default=None, description="The last resort, which needs no network."
+    )
     treatment: str = Field(description="The column that holds the arm.")
-    treated: list[Level] = Field([1], min_length=1, description="All other values are control.")
+    treated: list[Level] = Field(
+        default=[1], min_length=1, description="All other values are control."
+    )
     surrogates: list[str] = Field(min_length=1, description="The early metrics.")
     outcome: str = Field(description="The long-term outcome.")
-    covariates: list[str] = Field([], description="Numeric columns of the index.")
-    categorical: list[str] = Field([], description="Columns that enter the index as dummies.")
-    single_precision: bool = Field(False, description="Round numbers to 32 bits, to save space.")
-    funnel: Funnel | None = Field(None, description="For visit rates and the visitor regression.")
+    covariates: list[str] = Field(default=[], description="Numeric columns of the index.")
+    categorical: list[str] = Field(
+        default=[], description="Columns that enter the index as dummies."
+    )
+    single_precision: bool = Field(
+        default=False, description="Round numbers to 32 bits, to save space."
+    )
+    funnel: Funnel | None = Field(
+        default=None, description="For visit rates and the visitor regression."
+    )
 
     @field_validator("files")
     @classmethod
