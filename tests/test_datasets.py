@@ -66,7 +66,8 @@ def test_a_download_passes_bad_mirrors_and_is_cached(mirror, capsys):
     status = fetch(entry, offline=False)
     assert (status["origin"], Path(status["path"]).read_bytes()) == (urls[2], CONTENT)
     assert "CC0" in capsys.readouterr().err
-    assert status["looked_at"] == looked_at(entry, None) != []
+    assert status["looked_at"] == looked_at(entry, None)
+    assert status["looked_at"][0][:2] == [status["path"], len(CONTENT)]
     assert fetch(entry, offline=False)["origin"] == "cache"
     assert mirror.requests == ["/gone", "/bad", "/good"]
 

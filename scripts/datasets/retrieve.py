@@ -32,7 +32,7 @@ def main(job: Job) -> None:
         except (InputError, OSError) as error:
             problems.append(f"{place}: {error}.")
             continue
-        status |= {"available": True, "path": str(path.resolve())}
+        status |= {"available": True, "path": str(path.absolute())}
         status |= {"sha256": sha256, "origin": origin}
         break
     advice = problems if status["available"] else _advice(job.spec["name"], dataset, problems)

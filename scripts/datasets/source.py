@@ -116,7 +116,7 @@ def looked_at(spec: dict[str, Any], data_dir: str | Path | None) -> list[list[st
     folders = [Path(data_dir).expanduser(), DOWNLOADS] if data_dir else [DOWNLOADS]
     paths = (folder / name for folder in folders for name in spec["files"])
     return [
-        [str(path), path.stat().st_size, path.stat().st_mtime_ns]
+        [str(path.absolute()), path.stat().st_size, path.stat().st_mtime_ns]
         for path in paths
         if path.is_file()
     ]

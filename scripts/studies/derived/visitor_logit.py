@@ -45,7 +45,7 @@ def derive(job: Job) -> Iterator[Row]:
 def _marginal_effect(design: Array, coefficients: Array, covariance: Array) -> tuple[float, float]:
     """The mean of p(T = 1, X) − p(T = 0, X) and its delta-method error.
 
-    statsmodels' get_margeff gives the same, but works out every column's effect, at far greater cost.
+    statsmodels' get_margeff gives the same, but at the cost of every column's effect.
     """
     effect, gradient, rows = 0.0, np.zeros(len(coefficients)), design.copy()
     for arm, sign in enumerate([-1, 1]):
