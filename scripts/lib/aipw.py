@@ -31,7 +31,10 @@ def known_corrections(arms: Arms) -> Array:
 def estimated_corrections(experiment: Experiment, coefficients: Array, propensity: Array) -> Array:
     """The same sums, given the estimated propensity of each labeled row."""
     labeled = slice(experiment.labeled_size)
-    index = predict(experiment, coefficients)[labeled]
+    index = predict(experiment, coefficients)[..., labeled]
     correction = (experiment.values[labeled, -1] - index) / np.clip(propensity, *PROPENSITY_RANGE)
     terms = correction * np.stack([np.ones_like(index), correction, index])
-    return np.stack([terms[:, rows].sum(axis=-1) for rows in experiment.labeled_rows()])
+    if experiment.weights is not None:
+        terms *= experiment.weights[..., labeled]
+    sums = np.stack([terms[..., rows].sum(axis=-1) for rows in experiment.labeled_rows()], axis=-1)
+    return np.moveaxis(sums, 0, -1)

@@ -6,6 +6,7 @@ import numpy as np
 
 from .estimate import Array, Estimate, contrast, divide
 from .experiment import LABELED, Layout
+from .index import ROUNDING
 
 OUTCOME, INDEX = -2, -1
 
@@ -79,8 +80,9 @@ class Arms:
 
     @property
     def index_variance(self) -> Array:
-        """v: over all units."""
-        return self.everyone.covariance[..., INDEX, INDEX]
+        """v: over all units. It is exactly zero for a constant index, so that λ is too."""
+        variance = self.everyone.covariance[..., INDEX, INDEX]
+        return np.where(variance > ROUNDING * self.index_mean**2, variance, 0)
 
     @property
     def covariance(self) -> Array:

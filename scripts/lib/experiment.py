@@ -148,7 +148,10 @@ class Experiment:
             sums = np.empty((self.counts.size, width, width))
             for total, (start, stop) in zip(sums, cells, strict=True):
                 rows = self.values[start:stop]
-                np.matmul(rows.T, rows, out=total)
+                # Without the row of ones, BLAS takes its general product, which on few columns is
+                # over twice as fast as its symmetric one.
+                np.matmul(rows.T[1:], rows, out=total[1:])
+            sums[:, 0, 0], sums[:, 0, 1:] = self.counts.ravel(), sums[:, 1:, 0]
             return sums.reshape(*self.counts.shape, width, width)
         left, right = np.triu_indices(width)
         sums = np.empty((*self.weights.shape[:-1], self.counts.size, width, width))

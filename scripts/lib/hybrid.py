@@ -45,14 +45,16 @@ def hybrid(
     roots, precision = _root(joint), divide(1, gap.se)
     positions = (SIMULATED_PAIRS - 1) * np.array([alpha / 2, 1 - alpha / 2])
     below = np.minimum(positions.astype(int), SIMULATED_PAIRS - 2)
-    ends, variance = np.empty((*gap.value.shape, 2)), np.empty_like(gap.value)
+    ranks = np.concatenate([below, below + 1])
+    ranked, variance = np.empty((*gap.value.shape, len(ranks))), np.empty_like(gap.value)
     for case in np.ndindex(gap.value.shape):
         difference, draws = roots[case] @ normal_pairs()
         difference += gap.value[case]
         draws -= index_weight(difference * precision[case], constants[case]) * difference
-        draws.sort()
-        ends[case] = draws[below] + (positions - below) * (draws[below + 1] - draws[below])
         variance[case] = draws @ draws / SIMULATED_PAIRS - (draws.sum() / SIMULATED_PAIRS) ** 2
+        draws.partition(ranks)
+        ranked[case] = draws[ranks]
+    ends = ranked[..., :2] + (positions - below) * (ranked[..., 2:] - ranked[..., :2])
     return Estimate(
         hybrid_value(joint, constant),
         variance,

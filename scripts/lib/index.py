@@ -87,5 +87,5 @@ def cross_fit(labeled: Array, layout: Layout, floor: float = EIGENVALUE_FLOOR) -
 
 def predict(experiment: Experiment, coefficients: Array) -> Array:
     """Each row's prediction from its own fold's coefficients."""
-    by_fold = experiment.values @ coefficients.T
-    return np.asarray(by_fold[np.arange(len(by_fold)), experiment.fold])
+    by_fold = coefficients @ experiment.values.T
+    return np.asarray(by_fold[..., experiment.fold, np.arange(len(experiment.values))])
