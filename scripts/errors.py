@@ -2,4 +2,4 @@
 
 
 class InputError(ValueError):
-    """A file, an option or a config value cannot be used. The message names the cause and the fix."""
+    """A file, an option or a setting cannot be used. The message names the cause and the fix."""

@@ -1,4 +1,8 @@
-"""The entry point of every pipeline job: it calls one module's `main(job)` and keeps its log."""
+"""The entry point of every pipeline job: it calls one module's `main(job)` and keeps its log.
+
+Arrow and LightGBM import pandas and more if they can, which takes longer than many jobs do. So the
+packages that a module lists in `UNUSED_PACKAGES` are hidden from its job.
+"""
 
 import argparse
 import json
@@ -22,6 +26,17 @@ class Job:
     outputs: list[Path]
 
 
+@dataclass(frozen=True)
+class Hidden:
+    """An import hook by which these packages seem not to be installed."""
+
+    packages: tuple[str, ...]
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> None:
+        if name in self.packages:
+            raise ModuleNotFoundError(f"{name} is among this job's UNUSED_PACKAGES", name=name)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("module")
@@ -35,6 +50,7 @@ def main() -> int:
         print(arguments.module, json.dumps(job.spec), flush=True)
         try:
             module = import_module(f".{arguments.module}", __package__)
+            sys.meta_path.insert(0, Hidden(getattr(module, "UNUSED_PACKAGES", ())))
             start_up, started = time.process_time(), time.perf_counter()
             module.main(job)
         except Exception as error:

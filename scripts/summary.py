@@ -87,7 +87,7 @@ class Summary:
         ]
 
     def find(self, metric: str, method: str = "", /, **cell: Value) -> Row | None:
-        """The one such row, if any. Parameters at their defaults settle a choice between several."""
+        """The one such row, if any. Between several, parameters at their defaults decide."""
         rows = self.select(metric, method, **cell)
         for key, default in DEFAULTS.items():
             if len(rows) > 1 and key not in cell:
@@ -95,7 +95,7 @@ class Summary:
         if len(rows) > 1:
             raise InputError(
                 f"'{label(cell)}' does not single out one {metric} of '{method}': it fits "
-                f"'{label(rows[0].scenario)}' and '{label(rows[1].scenario)}'. Name more parameters."
+                f"'{label(rows[0].scenario)}' and '{label(rows[1].scenario)}'. Be more specific."
             )
         return rows[0] if rows and not isnan(rows[0].value) else None
 

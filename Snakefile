@@ -1,0 +1,19 @@
+"""Regenerate the tables and figures of Chen (2026), and check them against the published numbers."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/setup.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/studies.smk"
+include: "workflow/rules/exhibits.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        lambda wildcards: available.exhibits(),
+        rules.collect_results.output,
+        rules.check_replication.output,

@@ -1,0 +1,7 @@
+# Settings of a run. Change one with `--config scale=0.1`, or several with `--configfile FILE`.
+format: 1
+seed: 42
+scale: 1 # Multiplies every number of replications. 1 is the paper; less is a preview.
+data_dir: null # Looked at before any download. Null means $SURROGATE_METRICS_DATA.
+offline: false
+block_seconds: 20 # About how long a shard job takes. It changes no result.

@@ -1,0 +1,8 @@
+"""A short fingerprint of JSON values."""
+
+import hashlib
+import json
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]

@@ -1,0 +1,108 @@
+"""The pipeline's config: the files in config/, then the user's settings, checked as a whole."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import yaml
+from pydantic import Field, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from ..datasets.source import Dataset
+from ..errors import InputError
+from ..exhibits.declaration import Table
+from .parameters import unknown
+from .study import Derived, Name, Strict, Study
+
+PACKAGE = Path(__file__).parents[1]
+LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+class Figure(Strict):
+    studies: list[Name] = Field(description="The studies whose summaries it reads.")
+    caption: str
+
+
+class Config(Strict):
+    format: Literal[1] = Field(description="The version of this format.")
+    seed: int = Field(ge=0, description="Every random stream derives from it.")
+    scale: float = Field(gt=0, le=1000, description="Multiplies every R; 1 is the paper.")
+    data_dir: str | None = Field(
+        coerce_numbers_to_str=True,
+        description="Looked at before any download. Default: `$SURROGATE_METRICS_DATA`.",
+    )
+    offline: bool = Field(description="Never use the network.")
+    block_seconds: float = Field(gt=0, description="About how long a shard job should take.")
+    studies: dict[Name, Study] = Field(description="Scenario grids.")
+    derived: dict[Name, Derived] = Field(description="Studies computed from others or from data.")
+    datasets: dict[Name, Dataset] = Field(description="Finished experiments to mask.")
+    tables: dict[Name, Table] = Field(description="Selections from the summary.")
+    figures: dict[Name, Figure] = Field(description="Each figure's studies and caption.")
+    notes: dict[str, str] = Field(description="Why a number differs from the paper, by its id.")
+
+    @model_validator(mode="after")
+    def _linked(self) -> Self:
+        for name in self.studies.keys() & self.derived.keys():
+            raise ValueError(f"derived.{name}: a study has this name already")
+        for section in ("derived", "tables", "figures"):
+            for name, entry in getattr(self, section).items():
+                _require(f"{section}.{name}", "study", entry.studies, self.studies | self.derived)
+        for section in ("studies", "derived"):
+            for name, entry in getattr(self, section).items():
+                datasets = [entry.dataset] if entry.dataset else []
+                _require(f"{section}.{name}", "dataset", datasets, self.datasets)
+        for name, derived in self.derived.items():
+            _require(f"derived.{name}", "module", [derived.module], _modules("studies/derived"))
+        _require("figures", "figure module", self.figures, _modules("exhibits/figures"))
+        return self
+
+
+def _modules(folder: str) -> list[str]:
+    return [path.stem for path in (PACKAGE / folder).glob("[a-z]*.py")]
+
+
+def _require(key: str, what: str, names: Iterable[str], known: Iterable[str]) -> None:
+    for name in set(names) - set(known):
+        raise ValueError(f"{key}: {unknown(what, name, known)}")
+
+
+def load(folder: Path, overrides: Mapping[str, Any]) -> Config:
+    values: dict[str, Any] = {}
+    for path in sorted(folder.rglob("*.yaml")):
+        try:
+            values = merge(values, yaml.load(path.read_text("utf-8"), LOADER) or {})
+        except yaml.YAMLError as error:
+            raise InputError(f"{path} is not valid YAML: {error}") from None
+    values["data_dir"] = values.get("data_dir") or os.environ.get("SURROGATE_METRICS_DATA") or None
+    values = merge(values, overrides)
+    values.pop("pathvars", None)  # Snakemake's own key.
+    try:
+        return Config.model_validate(values)
+    except ValidationError as error:
+        problems = dict.fromkeys(map(_describe, error.errors()))
+        raise InputError("\n  ".join(["The config cannot be used:", *problems])) from None
+
+
+def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Mappings merge key by key, and null removes one. Lists and plain values are replaced."""
+    merged = dict(base)
+    for key, value in changes.items():
+        if isinstance(merged.get(key), Mapping) and isinstance(value, Mapping):
+            merged[key] = merge(merged[key], value)
+        elif isinstance(merged.get(key), Mapping) and value is None:
+            del merged[key]
+        else:
+            merged[key] = value
+    return merged
+
+
+def _describe(error: ErrorDetails) -> str:
+    key = ".".join(map(str, error["loc"]))
+    if error["type"] == "extra_forbidden":
+        models = {"studies": Study, "derived": Derived, "datasets": Dataset, "tables": Table}
+        model = Config if len(error["loc"]) == 1 else models.get(str(error["loc"][0]), Figure)
+        return f"{key}: {unknown('key', error['loc'][-1], model.model_fields)}"  # type: ignore[attr-defined]
+    message = error["msg"].removeprefix("Value error, ")
+    given = "" if isinstance(error["input"], dict | list) else f", not {error['input']!r}"
+    return f"{key}: {message}{given}".removeprefix(": ")

@@ -1,0 +1,97 @@
+"""Which files each study needs, and what each of its jobs is told."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ..digest import digest
+from ..errors import InputError
+from ..scenario import DEFAULTS
+from .blocks import cut, folder_name, scaled
+from .config import Config
+
+SHARDS = Path("results/shards")
+
+
+def summaries(studies: Iterable[str]) -> list[str]:
+    return [f"results/summaries/{study}.csv" for study in studies]
+
+
+class Plan:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.studies = config.studies | config.derived
+        self.scenarios = {
+            name: {folder_name(scenario): (scenario, size) for scenario, size in study.scenarios}
+            for name, study in config.studies.items()
+        }
+        self._blocks: dict[str, list[tuple[str, int, int]]] = {}
+
+    def blocks(self, name: str) -> list[tuple[str, int, int]]:
+        """A study's (folder, start, stop), settled once so that it holds for the whole run."""
+        if name not in self._blocks:
+            self._blocks[name] = []
+            for folder, (_, replications) in self.scenarios.get(name, {}).items():
+                size = max(int(self.config.block_seconds / self.seconds(name, folder)), 1)
+                ranges = cut(SHARDS / name / folder, scaled(replications, self.config.scale), size)
+                self._blocks[name] += [(folder, start, stop) for start, stop in ranges]
+        return self._blocks[name]
+
+    def seconds(self, name: str, folder: str) -> float:
+        """About how long one replication takes."""
+        scenario = self.scenarios[name][folder][0]
+        work = scenario.get("n", DEFAULTS["n"]) / DEFAULTS["n"] * scenario.get("k", 1)
+        return float(self.config.studies[name].cost / 1000 * work)
+
+    def shards(self, name: str) -> list[str]:
+        return [
+            f"{SHARDS}/{name}/{at}/{start}-{stop}.parquet" for at, start, stop in self.blocks(name)
+        ]
+
+    def block_spec(self, name: str, folder: str, start: int, stop: int) -> dict[str, Any]:
+        """All that decides a shard's content, but for the code and the data."""
+        if folder not in self.scenarios[name]:
+            raise InputError(f"The study {name} has no scenario {folder}.")
+        shared = {"kind", "methods", "variants", "stream", "common"}
+        own = {"scenario": self.scenarios[name][folder][0], "start": start, "stop": stop}
+        return (
+            self.config.studies[name].model_dump(include=shared) | own | {"seed": self.config.seed}
+        )
+
+    def summary_spec(self, name: str) -> dict[str, Any]:
+        shards = [digest(self.block_spec(name, *block)) for block in self.blocks(name)]
+        return {"shards": shards, "stamp": self.stamp(name)}
+
+    def derived_spec(self, name: str) -> dict[str, Any]:
+        derived = self.config.derived[name]
+        dataset = self.dataset(derived.dataset) if derived.dataset else None
+        own = derived.model_dump(include={"module", "options"})
+        return own | {"dataset": dataset, "seed": self.config.seed, "stamp": self.stamp(name)}
+
+    def derived_inputs(self, name: str) -> list[str]:
+        derived = self.config.derived[name]
+        shards = [path for study in derived.studies for path in self.shards(study)]
+        return self.data(name) + summaries(derived.studies) + shards * derived.shards
+
+    def stamp(self, name: str) -> dict[str, Any]:
+        """What each of a study's summary rows says of its origin."""
+        source = ", ".join(self.config.datasets[one].title for one in self.datasets(name))
+        return {
+            "study": name,
+            "source": source,
+            "scale": self.config.scale,
+            "seed": self.config.seed,
+        }
+
+    def dataset(self, name: str) -> dict[str, Any]:
+        return self.config.datasets[name].model_dump(mode="json")
+
+    def data(self, name: str) -> list[str]:
+        dataset = self.studies[name].dataset
+        return [f"data/{dataset}.parquet"] if dataset else []
+
+    def datasets(self, name: str) -> list[str]:
+        """The data sets that a study needs, itself or through the studies that it reads."""
+        parents = self.config.derived[name].studies if name in self.config.derived else []
+        needed = [self.studies[name].dataset, *(one for at in parents for one in self.datasets(at))]
+        return [dataset for dataset in dict.fromkeys(needed) if dataset]

@@ -1,0 +1,98 @@
+"""The two kinds of study in the config: simulated or masked ones, and derived ones."""
+
+from collections.abc import Callable
+from functools import cached_property
+from inspect import signature
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+
+from ..designs import DESIGNS
+from ..designs.portfolio import portfolio
+from ..lib.methods import METHODS
+from ..scenario import DEFAULTS, Scenario, cross, label
+from ..studies.simulation import NOT_FOR_DESIGNS
+from .parameters import check_arguments, check_range, unknown
+
+Name = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]*$")]
+Level = int | Annotated[float, Field(allow_inf_nan=False)] | Name
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Study(Strict):
+    """Scenarios that are each run many times."""
+
+    kind: Literal["simulation", "portfolio", "masking"] = Field(
+        "simulation", description="The module of `studies` that runs it."
+    )
+    grid: list[dict[Name, Level | list[Level]]] = Field(
+        min_length=1, description="Each entry is a full cross, and may set its own `replications`."
+    )
+    replications: int = Field(ge=2, description="R at `scale` 1.")
+    methods: list[Name] = Field(min_length=1, description="The estimators to run on every draw.")
+    variants: dict[Literal["cost"], list[Annotated[float, Field(ge=0)]]] = Field(
+        {}, description="Settings that are all tried on the same draws."
+    )
+    stream: str = Field(
+        "", description="Studies with the same stream share equal scenarios' draws."
+    )
+    common: list[Name] = Field([], description="Parameters across which the draws are the same.")
+    dataset: Name | None = Field(None, description="The entry of `datasets` that it needs.")
+    counted: bool = Field(False, description="Whether its cells are among the paper's 514.")
+    cost: float = Field(1, gt=0, description="Milliseconds a replication at n = 10,000 takes.")
+
+    @cached_property
+    def scenarios(self) -> list[tuple[Scenario, int]]:
+        """Each scenario, with the defaults written out, and its number of replications."""
+        found = []
+        for scenario in (scenario for entry in self.grid for scenario in cross(entry)):
+            replications = scenario.pop("replications", self.replications)
+            if not isinstance(replications, int) or replications < 2:
+                raise ValueError(f"replications must be a whole number from 2, not {replications}")
+            taken = signature(self.design(scenario)).parameters
+            unset = [
+                key for key in ("n", "pi_l") if key in taken and taken[key].default is not None
+            ]
+            found.append(({key: DEFAULTS[key] for key in unset} | scenario, replications))
+        return found
+
+    def design(self, scenario: Scenario) -> Callable[..., Any]:
+        if self.kind != "simulation":
+            return portfolio if self.kind == "portfolio" else _split
+        if str(scenario.get("dgp")) not in DESIGNS:
+            raise ValueError(unknown("dgp", scenario.get("dgp"), DESIGNS))
+        return DESIGNS[str(scenario["dgp"])]
+
+    @model_validator(mode="after")
+    def _runnable(self) -> Self:
+        for method in self.methods:
+            if method not in METHODS:
+                raise ValueError(unknown("method", method, METHODS))
+        if self.kind == "masking" and not self.dataset:
+            raise ValueError("a masking study needs a dataset")
+        others = {"simulation": NOT_FOR_DESIGNS, "portfolio": {"dgp"}, "masking": set()}[self.kind]
+        for scenario, _ in self.scenarios:
+            check_arguments(self.design(scenario), scenario, others)
+            for key, value in scenario.items():
+                check_range(key, value)
+        for listed in (self.methods, [label(scenario) for scenario, _ in self.scenarios]):
+            if repeated := [entry for entry in listed if listed.count(entry) > 1]:
+                raise ValueError(f"'{repeated[0]}' is listed twice")
+        return self
+
+
+def _split(pi_l: float, n: int | None = None) -> None:
+    """The parameters of a masking study. Without `n`, it uses every row."""
+
+
+class Derived(Strict):
+    """Numbers computed from other studies or from a data set, with no draws of their own."""
+
+    module: Name = Field(description="The module of `studies.derived` that computes it.")
+    studies: list[Name] = Field([], description="The studies whose summaries it reads.")
+    shards: bool = Field(False, description="Whether it reads their shards too.")
+    dataset: Name | None = Field(None, description="The entry of `datasets` that it reads.")
+    options: dict[str, Any] = Field({}, description="Passed to the module.")

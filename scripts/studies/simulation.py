@@ -1,0 +1,51 @@
+"""Studies that draw one experiment per replication from a design."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..designs import DESIGNS
+from ..designs.units import Draw
+from ..lib.estimate import Array
+from ..lib.experiment import Experiment
+from ..lib.fit import Fit, Settings
+from ..lib.logistic import fit_logistic, sigmoid
+from ..lib.methods import METHODS
+from .block import Block, Records, columns_of
+from .proxy import PAST_EXPERIMENTS, effect_columns, library_weights
+
+BATCH_UNITS = 1_000_000
+# Parameters that the analysis reads, or that only name a grid. The design gets all others.
+NOT_FOR_DESIGNS = {"dgp", "k_hist", "grid"}
+
+
+def run(block: Block) -> Iterator[Records]:
+    design = DESIGNS[str(block.scenario["dgp"])]
+    arguments = {key: block.scenario[key] for key in block.scenario.keys() - NOT_FOR_DESIGNS}
+    for replications in block.batches(BATCH_UNITS // block.scenario["n"]):
+        draws = [design(block.rng(number), **arguments) for number in replications]
+        fit = Fit.of([draw.experiment for draw in draws], settings(block, draws))
+        tau = np.array([draw.tau for draw in draws])
+        for method in block.methods:
+            columns = columns_of(METHODS[method](fit), tau)
+            if method == "cp":
+                columns |= effect_columns(fit.arms)
+            yield Records(method, replications, columns)
+
+
+def settings(block: Block, draws: list[Draw]) -> Settings:
+    surrogates = draws[0].experiment.layout.surrogates
+    past = block.scenario.get("k_hist", PAST_EXPERIMENTS)
+    historical = [draw.historical_index for draw in draws if draw.historical_index is not None]
+    return Settings(
+        proxy_weights=library_weights(block.seed, surrogates, past),
+        historical_index=np.array(historical) if historical else None,
+        propensity=surrogate_propensity if draws[0].estimate_propensity else None,
+    )
+
+
+def surrogate_propensity(experiment: Experiment) -> Array:
+    """The paper's labeling model: logistic in (S, S²), with a ridge of 1 on the raw scale."""
+    design = experiment.values[:, :3]
+    coefficients = fit_logistic(design, experiment.labeled, ridge=1.0)
+    return sigmoid(design[: experiment.labeled_size] @ coefficients)

@@ -1,0 +1,86 @@
+"""The job that turns a study's shards into summary rows."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..digest import digest
+from ..job import Job
+from ..scenario import Scenario, parse
+from ..summary import Row, write_rows
+from . import metrics, shards
+from .block import Columns
+from .metrics import Metrics
+from .proxy import PAST_EXPERIMENTS, with_other_libraries
+from .shards import Results
+from .statistic import mean
+
+UNUSED_PACKAGES = ("pandas",)
+# A diagnostic's rows have no method, but for the variants that stand beside the usual one.
+DIAGNOSTICS = {"diagnostic": "", "diagnostic_plugin_var": "hybrid_plugin_var"}
+
+
+def main(job: Job) -> None:
+    paths, data = job.inputs[: len(job.spec["shards"])], job.inputs[len(job.spec["shards"]) :]
+    checksum = shards.data_checksum(data[0]) if data else None
+    for path, expected in zip(paths, job.spec["shards"], strict=True):
+        origin = shards.read_origin(path)
+        if digest(origin["spec"]) != expected or origin["data_sha256"] != checksum:
+            raise shards.unusable(
+                path, "was made with another seed, other parameters or other data"
+            )
+    with np.errstate(all="ignore"):
+        rows = [
+            replace(row, **job.spec["stamp"])
+            for scenario, results in shards.read_all(paths)
+            for row in summarise(scenario, results, job.spec["stamp"]["seed"])
+        ]
+    write_rows(job.outputs[0], rows)
+
+
+def summarise(scenario: Scenario, results: Results, seed: int) -> Iterator[Row]:
+    for key, columns in results.items():
+        method, _, variant = key.partition(";")
+        spread = library_spread(scenario, columns, results, seed)
+        for name, cell, measured in measure(method, columns, results):
+            for metric, statistic in measured.items():
+                yield Row(
+                    scenario | parse(variant) | cell,
+                    name,
+                    metric,
+                    float(statistic.value),
+                    statistic.mcse,
+                    len(statistic.influence),
+                    spread.get(metric, 0.0),
+                )
+
+
+def measure(
+    method: str, columns: Columns, results: Results
+) -> Iterator[tuple[str, Scenario, Metrics]]:
+    """Yield the method to report under, what to add to the scenario, and the metrics."""
+    if "regret" in columns:
+        yield method, {}, metrics.decisions(columns)
+        if method == next(iter(results)).partition(";")[0]:
+            yield "", {}, {"oracle_gain": mean(columns["oracle_gain"])}
+    elif method.startswith("diagnostic"):
+        name = DIAGNOSTICS.get(method, method)
+        yield name, {}, metrics.diagnostic(columns, results)
+        for alpha in metrics.TEST_LEVELS:
+            yield name, {"alpha": alpha}, metrics.rejections(columns, alpha)
+    else:
+        yield method, {}, metrics.estimator(columns, results)
+
+
+def library_spread(
+    scenario: Scenario, columns: Columns, results: Results, seed: int
+) -> dict[str, float]:
+    """How much each of the composite proxy's metrics varies between libraries."""
+    if "effect_0" not in columns:
+        return {}
+    libraries = with_other_libraries(columns, seed, scenario.get("k_hist", PAST_EXPERIMENTS))
+    measured = [metrics.estimator(other, results) for other in libraries]
+    return {
+        name: float(np.std([one[name].value for one in measured], ddof=1)) for name in measured[0]
+    }

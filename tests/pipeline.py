@@ -1,0 +1,50 @@
+"""Run the pipeline as a user would, in a throw-away folder."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+from scripts.files import read_csv
+
+ROOT = Path(__file__).parents[1]
+TINY = {
+    "replications": 12,
+    "methods": ["lo", "si", "ppi", "cp", "hybrid", "diagnostic"],
+    "grid": [{"dgp": 2, "n": 600, "rho": [0, 0.4]}],
+}
+
+
+def command(folder, *arguments, root=ROOT, **config):
+    folder.mkdir(parents=True, exist_ok=True)
+    file = folder / "settings.yaml"
+    file.write_text(yaml.safe_dump({"offline": True} | config))
+    where = ["--snakefile", root / "Snakefile", "--directory", folder, "--configfile", file]
+    return [sys.executable, "-m", "snakemake", *map(str, arguments), *map(str, where)]
+
+
+def run(folder, *arguments, succeeds=True, **config):
+    """What the run printed. It sees no data but those that `data_dir` names."""
+    environment = {key: os.environ[key] for key in os.environ.keys() - {"SURROGATE_METRICS_DATA"}}
+    result = subprocess.run(
+        command(folder, *arguments, **config),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        env=environment,
+        check=False,
+    )
+    assert (result.returncode == 0) == succeeds, result.stdout[-4000:]
+    return result.stdout
+
+
+def summary(folder, study):
+    return read_csv(folder / "results" / "summaries" / f"{study}.csv")
+
+
+def shards(folder):
+    """Each shard's name, with the time at which it was written."""
+    found = (folder / "results" / "shards").rglob("*.parquet")
+    return {path.relative_to(folder): path.stat().st_mtime_ns for path in found}

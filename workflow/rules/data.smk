@@ -1,0 +1,45 @@
+"""Find or download public data, and convert it to parquet."""
+
+
+checkpoint retrieve_dataset:
+    """It succeeds even without the data: its output says whether they were found."""
+    input:
+        data=[],
+    output:
+        planning.STATUS,
+    log:
+        "logs/data/retrieve_{dataset}.log",
+    wildcard_constraints:
+        dataset=one_of(settings.datasets),
+    localrule: True
+    resources:
+        mem_mb=500,
+        runtime=120,
+    params:
+        spec=lambda wildcards: spec(
+            name=wildcards.dataset,
+            dataset=plan.dataset(wildcards.dataset),
+            data_dir=settings.data_dir,
+            offline=settings.offline,
+        ),
+    shell:
+        command("datasets.retrieve")
+
+
+rule convert_dataset:
+    input:
+        data=lambda wildcards: available.status_file(wildcards.dataset),
+        code=code("datasets.convert"),
+    output:
+        "data/{dataset}.parquet",
+    log:
+        "logs/data/convert_{dataset}.log",
+    wildcard_constraints:
+        dataset=one_of(settings.datasets),
+    resources:
+        mem_mb=1000,
+        runtime=30,
+    params:
+        spec=lambda wildcards: spec(name=wildcards.dataset, dataset=plan.dataset(wildcards.dataset)),
+    shell:
+        command("datasets.convert")

@@ -1,0 +1,33 @@
+"""Import the package that belongs to this Snakefile, and check the config."""
+
+import sys
+from importlib import import_module
+from pathlib import Path
+
+ROOT = Path(workflow.basedir)
+# A checkout runs its own scripts/. Installed, the Snakefile lies inside the package.
+PACKAGE = ROOT / "scripts" if (ROOT / "scripts" / "job.py").exists() else ROOT.parent
+sys.path.insert(0, str(PACKAGE.parent))
+planning = import_module(f"{PACKAGE.name}.planning")
+code, command, spec, summaries = planning.code, planning.command, planning.spec, planning.summaries
+
+try:
+    settings = planning.load(ROOT / "config", config)
+except planning.InputError as error:
+    print(error, file=sys.stderr)
+    sys.exit(2)
+
+plan = planning.Plan(settings)
+available = planning.Availability(
+    plan, lambda name: checkpoints.retrieve_dataset.get(dataset=name).output[0]
+)
+if workflow.is_main_process:
+    planning.forget_failures(plan)
+
+
+def one_of(names):
+    return "|".join(names) or "(?!)"
+
+
+onsuccess:
+    planning.print_outcome(plan)

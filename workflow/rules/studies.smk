@@ -1,0 +1,97 @@
+"""Fan scenarios and seed blocks out to shards, and gather them into summaries."""
+
+
+rule run_block:
+    input:
+        data=lambda wildcards: plan.data(wildcards.study),
+        code=lambda wildcards: code(
+            "studies.run_block", f"studies.{settings.studies[wildcards.study].kind}"
+        ),
+    output:
+        "results/shards/{study}/{scenario}/{start}-{stop}.parquet",
+    log:
+        "logs/shards/{study}/{scenario}/{start}-{stop}.log",
+    wildcard_constraints:
+        study=one_of(settings.studies),
+        scenario="[^/]+",
+        start=r"\d+",
+        stop=r"\d+",
+    resources:
+        mem_mb=500,
+        runtime=10,
+    params:
+        spec=lambda wildcards: spec(
+            **plan.block_spec(
+                wildcards.study, wildcards.scenario, int(wildcards.start), int(wildcards.stop)
+            )
+        ),
+    shell:
+        command("studies.run_block")
+
+
+rule summarise_study:
+    input:
+        data=lambda wildcards: plan.shards(wildcards.study) + plan.data(wildcards.study),
+        code=code("studies.summarise"),
+    output:
+        "results/summaries/{study}.csv",
+    log:
+        "logs/summaries/{study}.log",
+    wildcard_constraints:
+        study=one_of(settings.studies),
+    localrule: True
+    resources:
+        mem_mb=500,
+        runtime=10,
+    params:
+        spec=lambda wildcards: spec(**plan.summary_spec(wildcards.study)),
+    shell:
+        command("studies.summarise")
+
+
+rule derive_study:
+    input:
+        data=lambda wildcards: plan.derived_inputs(wildcards.study),
+        code=lambda wildcards: code(
+            "studies.derive", f"studies.derived.{settings.derived[wildcards.study].module}"
+        ),
+    output:
+        "results/summaries/{study}.csv",
+    log:
+        "logs/summaries/{study}.log",
+    wildcard_constraints:
+        study=one_of(settings.derived),
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        spec=lambda wildcards: spec(**plan.derived_spec(wildcards.study)),
+    shell:
+        command("studies.derive")
+
+
+rule collect_results:
+    input:
+        data=lambda wildcards: summaries(available.runnable(plan.studies)) + available.statuses(),
+        code=code("studies.collect"),
+    output:
+        "results/summary.csv",
+        "results/cells.csv",
+        "results/provenance.json",
+    log:
+        "logs/collect.log",
+    localrule: True
+    resources:
+        mem_mb=500,
+        runtime=10,
+    params:
+        spec=lambda wildcards: spec(
+            counted={name: one.stream for name, one in settings.studies.items() if one.counted},
+            config=settings.model_dump(
+                mode="json",
+                include={"format", "seed", "scale", "studies", "derived", "datasets"},
+                exclude_defaults=True,
+            ),
+        ),
+    shell:
+        command("studies.collect")
