@@ -1,0 +1,9 @@
+# conda env create --file envs/environment.yaml && conda activate surrogate-metrics
+name: surrogate-metrics
+channels: [conda-forge, nodefaults]
+dependencies:
+  - python=3.12
+  - pip
+  - pip:
+      - --requirement requirements.txt
+      - --editable ..
