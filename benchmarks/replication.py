@@ -25,7 +25,7 @@ WALD = [
     *("ppi_plugin_lambda", "ppi_plugin_var", "ppi_clipped", "ppi_per_arm", "ppi_plugin_all"),
 ]
 MOST_NORMALS, LEAST_SPEEDUP = 2, 8
-ROUNDS = 15
+ROUNDS = 30
 
 # Runs the given number of replications.
 Task = Callable[[int], None]
@@ -77,11 +77,12 @@ def best_times(tasks: list[tuple[Task, int]]) -> list[float]:
 
 
 def main() -> int:
+    # Turns last about equally long, since a shorter one is likelier to find the machine idle.
     unit, *times = best_times(
         [
             (normals, 200),
-            *((pipeline(with_hybrid), 200) for with_hybrid in (False, True)),
-            *((row_by_row(with_hybrid), 10) for with_hybrid in (False, True)),
+            *((pipeline(with_hybrid), 100) for with_hybrid in (False, True)),
+            *((row_by_row(with_hybrid), 6) for with_hybrid in (False, True)),
         ]
     )
     print(f"{3 * UNITS:,} normals from NumPy's default generator: {unit * 1e3:.2f} ms")

@@ -11,6 +11,7 @@ from reference import Reference
 from scripts.lib.baselines import proxy_weights
 from scripts.lib.experiment import Experiment, Layout
 from scripts.lib.fit import Fit, Settings
+from scripts.lib.hybrid import lower_quantile
 from scripts.lib.index import predict
 from scripts.lib.logistic import fit_logistic
 from scripts.lib.methods import METHODS
@@ -45,6 +46,14 @@ def test_the_hybrid_equals_a_large_random_simulation(kind, method):
     assert_allclose(actual[0], value, rtol=1e-9)
     # One standard error of a percentile of 10,000 random normal draws is 0.7% of the width.
     assert_allclose(actual[2:], [lower, upper], rtol=0, atol=0.007 * (upper - lower))
+
+
+def test_the_quantile_shortcut_is_exact_at_any_ceiling():
+    draws = np.random.default_rng(1).standard_normal(200)
+    for ceiling in [*draws, np.inf]:
+        assert_allclose(
+            lower_quantile(draws, 0.025, ceiling), np.quantile(draws, 0.025), rtol=1e-12
+        )
 
 
 def test_aipw_with_an_estimated_propensity_equals_the_reference():

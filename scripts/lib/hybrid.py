@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from .estimate import Array, Estimate, divide
+from .estimate import Array, Estimate, critical_value, divide
 from .sandwich import Joint
 
 HYBRID_CONSTANT = 1.5
@@ -43,24 +43,35 @@ def hybrid(
     gap = joint.diagnostic
     constants = np.broadcast_to(constant, gap.value.shape)
     roots, precision = _root(joint), divide(1, gap.se)
-    positions = (SIMULATED_PAIRS - 1) * np.array([alpha / 2, 1 - alpha / 2])
-    below = np.minimum(positions.astype(int), SIMULATED_PAIRS - 2)
-    ranks = np.concatenate([below, below + 1])
-    ranked, variance = np.empty((*gap.value.shape, len(ranks))), np.empty_like(gap.value)
+    ends, variance = np.empty((*gap.value.shape, 2)), np.empty_like(gap.value)
+    # Well inside a normal law's percentile, so that the tail beyond it nearly always holds ours.
+    inside = 0.75 * critical_value(alpha)
     for case in np.ndindex(gap.value.shape):
         difference, draws = roots[case] @ normal_pairs()
         difference += gap.value[case]
         draws -= index_weight(difference * precision[case], constants[case]) * difference
-        variance[case] = draws @ draws / SIMULATED_PAIRS - (draws.sum() / SIMULATED_PAIRS) ** 2
-        draws.partition(ranks)
-        ranked[case] = draws[ranks]
-    ends = ranked[..., :2] + (positions - below) * (ranked[..., 2:] - ranked[..., :2])
+        mean = draws.sum() / SIMULATED_PAIRS
+        variance[case] = max(draws @ draws / SIMULATED_PAIRS - mean**2, 0)
+        margin = inside * variance[case] ** 0.5
+        ends[case] = (
+            lower_quantile(draws, alpha / 2, mean - margin),
+            -lower_quantile(-draws, alpha / 2, -mean - margin),
+        )
     return Estimate(
         hybrid_value(joint, constant),
         variance,
         (joint.ppi.value + ends[..., 0], joint.ppi.value + ends[..., 1]),
         {"weight": index_weight(gap.statistic, constant), "c": constants},
     )
+
+
+def lower_quantile(draws: Array, share: float, ceiling: float) -> float:
+    """`np.quantile`, but several times as fast if the answer lies a little below `ceiling`."""
+    rank, fraction = divmod((len(draws) - 1) * share, 1)
+    ranks = [int(rank), int(rank) + 1]
+    tail = draws[draws < ceiling]
+    low, high = np.partition(tail if len(tail) > ranks[1] else draws, ranks)[ranks]
+    return float(low + fraction * (high - low))
 
 
 def _root(joint: Joint) -> Array:
