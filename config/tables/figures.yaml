@@ -6,7 +6,7 @@ tables:
     fixed: {dgp: 2, method: si}
     rows:
       - {metric: attenuation}
-      - {metric: population_offset, rho: 0.2}
+      - {metric: population_offset, rho: [0.2, 0.4, 0.6, 0.8]}
     columns: [{heading: Value}]
 
   heatmap:

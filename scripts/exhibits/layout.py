@@ -81,4 +81,4 @@ class Exhibit:
 
     @property
     def caption(self) -> str:
-        return self.title + (f" (Table {self.number} of the paper)" if self.number else "")
+        return self.title + (f", as in Table {self.number} of the paper" if self.number else "")
