@@ -26,8 +26,10 @@ def draw(summary: Summary) -> Figure:
         _curves(axes, summary, n)
         _band(axes, summary, n)
         size = summary.get("rejection", n=n, grid="paired", rho=0, alpha=0.05).value
-        axes.set_title(f"$n$ = {n:,}", fontweight="bold", pad=16)
-        axes.set_title(f"size at $\\rho$ = 0: {size:.3f}", loc="right", fontsize="medium", pad=16)
+        axes.set_title(f"$n$ = {n:,}", pad=16)
+        axes.set_title(
+            f"false alarms at $\\rho$ = 0: {size:.1%}", loc="right", fontsize="medium", pad=16
+        )
         axes.set_xlabel(RHO_LABEL)
     rate_axis(panels[0], "Coverage or power")
     legend_below(figure, panels, columns=3)
@@ -55,8 +57,8 @@ def _curves(axes: Axes, summary: Summary, n: int) -> None:
 
 
 def _band(axes: Axes, summary: Summary, n: int) -> None:
-    for threshold in (EDGES["cov_thr"], EDGES["power_thr"]):
-        reference(axes, threshold)
+    reference(axes, EDGES["cov_thr"], f"{EDGES['cov_thr']:.0%}\ncoverage")
+    reference(axes, EDGES["power_thr"], f"{EDGES['power_thr']:.0%}\npower")
     damage = summary.find("damage_edge", n=n, grid="refined", **EDGES)
     detection = summary.find("detection_edge", n=n, grid="paired", **EDGES)
     if damage is None or detection is None or damage.value >= detection.value:

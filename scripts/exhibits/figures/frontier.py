@@ -7,12 +7,12 @@ from .style import LOOKS, NOMINAL, PRIMARY, Z, rate_axis, reference
 
 # Where each name sits, in points from its marker. PPI++ and AIPW nearly coincide.
 OFFSETS = {
-    "lo": (0, -14),
+    "lo": (0, 13),
     "ns": (0, 12),
     "si": (0, -14),
-    "ppi": (0, 12),
-    "cp": (0, 12),
-    "aipw": (0, -14),
+    "ppi": (22, 8),
+    "cp": (0, 15),
+    "aipw": (20, -9),
 }
 
 
@@ -22,7 +22,7 @@ def draw(summary: Summary) -> Figure:
     for method in PRIMARY:
         x, y = summary.get("mean_re", method), summary.get("mean_coverage", method)
         look = LOOKS[method]
-        marker = look.line(markersize=11 if look.hollow else 7, linestyle="none")
+        marker = look.line(markersize=13 if look.hollow else 7, linestyle="none")
         axes.errorbar(x.value, y.value, Z * y.mcse, Z * x.mcse, elinewidth=0.9, **marker)
         axes.annotate(
             look.name,
@@ -32,8 +32,7 @@ def draw(summary: Summary) -> Figure:
             ha="center",
             va="center",
         )
-    reference(axes, NOMINAL)
-    axes.text(1, NOMINAL + 0.01, "nominal 0.95", ha="right", transform=axes.get_yaxis_transform())
+    reference(axes, NOMINAL, f"nominal {NOMINAL}")
     rate_axis(axes, "Mean coverage when the surrogate fails")
     axes.set_xlabel("Mean relative efficiency when the surrogate is valid")
     axes.margins(x=0.13)

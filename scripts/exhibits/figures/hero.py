@@ -1,7 +1,7 @@
 """Precision with a valid surrogate, and coverage as it fails (Chen 2026, fig. 2)."""
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator
 
 from ...summary import Summary
 from .style import NOMINAL, RHO_LABEL, WIDTH, legend_below, method_curves, rate_axis, reference
@@ -16,9 +16,9 @@ def draw(summary: Summary) -> Figure:
     method_curves(error, summary.of("dgp1"), "rmse", "pi_l")
     error.set(title="A. Error, valid surrogate (DGP 1)", xlabel=LABELED)
     error.set(ylabel="RMSE (log scale)", yscale="log")
-    error.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
+    error.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
     error.yaxis.set_major_formatter("{x:g}")
-    error.yaxis.set_minor_formatter(NullFormatter())
+    error.minorticks_off()
 
     method_curves(mediation, summary.of("dgp2"), "coverage", "rho", pi_l=0.2)
     mediation.set(title="B. Coverage, partial mediation (DGP 2)", xlabel=RHO_LABEL)
@@ -34,5 +34,6 @@ def draw(summary: Summary) -> Figure:
     efficiency.set(title="D. Efficiency, valid surrogate (DGP 1)", xlabel=LABELED)
     efficiency.set(ylabel="Relative efficiency (RMSE ratio)")
 
+    figure.align_ylabels()
     legend_below(figure, [error], columns=6)
     return figure

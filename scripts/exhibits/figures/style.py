@@ -27,6 +27,7 @@ THEME: dict[str, Any] = {
     "figure.constrained_layout.h_pad": 0.06,
     "figure.constrained_layout.use": True,
     "figure.constrained_layout.w_pad": 0.06,
+    "figure.constrained_layout.wspace": 0.04,
     "font.size": 8.5,
     "grid.color": "0.92",
     "grid.linewidth": 0.6,
@@ -47,7 +48,7 @@ class Look(NamedTuple):
 
     def line(self, **changes: Any) -> dict[str, Any]:
         line = {"label": self.name, "color": self.colour, "marker": self.marker}
-        hollow = {"markerfacecolor": "none", "markersize": 7, "linestyle": (0, (3, 2))}
+        hollow = {"markerfacecolor": "none", "markersize": 8, "linestyle": (0, (3, 2))}
         return line | (hollow if self.hollow else {}) | changes
 
 
@@ -57,7 +58,7 @@ LOOKS = {
     "ns": Look("Naive surrogate", "#E69F00", "v"),
     "si": Look("Surrogate index", "#D55E00", "o"),
     "ppi": Look("PPI++", "#0072B2", "s"),
-    "cp": Look("Composite proxy", "#CC79A7", "D", hollow=True),
+    "cp": Look("Composite proxy", "#CC79A7", "d", hollow=True),
     "aipw": Look("AIPW", "#56B4E9", "h", hollow=True),
     "hybrid": Look("Hybrid", "#332288", "P"),
     "": Look("Diagnostic", "#009E73", "^"),
@@ -77,13 +78,27 @@ def method_curves(axes: Axes, summary: Summary, metric: str, along: str, /, **ce
     for method in PRIMARY:
         x, value, mcse = series(summary, metric, method, along, **cell)
         axes.plot(x, value, **LOOKS[method].line())
-        axes.vlines(x, value - Z * mcse, value + Z * mcse, LOOKS[method].colour, linewidth=0.8)
+        margin = Z * mcse
+        axes.vlines(x, value - margin, value + margin, LOOKS[method].colour, lw=0.8, zorder=1.8)
         ticks.update(x)
     axes.set_xticks(sorted(ticks), [f"{tick:g}" for tick in sorted(ticks)])
 
 
-def reference(axes: Axes, level: float) -> None:
+def reference(axes: Axes, level: float, name: str = "") -> None:
+    """A dotted line across the panel, named under its right end."""
     axes.axhline(level, color="0.35", linewidth=0.7, linestyle=":", zorder=1.5)
+    place = axes.get_yaxis_transform()
+    axes.annotate(
+        name,
+        (1, level),
+        (-2, -3),
+        place,
+        "offset points",
+        ha="right",
+        va="top",
+        color="0.35",
+        fontsize="small",
+    )
 
 
 def rate_axis(axes: Axes, label: str) -> None:
@@ -98,5 +113,5 @@ def legend_below(figure: Figure, panels: Sequence[Axes], columns: int) -> None:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     figure.legend(
-        entries.values(), entries, loc="outside lower center", ncols=columns, columnspacing=1.2
+        entries.values(), entries, loc="outside lower center", ncols=columns, columnspacing=1
     )
