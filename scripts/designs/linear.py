@@ -43,6 +43,11 @@ def partial_mediation(rng: Generator, n: int, pi_l: float, rho: float, sd: float
     return linear(Units(rng, n, pi_l), direct=direct_effect(rho), sd=sd)
 
 
+def local_violation(rng: Generator, n: int, pi_l: float, theta: float) -> Draw:
+    """DGP 2 with a direct effect of `theta` standard errors of D, whose variance is 4/(π_L·n)."""
+    return linear(Units(rng, n, pi_l), direct=theta * (4 / pi_l / n) ** 0.5)
+
+
 def hidden_groups(rng: Generator, n: int, pi_l: float, beta_low: float) -> Draw:
     """DGP 3: an unobserved 30% of units respond more, and through a steeper slope."""
     units = Units(rng, n, pi_l)

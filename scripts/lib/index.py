@@ -62,6 +62,13 @@ def pseudo_inverse(
     return np.asarray((vectors * divide(1, kept)[..., None, :]) @ vectors.mT * scales)
 
 
+def require_labels(labels: float) -> None:
+    if labels < MINIMUM_LABELS:
+        raise EstimationError(
+            f"Only {labels:.0f} units are labeled; the index needs at least {MINIMUM_LABELS}."
+        )
+
+
 def cross_fit(labeled: Array, layout: Layout, floor: float = EIGENVALUE_FLOOR) -> Array:
     """For each fold, coefficients fitted on the labeled units of the other folds.
 
@@ -70,11 +77,7 @@ def cross_fit(labeled: Array, layout: Layout, floor: float = EIGENVALUE_FLOOR) -
     by_fold = labeled.sum(axis=-4)
     if layout.predicted:
         return np.broadcast_to(np.eye(layout.width)[-2], by_fold.shape[:-1])
-    labels = by_fold[..., 0, 0].sum(axis=-1).min()
-    if labels < MINIMUM_LABELS:
-        raise EstimationError(
-            f"Only {labels:.0f} units are labeled; the index needs at least {MINIMUM_LABELS}."
-        )
+    require_labels(by_fold[..., 0, 0].sum(axis=-1).min())
     training = np.einsum("kj,...jpq->...kpq", 1 - np.eye(by_fold.shape[-3]), by_fold)
     smallest = training[..., 0, 0].min()
     if smallest <= layout.design_width:

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 
-from . import aipw, baselines
+import numpy as np
+
+from . import aipw, baselines, comparators
 from .arms import Arms
 from .estimate import Estimate
 from .fit import Fit
 from .hybrid import hybrid
+from .limit import minimax_constant
 from .ppi import per_arm_weight, plugin_weight, ppi
 from .sandwich import Joint, first_stage_variance, fixed_predictor
 
@@ -16,7 +19,9 @@ def surrogate_index(fit: Fit, fitted: Callable[[Fit], Estimate]) -> Estimate:
     historical = fit.settings.historical_index
     if historical is None:
         return fitted(fit)
-    return baselines.surrogate_index(Arms.score(fit.gram, historical[..., None, :], fit.layout))
+    coefficients = np.zeros((*historical.shape[:-1], 1, fit.layout.width))
+    coefficients[..., 0, : fit.layout.design_width] = historical[..., : fit.layout.design_width]
+    return baselines.surrogate_index(Arms.score(fit.gram, coefficients, fit.layout))
 
 
 def delta_method(fit: Fit) -> Joint:
@@ -55,6 +60,12 @@ METHODS: dict[str, Callable[[Fit], Estimate]] = {
     "aipw": doubly_robust,
     "hybrid": lambda fit: hybrid(fit.joint, fit.settings.c, fit.settings.alpha),
     "diagnostic": lambda fit: fit.joint.diagnostic,
+    # Comparisons.
+    "cuped": lambda fit: comparators.cuped(fit.arms),
+    "hard_switch": comparators.hard_switch,
+    "hybrid_adaptive": lambda fit: hybrid(
+        fit.joint, minimax_constant(fit.joint), fit.settings.alpha
+    ),
     # Ablations.
     "si_plugin_var": lambda fit: surrogate_index(fit, lambda f: baselines.surrogate_index(f.arms)),
     "si_delta_var": lambda fit: surrogate_index(fit, lambda fit: delta_method(fit).si),

@@ -1,0 +1,41 @@
+"""Estimators that the paper sets beside its seven: the hard switch, CUPED and Cross-PPI."""
+
+import numpy as np
+
+from .arms import OUTCOME, Arms
+from .estimate import Estimate, critical_value, divide
+from .fit import Fit
+from .ppi import plugin_weight, ppi
+
+SWITCH_LEVEL = 0.1
+
+
+def hard_switch(fit: Fit) -> Estimate:
+    """The surrogate index, unless the diagnostic rejects; then PPI++."""
+    rejected = np.abs(fit.joint.diagnostic.statistic) > critical_value(SWITCH_LEVEL)
+    safe, precise = ppi(fit.arms, fit.weight), fit.joint.si
+    return Estimate(
+        np.where(rejected, safe.value, precise.value),
+        np.where(rejected, safe.variance, precise.variance),
+    )
+
+
+def cuped(arms: Arms) -> Estimate:
+    """On labeled units and the first covariate, with the study's uncentred slope ΣXY / ΣX²."""
+    covariate = arms.layout.covariate_columns.start
+    sums = arms.labeled.products.sum(axis=-3)[..., covariate, :]
+    slope = divide(sums[..., OUTCOME], sums[..., covariate])
+    return arms.labeled.difference(arms.column(OUTCOME) - slope[..., None] * arms.column(covariate))
+
+
+def cross_ppi(first: Fit, second: Fit) -> Estimate:
+    """Each half of the labels corrects the index that the other half trained.
+
+    As in the study, the halves count as independent although they share the unlabeled units.
+    """
+    halves = []
+    for training, correcting in ((first, second), (second, first)):
+        arms = Arms.score(correcting.gram, training.coefficients, correcting.layout)
+        halves.append(ppi(arms, plugin_weight(arms).clip(0, 1), exact=False))
+    one, other = halves
+    return Estimate((one.value + other.value) / 2, (one.variance + other.variance) / 4)
