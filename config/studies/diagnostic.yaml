@@ -28,6 +28,18 @@ studies:
     methods: [si, ppi]
     grid:
       - {grid: frontier, dgp: 2, n: [10000, 100000], rho: [0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6]}
+  power_curves:
+    stream: power_curves
+    replications: 500
+    methods: [diagnostic]
+    grid:
+      - {dgp: 2, n: [1000, 10000, 100000], pi_l: [0.05, 0.2, 0.5], rho: [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8]}
+  misspecified_index:
+    stream: misspecified_index
+    replications: 1000
+    methods: [si, ppi, diagnostic]
+    grid:
+      - {dgp: 8, model: linear, pi_l: [0.05, 0.2, 0.5]}
 
 derived:
   edges: {module: edges, studies: [detection_damage, frontier_coverage], shards: true}

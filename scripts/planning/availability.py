@@ -46,12 +46,18 @@ class Availability:
 
     def missing(self, studies: Iterable[str]) -> dict[str, str]:
         """The studies that cannot be run, each with advice."""
-        return {
-            study: status["advice"]
-            for study in studies
-            for dataset in self.plan.datasets(study)
-            if not (status := read_status(self.status_file(dataset)))["available"]
-        }
+        return {study: advice for study in studies if (advice := self.advice(study))}
+
+    def advice(self, study: str) -> str:
+        for dataset in self.plan.datasets(study):
+            if not (status := read_status(self.status_file(dataset)))["available"]:
+                return str(status["advice"])
+        return self.plan.postponed.get(study, "")
+
+    def reproducible(self) -> list[str]:
+        """The studies that can be run, but for those that measure the machine."""
+        varying = [name for name, one in self.plan.config.derived.items() if not one.reproducible]
+        return [study for study in self.runnable(self.plan.studies) if study not in varying]
 
     def runnable(self, studies: Iterable[str]) -> list[str]:
         return [study for study in studies if not self.missing([study])]

@@ -20,5 +20,6 @@ def print_outcome(plan: Plan) -> None:
         if path.exists() and not (status := read_status(path))["available"]:
             skipped = [study for study in plan.studies if dataset in plan.datasets(study)]
             lines.append(f"Skipped {', '.join(skipped)}. {status['advice']}")
+    lines += [f"Skipped {study}. {advice}" for study, advice in plan.postponed.items()]
     lines.append(f"Each number is in {VERDICT}, the tables in results/tables, figures in figures.")
     print("", *lines, sep="\n", file=sys.stderr)

@@ -5,7 +5,8 @@ from difflib import get_close_matches
 from inspect import Parameter, signature
 from typing import Any, Literal, get_args, get_origin
 
-from ..scenario import Scenario, Value, label
+from ..scenario import Scenario, label
+from ..studies.learners import LEARNERS
 
 SHARE = ("from 0 to 1", lambda value: 0 <= value <= 1)
 LABELED_SHARE = ("above 0 and at most 1", lambda value: 0 < value <= 1)
@@ -15,11 +16,14 @@ RANGES: dict[str, tuple[str, Callable[[float], bool]]] = {
     "rho": ("at least 0 and below 1", lambda value: 0 <= value < 1),
     "pi_l": LABELED_SHARE,
     "q": LABELED_SHARE,
+    "b": ("a whole number from 2", lambda value: isinstance(value, int) and value >= 2),
+    "c": ("above 0", lambda value: value > 0),
     "k": COUNT,
     "k_hist": COUNT,
     "f_ant": SHARE,
     "mixed_share": SHARE,
 }
+CHOICES = {"model": list(LEARNERS), "folds": ["row", "unit"]}
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:
@@ -29,9 +33,12 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
     return f"there is no {what} '{name}'. {hint}"
 
 
-def check_range(key: str, value: Value) -> None:
-    if key in RANGES and (isinstance(value, str) or not RANGES[key][1](value)):
-        raise ValueError(f"{key} must be {RANGES[key][0]}, not {value}")
+def check_values(scenario: Scenario) -> None:
+    for key, value in scenario.items():
+        if key in RANGES and (isinstance(value, str) or not RANGES[key][1](value)):
+            raise ValueError(f"{key} must be {RANGES[key][0]}, not {value}")
+        if key in CHOICES and value not in CHOICES[key]:
+            raise ValueError(unknown(key, value, CHOICES[key]))
 
 
 def check_arguments(

@@ -7,6 +7,7 @@ from typing import Any
 from ..digest import digest
 from ..errors import InputError
 from ..scenario import DEFAULTS
+from ..summary import read_rows
 from .blocks import cut, folder_name, scaled
 from .config import Config
 
@@ -26,6 +27,20 @@ class Plan:
             for name, study in config.studies.items()
         }
         self._blocks: dict[str, list[tuple[str, int, int]]] = {}
+        self.postponed = {
+            name: f"It is long, so it runs only on request: `./run {name}`."
+            for name, study in config.studies.items()
+            if study.optional and not self.has_run(name)
+        }
+
+    def has_run(self, name: str) -> bool:
+        """Whether the study has a summary at this seed and scale."""
+        path = Path(*summaries([name]))
+        first = next(read_rows(path), None) if path.exists() else None
+        return first is not None and (first.seed, first.scale) == (
+            self.config.seed,
+            self.config.scale,
+        )
 
     def blocks(self, name: str) -> list[tuple[str, int, int]]:
         """A study's (folder, start, stop), settled once so that it holds for the whole run."""

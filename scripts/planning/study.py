@@ -11,8 +11,9 @@ from ..designs import DESIGNS
 from ..designs.portfolio import portfolio
 from ..lib.methods import METHODS
 from ..scenario import DEFAULTS, Scenario, cross, label
+from ..studies.procedures import PROCEDURES, SWEPT
 from ..studies.simulation import NOT_FOR_DESIGNS
-from .parameters import check_arguments, check_range, unknown
+from .parameters import check_arguments, check_values, unknown
 
 Name = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]*$")]
 Level = int | Annotated[float, Field(allow_inf_nan=False)] | Name
@@ -33,14 +34,15 @@ class Study(Strict):
     )
     replications: int = Field(ge=2, description="R at `scale` 1.")
     methods: list[Name] = Field(min_length=1, description="The estimators to run on every draw.")
-    variants: dict[Literal["cost"], list[Annotated[float, Field(ge=0)]]] = Field(
-        {}, description="Settings that are all tried on the same draws."
+    variants: dict[Literal["b", "c", "cost"], Annotated[list[int | float], Field(min_length=1)]] = (
+        Field({}, description="Settings that are all tried on the same draws.")
     )
     stream: str = Field(
         "", description="Studies with the same stream share equal scenarios' draws."
     )
     common: list[Name] = Field([], description="Parameters across which the draws are the same.")
     dataset: Name | None = Field(None, description="The entry of `datasets` that it needs.")
+    optional: bool = Field(False, description="Whether it runs only as `snakemake NAME`.")
     counted: bool = Field(False, description="Whether its cells are among the paper's 514.")
     cost: float = Field(1, gt=0, description="Milliseconds a replication at n = 10,000 takes.")
 
@@ -68,16 +70,25 @@ class Study(Strict):
 
     @model_validator(mode="after")
     def _runnable(self) -> Self:
+        known = [*METHODS, *(PROCEDURES if self.kind == "simulation" else [])]
         for method in self.methods:
-            if method not in METHODS:
-                raise ValueError(unknown("method", method, METHODS))
+            if method not in known:
+                raise ValueError(unknown("method", method, known))
+            swept = SWEPT.get(method)
+            if swept and not all(swept in one | self.variants for one, _ in self.scenarios):
+                raise ValueError(f"{method} needs a list of values in variants.{swept}")
+        if "refit_bootstrap" in self.methods and {"si", "ppi", "diagnostic"} - {*self.methods}:
+            raise ValueError(
+                "refit_bootstrap is compared with si, ppi and diagnostic. List them too"
+            )
+        for setting in cross(self.variants):
+            check_values(setting)
         if self.kind == "masking" and not self.dataset:
             raise ValueError("a masking study needs a dataset")
         others = {"simulation": NOT_FOR_DESIGNS, "portfolio": {"dgp"}, "masking": set()}[self.kind]
         for scenario, _ in self.scenarios:
             check_arguments(self.design(scenario), scenario, others)
-            for key, value in scenario.items():
-                check_range(key, value)
+            check_values(scenario)
         for listed in (self.methods, [label(scenario) for scenario, _ in self.scenarios]):
             if repeated := [entry for entry in listed if listed.count(entry) > 1]:
                 raise ValueError(f"'{repeated[0]}' is listed twice")
@@ -95,4 +106,5 @@ class Derived(Strict):
     studies: list[Name] = Field([], description="The studies whose summaries it reads.")
     shards: bool = Field(False, description="Whether it reads their shards too.")
     dataset: Name | None = Field(None, description="The entry of `datasets` that it reads.")
+    reproducible: bool = Field(True, description="If not, it stays out of results/summary.csv.")
     options: dict[str, Any] = Field({}, description="Passed to the module.")

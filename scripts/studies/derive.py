@@ -9,4 +9,6 @@ from ..summary import write_rows
 
 def main(job: Job) -> None:
     rows = import_module(f".derived.{job.spec['module']}", __package__).derive(job)
-    write_rows(job.outputs[0], [replace(row, **job.spec["stamp"]) for row in rows])
+    stamp = job.spec["stamp"]
+    stamped = (replace(row, **stamp | {"source": row.source or stamp["source"]}) for row in rows)
+    write_rows(job.outputs[0], stamped)

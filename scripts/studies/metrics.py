@@ -47,6 +47,8 @@ def estimator(columns: Columns, others: Results) -> Metrics:
     if "lo" in others:
         metrics["re"] = rmse(others["lo"]) / metrics["rmse"]
         metrics["ess"] = metrics["re"] ** 2
+    if "cuped" in others:
+        metrics["re_vs_cuped"] = rmse(others["cuped"]) / metrics["rmse"]
     if "overlap" in columns:
         overlap = columns["overlap"]
         metrics["overlap_ratio"] = mean(overlap) / mean(columns["se"] ** 2 - overlap)
@@ -70,6 +72,23 @@ def diagnostic(columns: Columns, others: Results) -> Metrics:
         observed = covariance(errors(others["si"]), errors(others["ppi"]))
         metrics["cov_ratio_mc"] = mean(columns["covariance"]) / observed
     return metrics
+
+
+def refitted(columns: Columns, analytic: Columns) -> Metrics:
+    """A bootstrap's variance against the analytic one, and against the spread of the estimates."""
+    resampled = mean(columns["se"] ** 2)
+    ratio = mean(analytic["se"] ** 2) / resampled
+    if "covariance" in columns:
+        return {
+            "var_d_ratio_boot": ratio,
+            "boot_var_d_ratio_mc": resampled / variance(columns["estimate"]),
+            "cov_ratio_boot": mean(analytic["covariance"]) / mean(columns["covariance"]),
+        }
+    return {
+        "var_ratio_boot": ratio,
+        "boot_var_ratio_mc": resampled / variance(errors(columns)),
+        "coverage_boot": estimator(columns, {})["coverage"],
+    }
 
 
 def rejections(columns: Columns, alpha: float) -> Metrics:

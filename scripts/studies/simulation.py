@@ -11,26 +11,30 @@ from ..lib.experiment import Experiment
 from ..lib.fit import Fit, Settings
 from ..lib.logistic import fit_logistic, sigmoid
 from ..lib.methods import METHODS
-from .block import Block, Records, columns_of
-from .proxy import PAST_EXPERIMENTS, effect_columns, library_weights
+from .block import Block, Records
+from .learners import LEARNERS
+from .procedures import PROCEDURES, Batch
+from .proxy import PAST_EXPERIMENTS, library_weights
 
 BATCH_UNITS = 1_000_000
 # Parameters that the analysis reads, or that only name a grid. The design gets all others.
-NOT_FOR_DESIGNS = {"dgp", "k_hist", "grid"}
+NOT_FOR_DESIGNS = {"dgp", "k_hist", "grid", "model", "folds", "b"}
 
 
 def run(block: Block) -> Iterator[Records]:
     design = DESIGNS[str(block.scenario["dgp"])]
+    learner = LEARNERS[block.scenario.get("model", "ols")]
     arguments = {key: block.scenario[key] for key in block.scenario.keys() - NOT_FOR_DESIGNS}
     for replications in block.batches(BATCH_UNITS // block.scenario["n"]):
         draws = [design(block.rng(number), **arguments) for number in replications]
-        fit = Fit.of([draw.experiment for draw in draws], settings(block, draws))
-        tau = np.array([draw.tau for draw in draws])
+        experiments = [draw.experiment for draw in draws]
+        fit = Fit.of([learner(experiment) for experiment in experiments], settings(block, draws))
+        batch = Batch(block, replications, experiments, fit, np.array([draw.tau for draw in draws]))
         for method in block.methods:
-            columns = columns_of(METHODS[method](fit), tau)
-            if method == "cp":
-                columns |= effect_columns(fit.arms)
-            yield Records(method, replications, columns)
+            if method in PROCEDURES:
+                yield from PROCEDURES[method](batch)
+            else:
+                yield batch.records(method, METHODS[method](fit))
 
 
 def settings(block: Block, draws: list[Draw]) -> Settings:

@@ -64,6 +64,13 @@ def measure(
         yield method, {}, metrics.decisions(columns)
         if method == next(iter(results)).partition(";")[0]:
             yield "", {}, {"oracle_gain": mean(columns["oracle_gain"])}
+    elif method == "sizes":
+        yield "", {}, {f"mean_{name}": mean(columns[name]) for name in ("n", "n_labeled")}
+    elif (analytic := method.removesuffix("_refit")) != method:
+        yield DIAGNOSTICS.get(analytic, analytic), {}, metrics.refitted(columns, results[analytic])
+        for alpha in metrics.TEST_LEVELS if analytic == "diagnostic" else ():
+            rejection = metrics.rejections(columns, alpha)["rejection"]
+            yield "", {"alpha": alpha}, {"rejection_boot": rejection}
     elif method.startswith("diagnostic"):
         name = DIAGNOSTICS.get(method, method)
         yield name, {}, metrics.diagnostic(columns, results)

@@ -49,7 +49,7 @@ rule check_replication:
     input:
         data=lambda wildcards: [
             str(ROOT / "data" / "published.csv"),
-            *summaries(available.runnable(plan.studies)),
+            *summaries(available.reproducible()),
         ],
         code=code("exhibits.verdict"),
     output:

@@ -72,7 +72,7 @@ rule derive_study:
 
 rule collect_results:
     input:
-        data=lambda wildcards: summaries(available.runnable(plan.studies)) + available.statuses(),
+        data=lambda wildcards: summaries(available.reproducible()) + available.statuses(),
         code=code("studies.collect"),
     output:
         "results/summary.csv",
@@ -95,3 +95,12 @@ rule collect_results:
         ),
     shell:
         command("studies.collect")
+
+
+for name in (name for name, study in settings.studies.items() if study.optional):
+
+    rule:
+        name: name
+        input:
+            summaries([name]),
+        localrule: True
