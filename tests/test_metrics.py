@@ -88,7 +88,7 @@ def test_a_shard_reads_back_whole_or_not_at_all(tmp_path):
     content = path.read_bytes()
     at = content.index(results["lo"]["estimate"][7].tobytes())
     path.write_bytes(content[:at] + b"\0" * 8 + content[at + 8 :])
-    with pytest.raises(InputError, match="0-50.parquet cannot be read"):
+    with pytest.raises(InputError, match=r"0-50\.parquet cannot be read"):
         shards.read(path)
     shards.write(path, records, {"spec": {"start": 0, "stop": 51}})
     with pytest.raises(InputError, match="lacks replications"):

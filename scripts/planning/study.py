@@ -81,7 +81,7 @@ class Study(Strict):
             raise ValueError(
                 "refit_bootstrap is compared with si, ppi and diagnostic. List them too"
             )
-        for setting in cross(self.variants):
+        for setting in cross({str(key): values for key, values in self.variants.items()}):
             check_values(setting)
         if self.kind == "masking" and not self.dataset:
             raise ValueError("a masking study needs a dataset")

@@ -108,9 +108,7 @@ def refit_bootstrap(batch: Batch) -> Iterator[Records]:
         pairs.append([surrogate_index(fit.arms).value.ravel(), METHODS["ppi"](fit).value.ravel()])
     joint = batch.fit.joint
     for size in batch.sizes:
-        (si, both), (_, ppi) = np.moveaxis(
-            [np.cov(pair[:, :size]) for pair in np.array(pairs)], 0, -1
-        )
+        (si, both), (_, ppi) = np.array([np.cov(pair[:, :size]) for pair in np.array(pairs)]).T
         gap = Estimate(joint.diagnostic.value, si + ppi - 2 * both, details={"covariance": both})
         yield batch.records("si_refit", Estimate(joint.si.value, si), b=size)
         yield batch.records("ppi_refit", Estimate(joint.ppi.value, ppi), b=size)

@@ -29,7 +29,7 @@ def squared_errors(results: Results) -> Array:
     """A row for SI, one for PPI++ and one for the hybrid at each c; a column per replication."""
     gap, si, ppi = results["diagnostic"], errors(results["si"]), errors(results["ppi"])
     weight = index_weight(divide(gap["estimate"], gap["se"]), CONSTANTS[:, None])
-    return np.vstack([si, ppi, ppi - weight * gap["estimate"]]) ** 2
+    return np.asarray(np.vstack([si, ppi, ppi - weight * gap["estimate"]]) ** 2)
 
 
 def sweep(squares: Array, quality: Scenario, seed: int) -> Iterator[Row]:
