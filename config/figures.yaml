@@ -1,5 +1,11 @@
 # Each figure is drawn by scripts/exhibits/figures/<name>.py from the summaries of its studies.
 figures:
+  timeline:
+    studies: []
+    caption: >-
+      Why only some users have an outcome. Each bar is one cohort's two-week outcome window. At the
+      review, early cohorts are labeled, later ones show only the surrogate, and the last have not
+      arrived.
   hero:
     studies: [dgp1, dgp2, dgp4]
     caption: >-
@@ -35,3 +41,15 @@ figures:
       as the direct effect grows (DGP 2). B: regret summed over a portfolio of 200 experiments
       (DGP 6), where the composite proxy has no past experiments and equals the surrogate index.
       Bars span ±1.96 Monte Carlo standard errors.
+  minimax:
+    studies: [minimax]
+    caption: >-
+      How much MSE the hybrid gives up against the better of its two parts, at the worst direct
+      effect, near the constant that makes this least (DGP 2, 20% of units labeled). The paper
+      labels the two noise levels R² = 0.56 and 0.25.
+  limit_risk:
+    studies: [limit_experiment]
+    caption: >-
+      Risk in the limit experiment, at the covariance simulated in DGP 2 with 20% of units labeled.
+      A larger constant gains under valid surrogacy and pays at moderate violations. Stars are
+      simulations at n = 10,000, with ±1.96 Monte Carlo standard errors.
