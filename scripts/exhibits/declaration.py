@@ -72,6 +72,7 @@ class Table(Block):
     studies: Names
     number: int | str | None = None
     note: str = ""
+    extension: bool = False
     blocks: list[Block] = []
     formats: dict[str, NumberFormat] = {}
     labels: dict[str, str] = {}
@@ -84,8 +85,11 @@ class Table(Block):
             rows, columns = block.rows or self.rows, block.columns or self.columns
             if not rows or not columns:
                 raise ValueError("Give `rows` and `columns`, in the table or in each block.")
-            if any(c.metric is None for c in columns) and any("metric" not in r for r in rows):
-                raise ValueError("A cell has no metric. Name one in every column or in every row.")
+            unnamed = ("metric" not in self.fixed | block.fixed | row for row in rows)
+            if any(column.metric is None for column in columns) and any(unnamed):
+                raise ValueError(
+                    "A cell has no metric. Name one in `fixed`, in every column or in every row."
+                )
             if unlisted := sorted(set(block.studies) - set(self.studies)):
                 raise ValueError(f"A block reads {unlisted}. Add them to the table's `studies`.")
         return self

@@ -17,6 +17,7 @@ _LATEX = (
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"<": "$<$", ">": "$>$", "|": "$|$", "\n": " "}
     | {"−": "$-$", "—": "---", "±": r"$\pm$", "∞": r"$\infty$", "×": r"$\times$"}
+    | {"²": "$^2$"}
 )
 
 
@@ -34,7 +35,7 @@ def records(exhibit: Exhibit) -> tuple[list[str], list[list[object]]]:
                 row = None if cell.dash else cell.row
                 results[name] = row.value if row else None
                 results[f"{name}_mcse"] = row.mcse if row else None
-                if metric == "coverage":
+                if (panel.fixed | line.choice | column.choice)["metric"] == "coverage":
                     results[f"{name}_off_nominal"] = cell.bold if row else None
             rows.append(({**block, **panel.fixed, **line.choice}, results))
     header = list(dict.fromkeys(key for part in (0, 1) for row in rows for key in row[part]))

@@ -11,12 +11,14 @@ from ..scenario import Scenario, Value, cross, label
 from ..summary import Row, Summary
 from .layout import Cell, Column, Exhibit, Line, Panel
 from .render import latex, markdown, records
-from .vocabulary import METHODS, PARAMETERS, heading_and_format
+from .vocabulary import LEVELS, METHODS, PARAMETERS, heading_and_format
 
 # A `declaration.Table` as JSON values, which spares every job the import of pydantic.
 Spec = Mapping[str, Any]
 
 EFFICIENCIES = {"re", "ess", "re_vs_cuped"}
+# A design's own parameters follow its number; these come after them.
+STUB_ORDER = {"n": 1, "pi_l": 2, "model": 3, "folds": 3, "method": 4, "metric": 4, "b": 5}
 
 
 def main(job: Job) -> None:
@@ -53,7 +55,7 @@ def build(table: Spec, summary: Summary) -> Exhibit:
 def _panel(table: Spec, block: Spec, summary: Summary) -> Panel:
     rows = [row for grid in block["rows"] for row in cross(grid)]
     keys = list(dict.fromkeys(key for row in rows for key in row))
-    keys.sort(key=lambda key: key in ("method", "metric"))
+    keys.sort(key=lambda key: STUB_ORDER.get(key, 0))
     columns = [
         Column(choice, declared["heading"] or _heading(table, choice), declared["mcse"])
         for declared in block["columns"]
@@ -122,7 +124,7 @@ def _name(table: Spec, key: str, value: Value) -> str:
         return str((METHODS | table["labels"]).get(value, value))
     if key == "metric":
         return heading_and_format(str(value))[0]
-    return f"{value:,}" if isinstance(value, int) else str(value)
+    return f"{value:,}" if isinstance(value, int) else LEVELS.get(str(value), str(value))
 
 
 def _heading(table: Spec, choice: Scenario) -> str:

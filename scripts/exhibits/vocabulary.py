@@ -39,6 +39,26 @@ PARAMETERS = {
     "labeling": "Labeling",
     "grid": "Grid",
     "interp": "Interpolation",
+    "scale": "Scale",
+    "cov_thr": "Coverage threshold",
+    "power_thr": "Power threshold",
+    "t": "Week",
+    "b": "B",
+    "k": "K",
+    "r2": "R²",
+    "f_ant": "Sign-reversing share",
+    "cost": "Launch cost",
+    "model": "Index",
+    "folds": "Folds by",
+}
+
+# The values of parameters that are no numbers.
+LEVELS = {"rho": "ρ", "delta": "δ", "ols": "OLS", "gbt": "trees", "mar": "MAR", "mcar": "MCAR"}
+
+EDGES = {
+    "damage_edge": "Damage edge",
+    "detection_edge": "Detection edge",
+    "band_width": "Band width",
 }
 
 METRICS = {
@@ -63,9 +83,35 @@ METRICS = {
     "mean_weight": ("Mean weight on SI", ".3f"),
     "regret": ("Regret", ".3f"),
     "rel_regret": ("Relative regret", ".1%"),
-    "damage_edge": ("Damage edge", ".3f"),
-    "detection_edge": ("Detection edge", ".3f"),
-    "band_width": ("Band width", ".3f"),
+    **{edge: (name, ".3f") for edge, name in EDGES.items()},
+    **{
+        f"{edge}_shrink{limit}": (f"{name} ratio{words}", ".2f")
+        for edge, name in EDGES.items()
+        for limit, words in {"": "", "_lo": ", lower", "_hi": ", upper"}.items()
+    },
+    "rejection_boot": ("Rejects, bootstrap SE", ".3f"),
+    "coverage_boot": ("Coverage, bootstrap SE", ".3f"),
+    "overlap_ratio": ("Overlap term over plug-in variance", "+.3f"),
+    "width_ratio": ("Width over plug-in", ".4f"),
+    "first_stage_share": ("First stage's share", ".2%"),
+    "mean_n": ("Enrolled", ",.0f"),
+    "mean_n_labeled": ("Labeled", ",.0f"),
+    "lo_equivalent_week": ("Week when labeled-only matches", ".2f"),
+    "harmful_launches": ("Harmful launches", ".2f"),
+    "mean_c": ("Mean c", ".2f"),
+    "c_star": ("Minimax c", ".2f"),
+    "worst_excess": ("Worst excess", ".2f"),
+    "worst_excess_ratio": ("Over that of the minimax c", ".3f"),
+    "rel_worst_excess": ("Over the better MSE", ".1%"),
+    "worst_theta": ("Worst θ", ".2f"),
+    "excess_at_null": ("Excess at θ = 0", ".2f"),
+    "excess_at_hump": ("Excess at the hump", ".2f"),
+    "limit_risk": ("Limit risk", ".2f"),
+    "n_mse": ("n × MSE, simulated", ".2f"),
+    "sigma": ("σ", ".3f"),
+    "sigma_d": ("σ of D", ".3f"),
+    "corr_si_ppi": ("Correlation of SI and PPI++", ".3f"),
+    "milliseconds": ("Milliseconds", ",.2f"),
     "attenuation": ("Attenuation κ", ".4f"),
     "population_offset": ("Limit minus τ", "+.4f"),
     "count": ("Units", ",.0f"),
