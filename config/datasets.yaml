@@ -41,3 +41,28 @@ datasets:
     surrogates: [re75]
     outcome: re78
     covariates: [age, education, black, hispanic, married, nodegree, re74]
+
+  criteo:
+    title: Criteo uplift experiment v2.1
+    credit: Criteo AI Lab; Diemert et al. 2018
+    licence: CC BY-NC-SA 4.0, for non-commercial use only
+    files:
+      - criteo-research-uplift-v2.1.csv.gz
+      - criteo-research-uplift-v2.1.csv
+      - criteo-uplift-v2.1.csv.gz
+      - criteo-uplift-v2.1.csv
+    sha256:
+      - 2716e1bf0fd157a93b5bf86924d9088419dfbac2022c6cd90030220634f616dc # 311,422,618 bytes
+      - e4d7c710ca1f38e523309d0f8a0745d1b53e7392d51f20d1088b6cfeaef222ef # Unpacked: 3,248,115,221
+    rows: 13979592
+    mirrors:
+      - https://huggingface.co/datasets/criteo/criteo-uplift/resolve/2424920019e49d52d72c13ac1143ec5d53af276b/criteo-research-uplift-v2.1.csv.gz
+      - https://github.com/jszymon/uplift_sklearn_data/releases/download/Criteo/criteo-research-uplift-v2.1.csv.gz
+    treatment: treatment
+    treated: [1]
+    surrogates: [visit]
+    outcome: conversion
+    covariates: &features [f0, f1, f2, f3, f4, f5, f6, f7, f8, f9, f10, f11]
+    single_precision: true
+    funnel:
+      covariates: *features

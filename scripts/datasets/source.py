@@ -48,7 +48,10 @@ class Dataset(Strict):
     licence: str = Field(default="", description="The terms of use, shown before a download.")
     files: list[str] = Field(min_length=1, description="File names; a download gets the first.")
     sha256: list[Digest] = Field(
-        default=[], description="Accepted checksums. Without any, all files pass."
+        default=[], description="Accepted checksums, packed or unpacked. With none, all files pass."
+    )
+    rows: int | None = Field(
+        default=None, gt=0, description="The release's rows, to say why a file fails the checksum."
     )
     mirrors: list[Url] = Field(default=[], description="URLs of the first file, tried in order.")
     package: Package | None = Field(
