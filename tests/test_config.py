@@ -27,6 +27,11 @@ def study(**changes):
         (study(grid=[{"dgp": 5, "q": 0.1, "labeling": "mnar"}]), "no labeling 'mnar'"),
         (study(grid=[{"dgp": 1}, {"dgp": 1, "pi_l": 0.2}]), "listed twice"),
         (study(kind="masking", dataset="nope", grid=[{}]), "studies.mine: there is no dataset"),
+        ({"datasets": {"hillstrom": {"sha256": []}}}, "datasets.hillstrom.sha256: other data"),
+        ({"studies": {"hillstrom": {"dataset": "lalonde"}}}, "a name of its own"),
+        ({"studies": {"a": {"like": "b"}, "b": {"like": "a"}}}, "studies.b.like"),
+        (study(grid=[{"dgp": "funnel"}]), "needs a testbed"),
+        (study(methods=["ppi_bootstrap"]), "variants.b"),
         ({"studies": {"dgp1": None}}, "there is no study 'dgp1'"),
     ],
 )
@@ -63,3 +68,17 @@ def test_a_rule_depends_on_the_code_that_it_imports_and_no_other():
     assert "lib/ppi.py" in files
     assert "designs/linear.py" in files
     assert "exhibits" not in files
+
+
+def test_like_copies_an_entry_but_not_its_identity():
+    mine = {"like": "hillstrom", "title": "Mine", "files": ["mine.csv"]}
+    changes = {
+        "datasets": {"mine": mine},
+        "studies": {"mine": {"like": "hillstrom", "dataset": "mine"}},
+        "figures": {"mine": {"like": "hero", "caption": "Mine."}},
+    }
+    config = load(ROOT / "config", changes)
+    assert config.datasets["mine"].outcome == "conversion"
+    assert config.datasets["mine"].sha256 == config.datasets["mine"].mirrors == []
+    assert config.studies["mine"].methods == config.studies["hillstrom"].methods
+    assert config.figures["mine"].module == "hero"

@@ -66,14 +66,14 @@ class Availability:
         """A table shows the rows that it can. With none, it asks for all, and gets the advice."""
         return self.runnable(studies) or studies
 
-    def statuses(self) -> list[str]:
-        needed = dict.fromkeys(
-            one for name in self.plan.studies for one in self.plan.datasets(name)
-        )
-        return [self.status_file(dataset) for dataset in self.runnable_datasets(needed)]
+    def data(self) -> list[str]:
+        studies = self.runnable(self.plan.studies)
+        return list(dict.fromkeys(path for study in studies for path in self.plan.data(study)))
 
-    def runnable_datasets(self, datasets: Iterable[str]) -> list[str]:
-        return [name for name in datasets if read_status(self.status_file(name))["available"]]
+    def stand_by(self, testbed: str) -> Path | None:
+        """A testbed's table of covariates, if its data set cannot be had."""
+        status = read_status(self.status_file(self.plan.config.testbeds[testbed].dataset))
+        return None if status["available"] else self.plan.covariates_file(testbed)
 
     def exhibits(self) -> list[str]:
         """Every table that has some of its studies, and every figure that has all."""

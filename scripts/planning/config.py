@@ -12,16 +12,20 @@ from pydantic_core import ErrorDetails
 from ..datasets.source import Dataset
 from ..errors import InputError
 from ..exhibits.declaration import Table
+from ..exhibits.report.claims import Check, Claim
+from .merging import expand, forbid_stand_ins, merge
 from .parameters import unknown
-from .study import Derived, Name, Strict, Study
+from .study import Derived, Name, Strict, Study, Testbed
 
 PACKAGE = Path(__file__).parents[1]
 LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class Figure(Strict):
+    module: Name = Field(description="The module of `exhibits.figures`. Default: its own name.")
     studies: list[Name] = Field(description="The studies whose summaries it reads.")
     caption: str
+    extension: bool = Field(False, description="Ours, not the paper's: the report sets it apart.")
 
 
 class Config(Strict):
@@ -37,8 +41,10 @@ class Config(Strict):
     studies: dict[Name, Study] = Field(description="Scenario grids.")
     derived: dict[Name, Derived] = Field(description="Studies computed from others or from data.")
     datasets: dict[Name, Dataset] = Field(description="Finished experiments to mask.")
+    testbeds: dict[Name, Testbed] = Field({}, description="Funnels calibrated to a data set.")
     tables: dict[Name, Table] = Field(description="Selections from the summary.")
     figures: dict[Name, Figure] = Field(description="Each figure's studies and caption.")
+    claims: dict[Name, Claim] = Field(description="The paper's main claims, and their checks.")
     notes: dict[str, str] = Field(description="Why a number differs from the paper, by its id.")
 
     @model_validator(mode="after")
@@ -51,10 +57,22 @@ class Config(Strict):
         for section in ("studies", "derived"):
             for name, entry in getattr(self, section).items():
                 datasets = [entry.dataset] if entry.dataset else []
-                _require(f"{section}.{name}", "dataset", datasets, self.datasets)
+                _require(f"{section}.{name}", "dataset", datasets, self.datasets | self.testbeds)
         for name, derived in self.derived.items():
             _require(f"derived.{name}", "module", [derived.module], _modules("studies/derived"))
-        _require("figures", "figure module", self.figures, _modules("exhibits/figures"))
+        for name, figure in self.figures.items():
+            _require(f"figures.{name}", "module", [figure.module], _modules("exhibits/figures"))
+        for name, testbed in self.testbeds.items():
+            _require(f"testbeds.{name}", "dataset", [testbed.dataset], self.datasets)
+            if name in self.datasets or not self.datasets[testbed.dataset].funnel:
+                raise ValueError(
+                    f"testbeds.{name}: it needs its own name, and data with a `funnel`"
+                )
+        for name, study in self.studies.items():
+            if study.kind != "masking" and study.dataset in self.datasets:
+                raise ValueError(f"studies.{name}: to use a data set, add `kind: masking`")
+            if study.kind == "masking" and study.dataset in self.testbeds:
+                raise ValueError(f"studies.{name}: a testbed cannot be masked; use `dgp: funnel`")
         return self
 
 
@@ -75,7 +93,8 @@ def load(folder: Path, overrides: Mapping[str, Any]) -> Config:
         except yaml.YAMLError as error:
             raise InputError(f"{path} is not valid YAML: {error}") from None
     values["data_dir"] = values.get("data_dir") or os.environ.get("SURROGATE_METRICS_DATA") or None
-    values = merge(values, overrides)
+    shipped, values = expand(values), expand(merge(values, overrides))
+    forbid_stand_ins(shipped, values)
     values.pop("pathvars", None)  # Snakemake's own key.
     try:
         return Config.model_validate(values)
@@ -84,23 +103,17 @@ def load(folder: Path, overrides: Mapping[str, Any]) -> Config:
         raise InputError("\n  ".join(["The config cannot be used:", *problems])) from None
 
 
-def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Mappings merge key by key, and null removes one. Lists and plain values are replaced."""
-    merged = dict(base)
-    for key, value in changes.items():
-        if isinstance(merged.get(key), Mapping) and isinstance(value, Mapping):
-            merged[key] = merge(merged[key], value)
-        elif isinstance(merged.get(key), Mapping) and value is None:
-            del merged[key]
-        else:
-            merged[key] = value
-    return merged
-
-
 def _describe(error: ErrorDetails) -> str:
     key = ".".join(map(str, error["loc"]))
     if error["type"] == "extra_forbidden":
-        models = {"studies": Study, "derived": Derived, "datasets": Dataset, "tables": Table}
+        models = {
+            "studies": Study,
+            "derived": Derived,
+            "datasets": Dataset,
+            "testbeds": Testbed,
+            "tables": Table,
+        }
+        models["claims"] = Check if "checks" in error["loc"][2:-1] else Claim
         model = Config if len(error["loc"]) == 1 else models.get(str(error["loc"][0]), Figure)
         return f"{key}: {unknown('key', error['loc'][-1], model.model_fields)}"  # type: ignore[attr-defined]
     message = error["msg"].removeprefix("Value error, ")

@@ -9,6 +9,7 @@ from .availability import STATUS, read_status
 from .plan import Plan
 
 VERDICT = Path("results/replication.csv")
+REPORT = Path("paper/replication.pdf")
 
 
 def print_outcome(plan: Plan) -> None:
@@ -22,4 +23,7 @@ def print_outcome(plan: Plan) -> None:
             lines.append(f"Skipped {', '.join(skipped)}. {status['advice']}")
     lines += [f"Skipped {study}. {advice}" for study, advice in plan.postponed.items()]
     lines.append(f"Each number is in {VERDICT}, the tables in results/tables, figures in figures.")
+    # A run that stops short of the report leaves an older one behind.
+    if REPORT.exists() and REPORT.stat().st_mtime >= VERDICT.stat().st_mtime:
+        lines.append(f"Read the report: {REPORT.resolve()}")
     print("", *lines, sep="\n", file=sys.stderr)

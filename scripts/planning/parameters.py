@@ -20,6 +20,7 @@ RANGES: dict[str, tuple[str, Callable[[float], bool]]] = {
     "c": ("above 0", lambda value: value > 0),
     "k": COUNT,
     "k_hist": COUNT,
+    "floor": SHARE,
     "f_ant": SHARE,
     "mixed_share": SHARE,
 }
@@ -45,7 +46,9 @@ def check_arguments(
     design: Callable[..., Any], scenario: Scenario, others: Collection[str]
 ) -> None:
     """The design's own signature says what it takes. `others` are allowed beside that."""
-    taken = {key: one for key, one in signature(design).parameters.items() if key != "rng"}
+    taken = {
+        key: one for key, one in signature(design).parameters.items() if key not in ("rng", "pool")
+    }
     for key in scenario.keys() - taken.keys() - set(others):
         raise ValueError(f"in '{label(scenario)}', {unknown('parameter', key, [*taken, *others])}")
     for key, parameter in taken.items():

@@ -79,8 +79,10 @@ class Plan:
 
     def derived_spec(self, name: str) -> dict[str, Any]:
         derived = self.config.derived[name]
-        dataset = self.dataset(derived.dataset) if derived.dataset else None
-        own = derived.model_dump(include={"module", "options"})
+        dataset = self.dataset(derived.dataset) if derived.dataset in self.config.datasets else None
+        own = derived.model_dump(include={"module", "options"}) | {
+            "reads_data": bool(derived.dataset)
+        }
         return own | {"dataset": dataset, "seed": self.config.seed, "stamp": self.stamp(name)}
 
     def derived_inputs(self, name: str) -> list[str]:
@@ -90,13 +92,7 @@ class Plan:
 
     def stamp(self, name: str) -> dict[str, Any]:
         """What each of a study's summary rows says of its origin."""
-        source = ", ".join(self.config.datasets[one].title for one in self.datasets(name))
-        return {
-            "study": name,
-            "source": source,
-            "scale": self.config.scale,
-            "seed": self.config.seed,
-        }
+        return {"study": name, "scale": self.config.scale, "seed": self.config.seed}
 
     def dataset(self, name: str) -> dict[str, Any]:
         return self.config.datasets[name].model_dump(mode="json")
@@ -106,7 +102,16 @@ class Plan:
         return [f"data/{dataset}.parquet"] if dataset else []
 
     def datasets(self, name: str) -> list[str]:
-        """The data sets that a study needs, itself or through the studies that it reads."""
+        """The data sets that a study cannot do without, itself or through those that it reads."""
+        own = self.studies[name].dataset
+        if own in self.config.testbeds:
+            own = None if self.covariates_file(own) else self.config.testbeds[own].dataset
         parents = self.config.derived[name].studies if name in self.config.derived else []
-        needed = [self.studies[name].dataset, *(one for at in parents for one in self.datasets(at))]
+        needed = [own, *(dataset for parent in parents for dataset in self.datasets(parent))]
         return [dataset for dataset in dict.fromkeys(needed) if dataset]
+
+    def covariates_file(self, testbed: str) -> Path | None:
+        """What a testbed can be built from without its data set."""
+        folder, name = self.config.data_dir, self.config.testbeds[testbed].covariates_file
+        path = Path(folder or "", name).expanduser()
+        return path if folder and path.is_file() else None

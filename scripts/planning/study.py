@@ -1,4 +1,4 @@
-"""The two kinds of study in the config: simulated or masked ones, and derived ones."""
+"""Studies in the config: simulated or masked ones, derived ones, and the funnels that some use."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -41,7 +41,7 @@ class Study(Strict):
         "", description="Studies with the same stream share equal scenarios' draws."
     )
     common: list[Name] = Field([], description="Parameters across which the draws are the same.")
-    dataset: Name | None = Field(None, description="The entry of `datasets` that it needs.")
+    dataset: Name | None = Field(None, description="The data set or testbed that it needs.")
     optional: bool = Field(False, description="Whether it runs only as `snakemake NAME`.")
     counted: bool = Field(False, description="Whether its cells are among the paper's 514.")
     cost: float = Field(1, gt=0, description="Milliseconds a replication at n = 10,000 takes.")
@@ -89,6 +89,8 @@ class Study(Strict):
         for scenario, _ in self.scenarios:
             check_arguments(self.design(scenario), scenario, others)
             check_values(scenario)
+            if "pool" in signature(self.design(scenario)).parameters and not self.dataset:
+                raise ValueError(f"dgp {scenario['dgp']} needs a testbed as its dataset")
         for listed in (self.methods, [label(scenario) for scenario, _ in self.scenarios]):
             if repeated := [entry for entry in listed if listed.count(entry) > 1]:
                 raise ValueError(f"'{repeated[0]}' is listed twice")
@@ -105,6 +107,17 @@ class Derived(Strict):
     module: Name = Field(description="The module of `studies.derived` that computes it.")
     studies: list[Name] = Field([], description="The studies whose summaries it reads.")
     shards: bool = Field(False, description="Whether it reads their shards too.")
-    dataset: Name | None = Field(None, description="The entry of `datasets` that it reads.")
+    dataset: Name | None = Field(None, description="The data set or testbed that it reads.")
     reproducible: bool = Field(True, description="If not, it stays out of results/summary.csv.")
     options: dict[str, Any] = Field({}, description="Passed to the module.")
+
+
+class Testbed(Strict):
+    """A logistic funnel and a pool of covariate rows, for studies with `dgp: funnel`."""
+
+    dataset: Name = Field(description="The data that both stages are fitted to.")
+    visit_rows: int = Field(2_000_000, ge=100, description="The sample for the visit stage.")
+    pool_rows: int = Field(500_000, ge=100, description="The most rows that the pool holds.")
+    covariates_file: str = Field("", description="A parquet file in `data_dir`, used without it.")
+    visit: list[float] = Field([], description="Coefficients to go with that file.")
+    conversion: list[float] = Field([], description="The same for the second stage.")
