@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from . import calendar, curved, labeling, linear
+from . import calendar, curved, funnel, labeling, linear
 from .units import Draw
 
 # Keyed by a scenario's `dgp`. DGP 6 draws many experiments at once: see `portfolio`.
@@ -18,5 +18,6 @@ DESIGNS: dict[str, Callable[..., Draw]] = {
     "10": curved.curved_partial_mediation,
     "11": labeling.enrollment_drift,
     "calendar": calendar.review,
+    "funnel": funnel.funnel,
     "local": linear.local_violation,
 }

@@ -7,6 +7,7 @@ from importlib.metadata import version
 from platform import python_version
 
 from .. import __version__
+from ..datasets.facts import read_facts
 from ..files import write_csv, write_text
 from ..job import Job
 from ..scenario import Scenario, label
@@ -23,15 +24,13 @@ def main(job: Job) -> None:
     header = ["dgp", "parameters", "pi_l", "method", "replications"]
     header += [name + suffix for name in METRICS for suffix in ("", "_mcse")] + ["scale"]
     write_csv(cells_path, header, cells(summary.rows, job.spec["counted"]))
-    statuses = {
-        path.stem: json.loads(path.read_text()) for path in job.inputs if path.suffix == ".json"
-    }
+    data = {path.stem: read_facts(path) for path in job.inputs if path.suffix == ".parquet"}
     provenance = {
         "format": 1,
         "version": __version__,
         "python": python_version(),
         "packages": {name: version(name) for name in ("numpy", "scipy", "lightgbm", "snakemake")},
-        "data_sha256": {name: status["sha256"] for name, status in statuses.items()},
+        "data_sha256": {name: facts["sha256"] for name, facts in data.items()},
         "config": job.spec["config"],
     }
     write_text(provenance_path, json.dumps(provenance, indent=1) + "\n")

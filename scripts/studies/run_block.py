@@ -5,6 +5,7 @@ from importlib import import_module
 
 import numpy as np
 
+from ..datasets.facts import read_facts
 from ..errors import InputError
 from ..job import Job
 from ..lib.estimate import EstimationError
@@ -18,7 +19,7 @@ def main(job: Job) -> None:
     spec = dict(job.spec)
     runner = import_module(f".{spec.pop('kind')}", __package__)
     block = Block(**spec, data=job.inputs[0] if job.inputs else None)
-    origin = {"spec": job.spec, "data_sha256": block.data and shards.data_checksum(block.data)}
+    origin = {"spec": job.spec, "data_sha256": block.data and read_facts(block.data)["sha256"]}
     try:
         shards.write(job.outputs[0], complete(runner.run(block)), origin)
     except EstimationError as error:

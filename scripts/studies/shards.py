@@ -12,13 +12,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from .. import __version__
+from ..datasets.facts import METADATA_KEY
 from ..errors import InputError
 from ..files import atomic
 from ..scenario import Scenario, label
 from .block import Columns, Records
 
 FORMAT = 1
-METADATA_KEY = b"surrogate_metrics"
 ALWAYS = ["estimate", "se", "lower", "upper", "tau"]
 # Keyed by method, with any variant after a semicolon: "si", "hybrid;c=0.5".
 Results = dict[str, Columns]
@@ -93,11 +93,6 @@ def read(path: Path) -> Results:
         own = {name: values[rows] for name, values in numbers.items()}
         results[names[code]] = {name: own[name] for name in own if not np.isnan(own[name]).all()}
     return results
-
-
-def data_checksum(converted: Path) -> str:
-    """The SHA-256 of the file that a data set was converted from."""
-    return str(json.loads(pq.read_metadata(converted).metadata[METADATA_KEY])["sha256"])
 
 
 def unusable(path: Path, reason: str) -> InputError:

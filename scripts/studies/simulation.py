@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..datasets import testbed
 from ..designs import DESIGNS
 from ..designs.units import Draw
 from ..lib.estimate import Array
 from ..lib.experiment import Experiment
 from ..lib.fit import Fit, Settings
+from ..lib.index import EIGENVALUE_FLOOR
 from ..lib.logistic import fit_logistic, sigmoid
 from ..lib.methods import METHODS
 from .block import Block, Records
@@ -18,13 +20,15 @@ from .proxy import PAST_EXPERIMENTS, library_weights
 
 BATCH_UNITS = 1_000_000
 # Parameters that the analysis reads, or that only name a grid. The design gets all others.
-NOT_FOR_DESIGNS = {"dgp", "k_hist", "grid", "model", "folds", "b"}
+NOT_FOR_DESIGNS = {"dgp", "k_hist", "grid", "model", "folds", "b", "floor"}
 
 
 def run(block: Block) -> Iterator[Records]:
     design = DESIGNS[str(block.scenario["dgp"])]
     learner = LEARNERS[block.scenario.get("model", "ols")]
     arguments = {key: block.scenario[key] for key in block.scenario.keys() - NOT_FOR_DESIGNS}
+    if block.data:
+        arguments["pool"] = testbed.read(block.data)
     for replications in block.batches(BATCH_UNITS // block.scenario["n"]):
         draws = [design(block.rng(number), **arguments) for number in replications]
         experiments = [draw.experiment for draw in draws]
@@ -42,6 +46,7 @@ def settings(block: Block, draws: list[Draw]) -> Settings:
     past = block.scenario.get("k_hist", PAST_EXPERIMENTS)
     historical = [draw.historical_index for draw in draws if draw.historical_index is not None]
     return Settings(
+        floor=block.scenario.get("floor", EIGENVALUE_FLOOR),
         proxy_weights=library_weights(block.seed, surrogates, past),
         historical_index=np.array(historical) if historical else None,
         propensity=surrogate_propensity if draws[0].estimate_propensity else None,

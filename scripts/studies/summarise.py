@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..datasets.facts import read_facts
 from ..digest import digest
 from ..job import Job
 from ..scenario import Scenario, parse
@@ -23,16 +24,16 @@ DIAGNOSTICS = {"diagnostic": "", "diagnostic_plugin_var": "hybrid_plugin_var"}
 
 def main(job: Job) -> None:
     paths, data = job.inputs[: len(job.spec["shards"])], job.inputs[len(job.spec["shards"]) :]
-    checksum = shards.data_checksum(data[0]) if data else None
+    facts = read_facts(data[0]) if data else {}
     for path, expected in zip(paths, job.spec["shards"], strict=True):
         origin = shards.read_origin(path)
-        if digest(origin["spec"]) != expected or origin["data_sha256"] != checksum:
+        if digest(origin["spec"]) != expected or origin["data_sha256"] != facts.get("sha256"):
             raise shards.unusable(
                 path, "was made with another seed, other parameters or other data"
             )
     with np.errstate(all="ignore"):
         rows = [
-            replace(row, **job.spec["stamp"])
+            replace(row, **job.spec["stamp"], source=facts.get("title", ""))
             for scenario, results in shards.read_all(paths)
             for row in summarise(scenario, results, job.spec["stamp"]["seed"])
         ]

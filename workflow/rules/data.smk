@@ -43,3 +43,28 @@ rule convert_dataset:
         spec=lambda wildcards: spec(name=wildcards.dataset, dataset=plan.dataset(wildcards.dataset)),
     shell:
         command("datasets.convert")
+
+
+rule calibrate_testbed:
+    input:
+        data=lambda wildcards: available.stand_by(wildcards.name)
+        or f"data/{settings.testbeds[wildcards.name].dataset}.parquet",
+        code=code("datasets.calibrate"),
+    output:
+        "data/{name}.parquet",
+    log:
+        "logs/data/calibrate_{name}.log",
+    wildcard_constraints:
+        name=one_of(settings.testbeds),
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    params:
+        spec=lambda wildcards: spec(
+            testbed=settings.testbeds[wildcards.name].model_dump(),
+            dataset=plan.dataset(settings.testbeds[wildcards.name].dataset),
+            fitted=not available.stand_by(wildcards.name),
+            seed=settings.seed,
+        ),
+    shell:
+        command("datasets.calibrate")

@@ -1,5 +1,16 @@
 """Tables, figures and the verdict, all from the summaries."""
 
+import re
+
+PUBLISHED = str(ROOT / "data" / "published.csv")
+# For `snakemake --report`. It shows the rule's `params.caption`.
+CAPTION = "../report/caption.rst"
+
+
+def plain_rst(text):
+    """reStructuredText that shows the text as it is."""
+    return re.sub(r"[^\w\s]|_", r"\\\g<0>", " ".join(text.split()))
+
 
 rule build_table:
     input:
@@ -8,7 +19,8 @@ rule build_table:
         ),
         code=code("exhibits.table"),
     output:
-        multiext("results/tables/{name}", ".csv", ".md", ".tex"),
+        report("results/tables/{name}.csv", caption=CAPTION, category="Tables"),
+        multiext("results/tables/{name}", ".md", ".tex"),
     log:
         "logs/tables/{name}.log",
     wildcard_constraints:
@@ -21,6 +33,7 @@ rule build_table:
         spec=lambda wildcards: spec(
             name=wildcards.name, table=settings.tables[wildcards.name].model_dump(mode="json")
         ),
+        caption=lambda wildcards: plain_rst(settings.tables[wildcards.name].title),
     shell:
         command("exhibits.table")
 
@@ -28,9 +41,10 @@ rule build_table:
 rule plot_figure:
     input:
         data=lambda wildcards: summaries(settings.figures[wildcards.name].studies),
-        code=lambda wildcards: code("exhibits.plot", f"exhibits.figures.{wildcards.name}"),
+        code=lambda wildcards: code("exhibits.plot", f"exhibits.figures.{settings.figures[wildcards.name].module}"),
     output:
-        multiext("figures/{name}", ".pdf", ".png"),
+        "figures/{name}.pdf",
+        report("figures/{name}.png", caption=CAPTION, category="Figures"),
     log:
         "logs/figures/{name}.log",
     wildcard_constraints:
@@ -40,20 +54,17 @@ rule plot_figure:
         mem_mb=500,
         runtime=5,
     params:
-        spec=lambda wildcards: spec(name=wildcards.name),
+        spec=lambda wildcards: spec(name=settings.figures[wildcards.name].module),
     shell:
         command("exhibits.plot")
 
 
 rule check_replication:
     input:
-        data=lambda wildcards: [
-            str(ROOT / "data" / "published.csv"),
-            *summaries(available.reproducible()),
-        ],
+        data=lambda wildcards: [PUBLISHED, *summaries(available.reproducible())],
         code=code("exhibits.verdict"),
     output:
-        "results/replication.csv",
+        report("results/replication.csv", caption=CAPTION, category="Verdict"),
     log:
         "logs/replication.log",
     localrule: True
@@ -65,5 +76,6 @@ rule check_replication:
             **settings.model_dump(mode="json", include={"tables", "notes"}),
             missing=available.missing(plan.studies),
         ),
+        caption="Each published number, with ours, its z-score and its verdict.",
     shell:
         command("exhibits.verdict")

@@ -72,7 +72,7 @@ rule derive_study:
 
 rule collect_results:
     input:
-        data=lambda wildcards: summaries(available.reproducible()) + available.statuses(),
+        data=lambda wildcards: summaries(available.reproducible()) + available.data(),
         code=code("studies.collect"),
     output:
         "results/summary.csv",
@@ -89,7 +89,7 @@ rule collect_results:
             counted={name: one.stream for name, one in settings.studies.items() if one.counted},
             config=settings.model_dump(
                 mode="json",
-                include={"format", "seed", "scale", "studies", "derived", "datasets"},
+                include={"format", "seed", "scale", "studies", "derived", "datasets", "testbeds"},
                 exclude_defaults=True,
             ),
         ),
