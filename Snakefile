@@ -5,10 +5,14 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 
+report: "workflow/report/workflow.rst"
+
+
 include: "workflow/rules/setup.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/exhibits.smk"
+include: "workflow/rules/report.smk"
 
 
 rule all:
@@ -16,4 +20,4 @@ rule all:
     input:
         lambda wildcards: available.exhibits(),
         rules.collect_results.output,
-        rules.check_replication.output,
+        rules.compile_report.output,

@@ -55,6 +55,7 @@ rule plot_figure:
         runtime=5,
     params:
         spec=lambda wildcards: spec(name=settings.figures[wildcards.name].module),
+        caption=lambda wildcards: plain_rst(settings.figures[wildcards.name].caption),
     shell:
         command("exhibits.plot")
 

@@ -1,0 +1,100 @@
+// The replication report. Every result comes from content.json, as text that is never evaluated.
+
+#import "style.typ": grey, notice, published, report
+#import "tables.typ": compared, listing
+#import "verdict.typ": verdict
+
+#let data = json("content.json")
+#let counts = data.tally
+#let title = "A replication of Chen (2026), “When Do Surrogate Metrics Work?”"
+#show: report.with(title, data.preview)
+
+#let shown(figure) = block(breakable: false, above: 16pt, {
+  if figure.missing == "" {
+    // At its own size, unless the page is too small for that.
+    layout(page => {
+      let path = "figures/" + figure.name + ".pdf"
+      let size = measure(image(path))
+      let factor = calc.min(1, page.width / size.width, 200mm / size.height)
+      align(center, image(path, width: size.width * factor, alt: figure.caption))
+    })
+  } else {
+    notice(text(9pt)[*Not drawn.* #figure.missing])
+  }
+  block(above: 6pt, text(9pt)[*Figure “#figure.name”.* #figure.caption])
+})
+
+#let part(entries, extension: false) = entries.filter(entry => entry.extension == extension)
+
+#block(below: 8pt, text(16pt, strong(title)))
+#text(9pt, grey)[
+  Seed #data.seed.
+  #if data.sources == () [No real data.] else [Real data: #data.sources.join("; ").]
+  #if data.preview != "" [
+    A preview has wide errors, so numbers agree more easily and a claim can fail by chance.
+  ]
+]
+#verdict(data)
+
+#pagebreak()
+= How the numbers are judged
+
+We draw our own random numbers, so a simulated result can match the paper's only up to Monte Carlo
+error. Its score _z_ is our value minus the published one, over the standard error of that
+difference. The error counts both runs, the paper's rounding and, for the composite proxy, the draw
+of its library of past experiments. A number agrees if |_z_| is at most #counts.limit. A number with
+nothing random in it has to match to the last printed digit.
+
+#if counts.random == "0" [No random number is run, so there are no scores to plot.] else [
+  If both runs estimate the same quantities and the errors are right, the scores are standard
+  normal. Padded errors would narrow them, and a fault would widen them. Our #counts.random scores
+  have mean #counts.z_mean and SD #counts.z_sd, with #counts.beyond beyond ±#counts.limit. Numbers
+  that share their draws are correlated, so the scores stray from the curve more than independent
+  ones would.
+
+  #image("scores.pdf", width: 100%, alt: "The z-scores against the standard normal")
+  #block(above: 6pt, text(9pt)[*The scores against the standard normal.* One score per published number that is random and run.])
+]
+
+#outline(title: [Contents], depth: 1)
+
+#pagebreak()
+= Figures
+
+#for figure in part(data.figures) { shown(figure) }
+
+#pagebreak()
+= The paper's tables
+
+Our value is on the left, in black, and #text(published)[the published one] on its right, or under
+it in a wide table. A pair that
+differs is shaded and marked ≠, and #link(<differences>)[the part on differences] gives its cause.
+
+#for entry in part(data.tables).filter(entry => entry.number != "") { compared(entry) }
+
+#pagebreak()
+= Results that the paper gives without a table
+
+#for entry in part(data.tables).filter(entry => entry.number == "") { compared(entry) }
+
+#pagebreak()
+= Each difference and its cause <differences>
+
+Numbers that differ: #counts.differs of the #counts.run that are run. Without a recorded cause:
+#counts.unexplained.
+
+#for difference in data.differences {
+  block(sticky: true, above: 16pt, below: 6pt, difference.cause)
+  listing(difference.numbers)
+}
+
+#let (figures, tables) = (data.figures, data.tables).map(part.with(extension: true))
+#if figures + tables != () [
+  #pagebreak()
+  = Our own extensions
+
+  #notice[*Not from the paper.* These results are ours alone, and no part of the verdict.]
+
+  #for figure in figures { shown(figure) }
+  #for entry in tables { compared(entry) }
+]

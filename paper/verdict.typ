@@ -1,0 +1,60 @@
+// Page one: how many numbers agree, and whether each main claim holds.
+
+#import "style.typ": fills, grey, notice
+
+#let tile(value, name) = block(width: 100%, inset: 6pt, fill: luma(243), align(center)[
+  #text(16pt, weight: "bold", value) \ #text(8.5pt, name)
+])
+
+#let check(one) = {
+  let line = [#one.rule: #text(weight: "semibold", one.found).]
+  if one.status == "does not hold" { highlight(fill: fills.at(one.status))[*Fails:* #line] } else { line }
+}
+
+#let claim(one) = (
+  table.cell(fill: fills.at(one.status), align: center + horizon, strong(one.status)),
+  one.text,
+  text(8pt, {
+    if one.settings != "" { text(grey, one.settings) + linebreak() }
+    one.checks.map(check).join(linebreak())
+  }),
+)
+
+#let verdict(data) = {
+  let counts = data.tally
+  if data.skipped != () {
+    notice(text(9pt)[*Studies not run:* #data.skipped.join(", ").])
+  }
+  grid(
+    columns: (1fr,) * 5,
+    gutter: 4pt,
+    tile(counts.run)[run, of #counts.published published],
+    tile(counts.agrees)[agree (#counts.share)],
+    tile(counts.differs)[differ (#counts.unexplained unexplained)],
+    tile(counts.not_run)[not run],
+    tile(counts.z_sd)[SD of _z_ (ideally 1)],
+  )
+  set text(9pt)
+  set par(leading: 0.5em)
+  if data.not_run != () {
+    heading(level: 2, outlined: false)[Why some numbers are not run]
+    table(
+      columns: 2,
+      align: (right, left),
+      ..data.not_run.map(why => (strong(why.count), text(8pt, why.reason))).flatten(),
+    )
+  }
+  heading(level: 2, outlined: false)[The paper's main claims]
+  table(
+    columns: (15mm, 52mm, 1fr),
+    inset: 4pt,
+    stroke: (_, _) => (y: 0.4pt + luma(170)),
+    table.header([*Verdict*], [*Claim*], [*The checks that must all pass, and our results*]),
+    ..data.claims.map(claim).flatten(),
+  )
+  text(8pt)[
+    SI is the surrogate index, PPI++ prediction-powered inference, and RE the RMSE of labeled-only
+    over the method's. π_L is the labeled share, and ρ the share of the effect that bypasses the
+    surrogate. The checks compare point estimates with the bounds in config/claims.yaml.
+  ]
+}

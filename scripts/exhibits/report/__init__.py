@@ -1,0 +1,1 @@
+"""The replication report: its content as JSON values, which paper/*.typ sets."""

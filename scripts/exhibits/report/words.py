@@ -1,0 +1,25 @@
+"""Results and their settings in words."""
+
+from collections.abc import Mapping
+
+from ...scenario import Value
+from ..vocabulary import LEVELS, METHODS, PARAMETERS, heading_and_format
+
+
+def describe(choice: Mapping[str, Value]) -> str:
+    """Parameters, a method and a metric, in the order given."""
+    return ", ".join(filter(None, (_part(key, value) for key, value in choice.items())))
+
+
+def _part(key: str, value: Value) -> str:
+    if key == "method":
+        return METHODS.get(str(value), str(value))
+    if key == "metric":
+        metric = str(value).removesuffix("_mcse")
+        return heading_and_format(metric)[0] + ("" if metric == value else " (its MCSE)")
+    shown = f"{value:,}" if isinstance(value, int) else LEVELS.get(str(value), value)
+    return f"{PARAMETERS.get(key, key)}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{shown}"
+
+
+def number(value: float | None, number_format: str) -> str:
+    return "" if value is None else format(value, number_format).replace("-", "−")

@@ -1,0 +1,31 @@
+"""The PDF that says what replicated."""
+
+
+rule compile_report:
+    input:
+        data=lambda wildcards: [
+            PUBLISHED,
+            *rules.check_replication.output,
+            *summaries(available.runnable(plan.studies)),
+            *(path for path in available.exhibits() if path.endswith(".pdf")),
+            *sorted(map(str, (ROOT / "paper").glob("*.typ"))),
+        ],
+        code=code("exhibits.report.build"),
+    output:
+        report("paper/replication.pdf", caption=CAPTION, category="Verdict"),
+    log:
+        "logs/report.log",
+    localrule: True
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        spec=lambda wildcards: spec(
+            **settings.model_dump(
+                mode="json", include={"seed", "claims", "figures", "tables"}, exclude_defaults=True
+            ),
+            missing=available.missing(plan.studies),
+        ),
+        caption="The verdict on the paper's numbers and claims, with every figure and table.",
+    shell:
+        command("exhibits.report.build")
