@@ -1,4 +1,4 @@
-"""Regenerate the tables and figures of Chen (2026), and check them against the published numbers."""
+# Regenerate the tables and figures of Chen (2026), and check them against the published numbers.
 
 from snakemake.utils import min_version
 

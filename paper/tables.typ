@@ -49,9 +49,9 @@
       ..panel.stubs.map(stub => table.cell(rowspan: 1 + int(paired), align: left + bottom, stub)),
       ..columns.map(column => table.cell(
         colspan: column.parts.len(),
-        align: right + bottom,
-        inset: (left: 7pt),
-        column.title,
+        align: bottom + if column.parts.len() > 1 { center } else { right },
+        inset: (left: 7pt, bottom: if paired { 0pt } else { 2.4pt }),
+        if paired { block(width: 100%, inset: (bottom: 3pt), stroke: (bottom: 0.3pt), column.title) } else { column.title },
       )),
       ..if paired { columns.map(column => column.parts.map(part => emph(part.first()))).flatten() },
       table.hline(),

@@ -1,4 +1,4 @@
-"""Tables, figures and the verdict, all from the summaries."""
+# Tables, figures and the verdict, all from the summaries.
 
 import re
 
@@ -41,7 +41,9 @@ rule build_table:
 rule plot_figure:
     input:
         data=lambda wildcards: summaries(settings.figures[wildcards.name].studies),
-        code=lambda wildcards: code("exhibits.plot", f"exhibits.figures.{settings.figures[wildcards.name].module}"),
+        code=lambda wildcards: code(
+            "exhibits.plot", f"exhibits.figures.{settings.figures[wildcards.name].module}"
+        ),
     output:
         "figures/{name}.pdf",
         report("figures/{name}.png", caption=CAPTION, category="Figures"),

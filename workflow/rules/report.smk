@@ -1,4 +1,4 @@
-"""The PDF that says what replicated."""
+# The PDF that says what replicated.
 
 
 rule compile_report:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from ...scenario import DEFAULTS, Scenario
@@ -69,7 +70,7 @@ def _panel(panel: Panel, numbers: list[Number], placed: set[str]) -> dict[str, A
             placed.update(one.id for one in shown)
             cells.append(
                 {
-                    "ours": cell.text(column.mcse),
+                    "ours": (_as_precise(cell, shown[0]) if shown else cell).text(column.mcse),
                     "paper": paper,
                     "bold": cell.bold,
                     "differs": any(one.verdict == "differs" for one in shown),
@@ -78,6 +79,13 @@ def _panel(panel: Panel, numbers: list[Number], placed: set[str]) -> dict[str, A
         lines.append({"stubs": line.stubs, "cells": cells})
     headings = [column.heading for column in panel.columns]
     return {"caption": panel.caption, "stubs": panel.stubs, "headings": headings, "lines": lines}
+
+
+def _as_precise(cell: Cell, number: Number) -> Cell:
+    """The cell with no fewer decimals than the paper prints."""
+    if parts := re.fullmatch(r"(.*)\.(\d+)f", cell.number_format):
+        return replace(cell, number_format=f"{parts[1]}.{max(int(parts[2]), number.decimals)}f")
+    return cell
 
 
 def _is_counterpart(number: Number, cell: Cell, choice: Scenario) -> bool:
