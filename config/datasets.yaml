@@ -64,5 +64,6 @@ datasets:
     outcome: conversion
     covariates: &features [f0, f1, f2, f3, f4, f5, f6, f7, f8, f9, f10, f11]
     single_precision: true
+    chunk_rows: 20000 # A chunk stays in the processor's cache while many splits shuffle it.
     funnel:
       covariates: *features

@@ -41,6 +41,12 @@ figures:
       as the direct effect grows (DGP 2). B: regret summed over a portfolio of 200 experiments
       (DGP 6), where the composite proxy has no past experiments and equals the surrogate index.
       Bars span ±1.96 Monte Carlo standard errors.
+  criteo_scale:
+    studies: [criteo_scale]
+    caption: >-
+      Coverage and detection as subsamples of the Criteo experiment grow to the whole file, with 20%
+      of units labeled. The target is the whole file's difference in means. Ribbons are 95% Wilson
+      intervals for the Monte Carlo error of each rate, and the dotted line is 0.95.
   minimax:
     studies: [minimax]
     caption: >-

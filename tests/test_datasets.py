@@ -136,11 +136,10 @@ def test_a_bad_entry_is_refused(change, cause):
         ("arm,s,y\n0,1,2\n1,1\n", "cannot be read"),
     ],
 )
-def test_bad_rows_are_explained_and_leave_no_output(text, cause, monkeypatch):
-    monkeypatch.setattr(convert, "GROUP_ROWS", 2)
+def test_bad_rows_are_explained_and_leave_no_output(text, cause):
     Path("own.csv").write_text(text)
     with pytest.raises(InputError, match=cause):
-        prepare(OWN)
+        prepare(OWN | {"chunk_rows": 2})
     assert not list(Path().glob("*parquet*"))
 
 
@@ -155,11 +154,11 @@ def frame():
 
 
 ROLES = OWN | {"treated": ["a", "b"], "covariates": ["x"], "categorical": ["area"]}
+ROLES["chunk_rows"] = 300
 
 
 @pytest.mark.parametrize("name", ["own.csv", "own.csv.gz", "own.parquet", "own.dta"])
-def test_row_groups_hold_the_file(frame, name, monkeypatch):
-    monkeypatch.setattr(convert, "GROUP_ROWS", 300)
+def test_row_groups_hold_the_file(frame, name):
     frame["y"] += 7
     {".parquet": frame.to_parquet, ".dta": frame.to_stata}.get(Path(name).suffix, frame.to_csv)(
         name
@@ -177,8 +176,7 @@ def test_row_groups_hold_the_file(frame, name, monkeypatch):
     assert data.sha256 == hashlib.sha256(Path(name).read_bytes()).hexdigest()
 
 
-def test_derived_studies_agree_with_pandas_and_statsmodels(frame, monkeypatch):
-    monkeypatch.setattr(convert, "GROUP_ROWS", 300)
+def test_derived_studies_agree_with_pandas_and_statsmodels(frame):
     frame.to_csv("own.csv")
     funnel = {"covariates": ["x"], "categorical": ["area"], "campaigns": {"first": "a"}}
     entry = ROLES | {"funnel": funnel}

@@ -22,7 +22,6 @@ from .rows import FORMAT, METADATA_KEY
 from .source import Dataset
 from .tables import read_tables
 
-GROUP_ROWS = 250_000
 MAXIMUM_LEVELS = 100
 
 
@@ -62,7 +61,7 @@ class Conversion:
     def groups(self, rename: dict[str, str]) -> Iterator[pa.Table]:
         """The row groups, each with its control rows first."""
         dataset = self.dataset
-        for table in read_tables(self.path, [*self.levels, *self.sums], rename, GROUP_ROWS):
+        for table in read_tables(self.path, [*self.levels, *self.sums], rename, dataset.chunk_rows):
             columns = {name: self._codes(name, table[name]) for name in self.levels}
             columns |= {name: self._numbers(name, table[name]) for name in self.sums}
             arms = np.array([level in self._treated for level in self.levels[dataset.treatment]])

@@ -1,6 +1,5 @@
 """Find or download a data set. Failure is recorded, not raised, so that other jobs go on."""
 
-import hashlib
 import json
 import sys
 from collections.abc import Callable, Iterator
@@ -11,6 +10,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..files import atomic, write_text
 from ..job import Job
+from .checksum import OtherFile, verify
 from .source import DOWNLOADS, Dataset, Package, looked_at
 
 FORMAT = 1
@@ -25,17 +25,21 @@ def main(job: Job) -> None:
     data_dir = Path(job.spec["data_dir"]).expanduser() if job.spec["data_dir"] else None
     status: dict[str, object] = {"format": FORMAT, "available": False}
     status |= dict.fromkeys(["path", "sha256", "origin"])
-    problems = []
+    problems, other_files = [], []
     for origin, place, attempt in _places(dataset, data_dir, job.spec["offline"]):
         try:
             path, sha256 = attempt()
         except (InputError, OSError) as error:
             problems.append(f"{place}: {error}.")
+            if isinstance(error, OtherFile) and origin == "data_dir":
+                other_files.append(Path(place).name)
             continue
         status |= {"available": True, "path": str(path.absolute())}
         status |= {"sha256": sha256, "origin": origin}
         break
     advice = problems if status["available"] else _advice(job.spec["name"], dataset, problems)
+    if other_files:
+        advice += _under_own_name(job.spec["name"], other_files[0])
     seen = looked_at(job.spec["dataset"], data_dir)
     record = status | {"advice": "\n".join(advice), "looked_at": seen}
     write_text(job.outputs[0], json.dumps(record, indent=2) + "\n")
@@ -48,6 +52,16 @@ def _advice(name: str, dataset: Dataset, problems: list[str]) -> list[str]:
         *(f"- {problem}" for problem in problems),
         f"Put {dataset.files[0]}{checksum} in a folder, and name that folder with "
         "--config data_dir=FOLDER or SURROGATE_METRICS_DATA.",
+    ]
+
+
+def _under_own_name(name: str, file: str) -> list[str]:
+    return [
+        f"To mask your {file} under a name of its own, save these two lines as mine.yaml and run "
+        "the target results/summaries/mine.csv with --configfile mine.yaml:",
+        f"  datasets: {{mine: {{like: {name}, title: My data, files: [{json.dumps(file)}]}}}}",
+        "  studies: {mine: {kind: masking, dataset: mine, replications: 100, "
+        "methods: [lo, si, ppi, diagnostic], grid: [{pi_l: 0.2}]}}",
     ]
 
 
@@ -72,25 +86,12 @@ def _local(path: Path, dataset: Dataset, cached: bool) -> Found:
     if not path.is_file():
         raise InputError("there is no such file")
     try:
-        return path, _verify(path, dataset.sha256)
+        return path, verify(path, dataset.sha256, dataset.rows)
     except InputError as error:
         if not (cached and dataset.mirrors and path.name == dataset.files[0]):
             raise
         path.unlink()
         raise InputError(f"{error}, so this cached copy was deleted") from error
-
-
-def _verify(path: Path, accepted: list[str]) -> str:
-    size = path.stat().st_size
-    if not size:
-        raise InputError("the file is empty")
-    with path.open("rb") as file:
-        sha256 = hashlib.file_digest(file, "sha256").hexdigest()
-    if accepted and sha256 not in accepted:
-        raise InputError(
-            f"wrong checksum ({sha256}, {size:,} bytes): the file is truncated or a different one"
-        )
-    return sha256
 
 
 def _download(url: str, dataset: Dataset, offline: bool) -> Found:
@@ -115,7 +116,7 @@ def _download(url: str, dataset: Dataset, offline: bool) -> Found:
             fetch(url, partial_file, None)
         except OSError as error:
             raise InputError(_cause(error)) from error
-        return path, _verify(partial_file, dataset.sha256)
+        return path, verify(partial_file, dataset.sha256, dataset.rows)
 
 
 def _cause(error: OSError) -> str:
@@ -144,4 +145,4 @@ def _from_package(package: Package) -> Found:
         raise InputError(f"{package.file} cannot be read ({error})") from error
     if digest != package.digest:
         raise InputError(f"the values in {package.file} differ from the original's")
-    return path, _verify(path, [])
+    return path, verify(path, [])

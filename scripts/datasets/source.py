@@ -70,6 +70,9 @@ class Dataset(Strict):
     single_precision: bool = Field(
         default=False, description="Round numbers to 32 bits, to save space."
     )
+    chunk_rows: int = Field(
+        default=250_000, gt=0, description="Rows held at a time. Another value redraws the splits."
+    )
     funnel: Funnel | None = Field(
         default=None, description="For visit rates and the visitor regression."
     )

@@ -8,6 +8,7 @@ import pyarrow as pa
 from pyarrow import csv, parquet
 
 from ..errors import InputError
+from .checksum import is_packed
 
 
 def read_tables(
@@ -52,8 +53,12 @@ def _header(path: Path) -> list[str]:
         return list(parquet.read_schema(path).names)
     if path.suffix == ".dta":
         return list(next(_batches(path, None)).schema.names)
-    with csv.open_csv(path) as reader:
+    with csv.open_csv(_text(path)) as reader:
         return list(reader.schema.names)
+
+
+def _text(path: Path) -> pa.NativeFile:
+    return pa.input_stream(path, compression="gzip" if is_packed(path) else None)
 
 
 def _batches(path: Path, columns: list[str] | None) -> Iterator[pa.RecordBatch]:
@@ -71,4 +76,4 @@ def _batches(path: Path, columns: list[str] | None) -> Iterator[pa.RecordBatch]:
             column_types=dict.fromkeys(columns or [], pa.string()),
             strings_can_be_null=True,
         )
-        yield from csv.open_csv(path, convert_options=options)
+        yield from csv.open_csv(_text(path), convert_options=options)

@@ -10,7 +10,7 @@ from ..lib.methods import METHODS
 from .block import Block, Records, columns_of
 
 SPLITS_PER_READ = 100
-LABELS_PER_READ = 40_000_000  # Their row numbers are kept between the two passes.
+LABELS_PER_READ = 60_000_000  # Their row numbers are kept between the two passes.
 
 
 def run(block: Block) -> Iterator[Records]:
