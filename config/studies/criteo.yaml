@@ -4,7 +4,6 @@ studies:
   criteo_full:
     kind: masking
     dataset: criteo
-    stream: criteo
     replications: 100
     cost: 1000 # Without an n, this is the time of a split of the whole file.
     methods: [lo, si, ppi, diagnostic]
@@ -14,7 +13,6 @@ studies:
   criteo_scale:
     kind: masking
     dataset: criteo
-    stream: criteo
     replications: 300
     cost: 0.7
     methods: [lo, si, ppi, diagnostic]
