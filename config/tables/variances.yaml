@@ -31,10 +31,11 @@ tables:
   si_variance_ablation:
     title: SI with and without the first stage in its variance
     number: A17
-    studies: [dgp1, dgp2]
+    studies: [dgp1, dgp2, rich_index_check]
     rows:
       - {dgp: 1, pi_l: [0.05, 0.2, 0.5, 1]}
       - {dgp: 2, rho: [0, 0.2, 0.4], pi_l: 0.2}
+      - {dgp: funnel, m: 1, index: rich, pi_l: 0.2}
     columns:
       - {method: [si_plugin_var, si_delta_var, si], metric: coverage}
       - {method: si, metric: [width_ratio, first_stage_share]}
@@ -42,7 +43,7 @@ tables:
   joint_cov_check:
     title: The sandwich against a bootstrap that refits the index
     number: A19
-    studies: [joint_cov_check, joint_cov_large]
+    studies: [joint_cov_check, joint_cov_large, rich_index_check]
     fixed: {pi_l: 0.2}
     blocks:
       - title: Sandwich over bootstrap
@@ -50,6 +51,7 @@ tables:
         rows: &small
           - {dgp: 1, n: 10000}
           - {dgp: 2, rho: [0, 0.2], n: 10000}
+          - &rich {dgp: funnel, m: 1, index: rich, n: 64000}
         columns:
           - {method: si, metric: var_ratio_boot, heading: Var(SI)}
           - {method: ppi, metric: var_ratio_boot, heading: Var(PPI++)}
@@ -60,6 +62,7 @@ tables:
           - {dgp: 1, n: 10000}
           - {dgp: 2, rho: [0, 0.2], n: 10000}
           - {dgp: 2, rho: 0, n: 100000}
+          - *rich
         columns:
           - {method: si_plugin_var, metric: var_ratio_mc, heading: Plug-in, mcse: true}
           - {method: si, metric: var_ratio_mc, heading: Sandwich, mcse: true}
@@ -73,7 +76,7 @@ tables:
   joint_cov_r2000:
     title: The sandwich against the spread over replications
     number: A20
-    studies: [joint_cov_r2000]
+    studies: [joint_cov_r2000, rich_index_r2000]
     fixed: {pi_l: 0.2}
     rows: *all
     blocks:

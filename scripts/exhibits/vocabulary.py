@@ -50,6 +50,9 @@ PARAMETERS = {
     "cost": "Launch cost",
     "model": "Index",
     "folds": "Folds by",
+    "dial": "Dial",
+    "index": "Signals",
+    "floor": "Eigenvalue floor",
 }
 
 # The values of parameters that are no numbers.
@@ -114,6 +117,10 @@ METRICS = {
     "milliseconds": ("Milliseconds", ",.2f"),
     "attenuation": ("Attenuation κ", ".4f"),
     "population_offset": ("Limit minus τ", "+.4f"),
+    "rel_population_offset": ("Limit's rel. bias", "+.1%"),
+    "mean_t": ("Mean T", ".2f"),
+    "visit_coef": ("Treatment in the visit stage", ".3f"),
+    "conversion_coef": ("Treatment in the conversion stage", ".3f"),
     "count": ("Units", ",.0f"),
     "visitors": ("Visitors", ",.0f"),
     "mean_outcome": ("Mean outcome", ",.0f"),
