@@ -60,7 +60,7 @@ def settings(file, **dataset):
     entry = {"like": "criteo", "title": "A made-up experiment", "files": [file]}
     return {
         "datasets": {"made_up": entry | dataset},
-        "testbeds": {"made_up_pool": own},
+        "testbeds": {"made_up_pool": {"like": "criteo_pool"} | own},
         "studies": {f"made_up_{one}": {"like": f"criteo_{one}"} | own for one in ("full", "scale")},
         "derived": {
             f"made_up_{one}": {"like": f"criteo_{one}"} | own for one in ("descriptive", "logit")

@@ -58,7 +58,7 @@ def _advice(name: str, dataset: Dataset, problems: list[str]) -> list[str]:
 def _under_own_name(name: str, file: str) -> list[str]:
     return [
         f"To mask your {file} under a name of its own, save these two lines as mine.yaml and run "
-        "the target results/summaries/mine.csv with --configfile mine.yaml:",
+        "`./run results/summaries/mine.csv --configfile mine.yaml`:",
         f"  datasets: {{mine: {{like: {name}, title: My data, files: [{json.dumps(file)}]}}}}",
         "  studies: {mine: {kind: masking, dataset: mine, replications: 100, "
         "methods: [lo, si, ppi, diagnostic], grid: [{pi_l: 0.2}]}}",

@@ -49,7 +49,7 @@ def draw(summary: Summary) -> Figure:
     panels[-1].set_xticks(sizes, [f"{size:,}" for size in sizes])
     panels[-1].minorticks_off()
     panels[-1].set_xlabel("Units in the subsample, $n$ (log scale)")
-    legend_below(figure, panels.tolist(), columns=len(curves))
+    legend_below(figure, panels.tolist(), columns=2 if len(curves) > 3 else 3)
     return figure
 
 
