@@ -107,6 +107,15 @@ def test_every_format_has_the_number_and_the_caveat(tmp_path):
     assert all("Preview at 0.05" in text for text in (records[0]["caveat"], markdown, latex))
 
 
+def test_a_fixed_metric_fills_a_grid(tmp_path):
+    rows = [result("coverage", value, at={"n": n}) for n, value in [(10, 0.95), (20, 0.5)]]
+    keys = {"fixed": {"metric": "coverage"}, "columns": [{"at": {"n": [10, 20]}}]}
+    (record,), markdown, _ = write(tmp_path, rows, **keys)
+    assert "Coverage\n\n| Method | n = 10 | n = 20 |" in markdown
+    assert "| SI | 0.950 | **0.500** |" in markdown
+    assert (record["metric"], record["n=20/value_off_nominal"]) == ("coverage", "True")
+
+
 def test_text_stays_text(tmp_path):
     labels = {"si": r"a|b <i> \input{x} 5% & c_"}
     _, markdown, latex = write(tmp_path, [result("coverage", 0.95)], labels=labels)

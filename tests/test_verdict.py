@@ -15,6 +15,7 @@ from scripts.exhibits import verdict
 from scripts.exhibits.declaration import Table
 from scripts.files import read_csv
 from scripts.job import Job
+from scripts.scenario import parse
 from scripts.summary import Row, Summary, write_rows
 
 ROOT = Path(__file__).parents[1]
@@ -107,6 +108,23 @@ def test_prose_is_routed_by_study_and_its_cell_overrides_the_table():
         assert judge(record, *rows, fixed={"k": 1}).value == value
     with pytest.raises(InputError, match="t/si/bias"):
         judge(paper("bias", 0), *rows)
+
+
+def test_the_tree_bootstrap_joins_the_verdict_once_it_has_run():
+    declared = yaml.safe_load((ROOT / "config/tables/variances.yaml").read_text())["tables"]
+    tables = {"gbt_variance": Table.model_validate(declared["gbt_variance"]).model_dump()}
+    published = [row for row in read_csv(PUBLISHED) if "study=gbt_variance" in row["cell"]]
+    rows = []
+    for number, record in enumerate(published):
+        at = parse(record["cell"]) | {"model": "gbt"}
+        study = "tree_bootstrap" if "b" in at else "gbt"
+        rows.append(Row(at, record["method"], record["metric"], number / 100, study=study))
+
+    def values(summary):
+        return [one.value for one in verdict.judge(published, summary, tables, {}, {})]
+
+    assert values(Summary(rows)) == [row.value for row in rows]
+    assert values(Summary(rows).of("gbt")).count(None) == 10
 
 
 def test_not_run_names_what_is_missing():
