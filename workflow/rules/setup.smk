@@ -24,15 +24,17 @@ available = planning.Availability(
 if workflow.is_main_process:
     planning.forget_failures(plan)
 
-# Under any rate limit, Snakemake 9.27 adds a polling timer with every job that ends, until they
-# take up a whole core. Its default limit of 100 jobs a second is never reached here.
-if (limit := workflow.scheduling_settings and workflow.scheduling_settings.max_jobs_per_timespan):
-    if limit.max_jobs >= 100 * limit.timespan:
-        workflow.scheduling_settings.max_jobs_per_timespan = None
-
 
 def one_of(names):
     return "|".join(names) or "(?!)"
+
+
+onstart:
+    # Under any rate limit, Snakemake 9.27 adds a polling timer with every job that ends, until they
+    # take up a whole core. Its default limit of 100 jobs a second is never reached here.
+    limiter = workflow.scheduler.job_rate_limiter
+    if limiter and limiter.max_jobs >= 100 * limiter.timespan:
+        workflow.scheduler.job_rate_limiter = None
 
 
 onsuccess:
