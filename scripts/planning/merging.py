@@ -9,7 +9,7 @@ from .parameters import unknown
 Values = Mapping[str, Any]
 # The sections whose entries can be `like` another, with what a copy does not take over.
 IDENTITY = {
-    "datasets": {"title", "credit", "licence", "files", "sha256", "mirrors", "package"},
+    "datasets": {"title", "credit", "licence", "files", "sha256", "rows", "mirrors", "package"},
     "testbeds": {"covariates_file"},
     "studies": {"counted"},
     "derived": set(),
@@ -17,7 +17,8 @@ IDENTITY = {
     "figures": {"caption"},
 }
 # A result is judged, and credited to its data, by these names alone.
-FIXED = {"datasets": "sha256", "testbeds": "dataset", "studies": "dataset", "derived": "dataset"}
+FIXED = {"datasets": "sha256", "tables": "studies"}
+FIXED |= dict.fromkeys(["testbeds", "studies", "derived"], "dataset")
 
 
 def merge(base: Values, changes: Values) -> dict[str, Any]:
@@ -68,6 +69,6 @@ def forbid_stand_ins(shipped: Values, values: Values) -> None:
         for name in before.keys() & after.keys():
             if before[name].get(key) != after[name].get(key):
                 raise InputError(
-                    f"{section}.{name}.{key}: other data cannot run under this name. "
+                    f"{section}.{name}.{key}: other data cannot stand under this name. "
                     f"Add an entry with a name of its own, and `like: {name}`."
                 )
