@@ -29,7 +29,7 @@
 #block(below: 8pt, text(16pt, strong(title)))
 #text(9pt, grey)[
   Seed #data.seed.
-  #if data.sources == () [No real data.] else [Real data: #data.sources.join("; ").]
+  #if data.sources == () [No real data.] else [Data: #data.sources.join("; ").]
   #if data.preview != "" [
     A preview has wide errors, so numbers agree more easily and a claim can fail by chance.
   ]

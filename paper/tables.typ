@@ -21,7 +21,7 @@
     parts = (("ours" + linebreak() + parts.last().first(), both),)
   }
   let widths = parts.map(((name, shown)) => widest((name, ..cells.map(shown))) + padding + 1pt)
-  let title = panel.headings.at(index)
+  let title = panel.headings.at(index).replace(" = ", "\u{a0}=\u{a0}")
   widths.at(0) += calc.max(heading-width(title) + padding + 1pt - widths.sum(), 0pt) + 5pt
   (title: title, cells: cells, parts: parts, widths: widths)
 }
