@@ -1,0 +1,135 @@
+"""Arms, categories, folds and ids: one level for all the spellings of a value.
+
+An empty cell, NULL, NaN, N/A, #N/A and "." are always missing. "NA" and "None" can be names, of
+North America or of the arm that gets nothing, so among words they are levels. "NA" is missing
+among numbers and booleans, and where a file quotes its words but not NA, as R does. "None" is
+missing among booleans and 0/1 only: None, 10 and 20 are three doses.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from .names import fold
+from .table import (
+    BOOLEANS,
+    MAYBE_NAMES,
+    NEVER_NAMES,
+    Column,
+    Texts,
+    among,
+    distinct,
+    flags,
+    matching,
+    refuse,
+    trimmed,
+)
+
+# A leading zero marks a code, such as 007, and a long exponent a hash, such as 12e345.
+NUMBER = r"[-+]?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[-+]\d{1,3})?"
+TRUTH = {**BOOLEANS, "0": 0, "1": 1}
+
+
+def parse_labels(
+    column: Column, decimal: str | None = None, na_is_empty: bool = False
+) -> tuple[NDArray[np.int32], list[str]]:
+    """Codes, -1 where empty, into sorted levels: numbers by size, then words."""
+    codes, values = distinct(column)
+    if pa.types.is_integer(values.type):
+        order = pc.sort_indices(values).to_numpy()[: len(values) - values.null_count]
+        return _ranks(order, len(values))[codes], _as_list(values.take(order))
+    if pa.types.is_floating(values.type):
+        exact = 2.0 ** (np.finfo(values.type.to_pandas_dtype()).nmant + 1)
+        refuse(
+            (np.abs(values.to_numpy(zero_copy_only=False)) > exact)[codes],
+            "is a float too large to be an exact label. Load the column as text or integers.",
+        )
+    spellings = _respell(trimmed(values), decimal)
+    keys = pc.utf8_lower(spellings)
+    empty = among(keys, NEVER_NAMES) | (na_is_empty & among(spellings, ["NA"]))
+    unsure = among(keys, MAYBE_NAMES)
+    numeric = matching(keys, NUMBER)
+    if (empty | unsure | among(keys, list(TRUTH))).all() and not (empty | unsure).all():
+        empty |= unsure
+        if among(keys, list(BOOLEANS)).any():
+            truths = ["true" if TRUTH.get(key) else "false" for key in keys.to_pylist()]
+            spellings = keys = pa.array(truths)
+            numeric[:] = False
+    elif (empty | unsure | numeric).all():
+        empty |= unsure & ~among(keys, ["none"])
+
+    sizes = pc.if_else(numeric, keys, None).cast(pa.float64())
+    kept = np.flatnonzero(~empty)
+    by_key = pa.table({"size": sizes, "key": keys}).take(kept)
+    order = kept[pc.sort_indices(by_key, [("size", "ascending"), ("key", "ascending")]).to_numpy()]
+    ordered = keys.take(order)
+    first = np.ones(len(order), dtype=bool)
+    first[1:] = flags(pc.not_equal(ordered[1:], ordered[:-1]))
+    levels = np.full(len(values), -1, dtype=np.int32)
+    levels[order] = np.cumsum(first) - 1
+    if not first.all():
+        order = _commonest(spellings, levels, np.bincount(codes))
+    return levels[codes], _as_list(spellings.take(order))
+
+
+def match_label(value: object, levels: Sequence[str]) -> int | None:
+    """The level that a typed value stands for, under the rules that made the levels."""
+    typed = fold(str(value))
+    keys = [fold(level) for level in levels]
+    candidates = [typed, _respell(pa.array([typed]), ",")[0].as_py()]
+    if candidates[1] in TRUTH and set(keys) <= set(TRUTH):
+        candidates += [word for word in TRUTH if TRUTH[word] == TRUTH[candidates[1]]]
+    return next((keys.index(key) for key in candidates if key in keys), None)
+
+
+def _respell(texts: Texts, decimal: str | None) -> Texts:
+    """One spelling for each number, and single spaces and composed accents in words."""
+    if not flags(pc.string_is_ascii(texts)).all():
+        texts = pc.replace_substring_regex(pc.utf8_normalize(texts, "NFC"), r"\p{Z}", " ")
+    if flags(pc.match_substring(texts, "  ")).any():
+        texts = pc.replace_substring_regex(texts, " +", " ")
+    pointed = pc.utf8_lower(pc.replace_substring(texts, ",", ".") if decimal == "," else texts)
+    loose = ~flags(pc.ascii_is_alnum(texts))
+    loose[loose] = matching(pointed.filter(loose), NUMBER)
+    if not loose.any():
+        return texts
+    written = pointed.filter(loose).to_pylist()
+    short = [_shortest(text) for text in written]
+    # 1.1 beside 1.10 are two versions of a product, since no program writes one number both ways.
+    ways = Counter(dict(zip(written, short, strict=True)).values())
+    short = [
+        text if ways[number] > 1 and "." in number and "e" not in text else number
+        for text, number in zip(written, short, strict=True)
+    ]
+    return pc.replace_with_mask(texts, pa.array(loose), pa.array(short, texts.type))
+
+
+def _shortest(number: str) -> str:
+    digits = f"{Decimal(number):f}"
+    digits = digits.rstrip("0").rstrip(".") if "." in digits else digits
+    return "0" if digits == "-0" else digits
+
+
+def _commonest(spellings: Texts, levels: NDArray[np.int32], counts: NDArray[np.intp]) -> Column:
+    """For each level in turn, the position of its commonest spelling."""
+    same, words = distinct(spellings)
+    totals = np.bincount(same, counts)[same]
+    alphabet = _ranks(pc.sort_indices(words).to_numpy(), len(words))[same]
+    order = np.lexsort((-alphabet, -totals, levels))
+    return order[np.diff(levels[order], prepend=-1) > 0]
+
+
+def _ranks(order: NDArray[np.intp], size: int) -> NDArray[np.int32]:
+    ranks = np.full(size, -1, dtype=np.int32)
+    ranks[order] = np.arange(len(order))
+    return ranks
+
+
+def _as_list(values: Column) -> list[str]:
+    # Through NumPy, which is several times faster than to_pylist on millions of ids.
+    return list(values.cast(pa.large_string()).to_numpy(zero_copy_only=False))
