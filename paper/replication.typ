@@ -21,7 +21,8 @@
   } else {
     notice(text(9pt)[*Not drawn.* #figure.missing])
   }
-  block(above: 6pt, text(9pt)[*Figure “#figure.name”.* #figure.caption])
+  let number = if figure.number == none [Figure] else [Figure #figure.number]
+  block(above: 6pt, text(9pt)[*#number (#raw(figure.name)).* #figure.caption])
 })
 
 #let part(entries, extension: false) = entries.filter(entry => entry.extension == extension)

@@ -87,10 +87,10 @@ class Summary:
         ]
 
     def find(self, metric: str, method: str = "", /, **cell: Value) -> Row | None:
-        """The one such row, if any. Between several, parameters at their defaults decide."""
+        """The one such row, if any. What is left out is at its default, but for a lone n."""
         rows = self.select(metric, method, **cell)
         for key, default in DEFAULTS.items():
-            if len(rows) > 1 and key not in cell:
+            if key not in cell and (key != "n" or len(rows) > 1):
                 rows = [row for row in rows if row.scenario.get(key, default) == default]
         if len(rows) > 1:
             raise InputError(

@@ -14,7 +14,7 @@ IDENTITY = {
     "studies": {"counted"},
     "derived": set(),
     "tables": {"title", "number"},
-    "figures": {"caption"},
+    "figures": {"caption", "number"},
 }
 # A result is judged, and credited to its data, by these names alone.
 FIXED = {"datasets": "sha256", "tables": "studies"}

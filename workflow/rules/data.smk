@@ -1,4 +1,4 @@
-"""Find or download public data, and convert it to parquet."""
+# Find or download public data, and convert it to parquet.
 
 
 checkpoint retrieve_dataset:

@@ -1,4 +1,4 @@
-"""Import the package that belongs to this Snakefile, and check the config."""
+# Import the package that belongs to this Snakefile, and check the config.
 
 import sys
 from importlib import import_module

@@ -1,4 +1,4 @@
-"""Fan scenarios and seed blocks out to shards, and gather them into summaries."""
+# Fan scenarios and seed blocks out to shards, and gather them into summaries.
 
 
 rule run_block:
@@ -100,7 +100,8 @@ rule collect_results:
 for name in (name for name, study in settings.studies.items() if study.optional):
 
     rule:
-        name: name
+        name:
+            name
         input:
             summaries([name]),
         localrule: True

@@ -32,5 +32,5 @@ def draw(summary: Summary) -> Figure:
     axes.grid(False, axis="y")
     handles = [Patch(color=colour, label=name) for name, colour in COLOURS.items()]
     handles.append(Patch(label="Surrogate window", **window))  # type: ignore[arg-type]
-    figure.legend(handles=handles, loc="outside lower center", ncols=4, columnspacing=1)
+    figure.legend(handles=handles, loc="outside lower center", ncols=2)
     return figure

@@ -55,6 +55,7 @@ def content(spec: Mapping[str, Any], summary: Summary, numbers: list[Number]) ->
         {
             "name": name,
             "caption": figure["caption"],
+            "number": figure.get("number"),
             "extension": figure.get("extension", False),
             "missing": " ".join(
                 dict.fromkeys(missing[study] for study in figure["studies"] if study in missing)
