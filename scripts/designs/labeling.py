@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from ..lib.estimate import first_true
 from ..lib.index import MINIMUM_LABELS
 from ..lib.logistic import sigmoid
 from ..lib.masking import labeled_count
@@ -19,12 +20,7 @@ def selection_intercept(rate: float) -> float:
     """The intercept at which the labeling probability averages `rate` for S ~ N(5.15, 5)."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(30)
     offsets = SELECTION_SLOPE * (5.15 + 5**0.5 * nodes)
-    low, high = -40.0, 40.0
-    for _ in range(60):
-        middle = (low + high) / 2
-        too_many = np.average(sigmoid(middle + offsets), weights=weights) > rate
-        low, high = (low, middle) if too_many else (middle, high)
-    return low
+    return first_true(lambda at: np.average(sigmoid(at + offsets), weights=weights) > rate, -40, 40)
 
 
 def missing_outcomes(rng: Generator, n: int, q: float, labeling: Literal["mcar", "mar"]) -> Draw:

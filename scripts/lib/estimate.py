@@ -1,5 +1,6 @@
 """What an estimator returns, and the few helpers that all of them share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import Any
@@ -53,3 +54,17 @@ def divide(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = 0.0)
     """The ratio where the denominator is positive, and `otherwise` elsewhere."""
     positive = np.greater(denominator, 0)
     return np.where(positive, np.divide(numerator, np.where(positive, denominator, 1)), otherwise)
+
+
+def normal_cdf(value: ArrayLike) -> Array:
+    from scipy.special import ndtr  # Most jobs never need it, and SciPy is slow to import.
+
+    return np.asarray(ndtr(value))
+
+
+def first_true(holds: Callable[[float], Any], low: float, high: float, steps: int = 60) -> float:
+    """Bisection, for a condition that is false up to some point and true from there on."""
+    for _ in range(steps):
+        middle = (low + high) / 2
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return float(high)

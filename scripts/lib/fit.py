@@ -24,6 +24,8 @@ class Settings:
 
     alpha: float = 0.05
     c: float = HYBRID_CONSTANT
+    bound: float = 0.0  # On the surrogate index's bias.
+    share_by_arm: bool = False  # Whether the sandwich takes each arm's own labeled share.
     floor: float = EIGENVALUE_FLOOR
     proxy_weights: Array | None = None
     # Coefficients, one row per replication, that replace the surrogate index's cross-fit.
@@ -84,4 +86,5 @@ class Fit:
     def joint(self) -> Joint:
         if self.layout.predicted:
             return fixed_predictor(self.arms, self.weight)
-        return sandwich(self.arms, self.weight, self.regression.coefficients, self.influence)
+        coefficients, by_arm = self.regression.coefficients, self.settings.share_by_arm
+        return sandwich(self.arms, self.weight, coefficients, self.influence, by_arm)

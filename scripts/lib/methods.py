@@ -5,7 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from . import aipw, baselines, comparators
+from .adjusted import ppi_cuped
 from .arms import Arms
+from .binary import ppi_binary
+from .bounded import bounded
 from .estimate import Estimate
 from .fit import Fit
 from .hybrid import hybrid
@@ -60,6 +63,10 @@ METHODS: dict[str, Callable[[Fit], Estimate]] = {
     "aipw": doubly_robust,
     "hybrid": lambda fit: hybrid(fit.joint, fit.settings.c, fit.settings.alpha),
     "diagnostic": lambda fit: fit.joint.diagnostic,
+    # Beyond the paper.
+    "ppi_binary": lambda fit: ppi_binary(fit.arms, fit.weight, fit.settings.alpha),
+    "ppi_cuped": lambda fit: ppi_cuped(fit.arms, fit.weight),
+    "bounded": lambda fit: bounded(fit.joint, fit.settings.bound, fit.settings.alpha),
     # Comparisons.
     "cuped": lambda fit: comparators.cuped(fit.arms),
     "hard_switch": comparators.hard_switch,

@@ -51,7 +51,9 @@ def labeled_products(experiment: Experiment, directions: Array) -> Array:
     return np.stack(by_arm, axis=-3)
 
 
-def sandwich(arms: Arms, weight: Array, coefficients: Array, products: Array) -> Joint:
+def sandwich(
+    arms: Arms, weight: Array, coefficients: Array, products: Array, share_by_arm: bool = False
+) -> Joint:
     """Sum the outer products of both influence functions, each written in (1, f, Y, h)."""
     if arms.labeled_size.min() < 2:
         raise EstimationError("The sandwich needs at least two labeled units in each arm.")
@@ -64,6 +66,8 @@ def sandwich(arms: Arms, weight: Array, coefficients: Array, products: Array) ->
     )
     labels = arms.labeled_size.sum(axis=-1)[..., None, None]
     labeled_share = labels / arms.size.sum(axis=-1)[..., None, None]
+    if share_by_arm:
+        labeled_share = (arms.labeled_size / arms.size)[..., None]
     per_unit = (SIGNS / arms.size)[..., None]
 
     # Every unit contributes `shared` times (1, λ); a labeled unit adds `own`.

@@ -61,7 +61,7 @@ class Records:
     variant: Scenario = field(default_factory=dict)
 
 
-def columns_of(estimate: Estimate, tau: Array | float) -> Columns:
-    lower, upper = estimate.bounds()
+def columns_of(estimate: Estimate, tau: Array | float, alpha: float = 0.05) -> Columns:
+    lower, upper = estimate.bounds(alpha)
     ends = {"lower": lower, "upper": upper, "tau": np.full(lower.shape, tau)}
     return {"estimate": estimate.value, "se": estimate.se} | ends | estimate.details
