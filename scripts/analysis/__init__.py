@@ -1,0 +1,1 @@
+"""A user's own experiment: read, check, estimate, report."""

@@ -1,0 +1,129 @@
+"""The options of an analysis: one definition for the command line, Python and the config."""
+
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from ..errors import InputError
+
+
+def _names(value: object) -> object:
+    if isinstance(value, str):
+        return [name for name in value.split(",") if name.strip()]
+    return [] if value is None else value
+
+
+def _text(value: object) -> str | None:
+    """An arm may be named as a number or a boolean, and a date as a date object."""
+    if isinstance(value, list | tuple):
+        return ",".join(map(str, value))
+    if isinstance(value, dict):
+        return ",".join(f"{arm}={share}" for arm, share in value.items())
+    return None if value is None else str(value)
+
+
+Names = Annotated[list[str], BeforeValidator(_names)]
+Text = Annotated[str | None, BeforeValidator(_text)]
+
+
+def option(default: Any, metavar: str, description: str, **limits: Any) -> Any:
+    return Field(default, description=description, title=metavar, **limits)
+
+
+class Common(BaseModel):
+    """What `analyze` and `backtest` share."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+    treatment: str = option(..., "COL", "the column that holds each unit's arm")
+    outcome: str = option(..., "COL", "the long-term outcome; empty where it has not matured")
+    surrogates: Names = option([], "A,B", "the early signals")
+    covariates: Names = option([], "A,B", "columns fixed before treatment; text is categorical")
+    categorical: Names = option([], "A,B", "covariates whose numbers are codes of categories")
+    control: Text = option(None, "VALUE", "the control arm, unless its label is plain")
+    pool: bool = option(False, "", "compare all other arms together against the control")
+    predictions: str | None = option(None, "COL", "your own model's predictions, as the index")
+    learner: Literal["ols", "gbt"] = option("ols", "ols|gbt", "least squares or boosted trees")
+    alpha: float = option(0.05, "LEVEL", "one less the intervals' coverage", ge=1e-9, le=0.5)
+    seed: int = option(42, "N", "decides the folds", ge=0)
+    sep: str | None = option(None, "CHAR", "the field separator, if it is guessed wrong")
+    decimal: Literal[".", ","] | None = option(None, "CHAR", "the decimal mark")
+    encoding: str | None = option(None, "NAME", "the text encoding, such as cp1252")
+    header_row: int | None = option(None, "N", "the row that holds the column names", ge=1)
+    sheet: str | None = option(None, "NAME", "the sheet of a workbook")
+
+    @model_validator(mode="after")
+    def _has_an_index(self) -> Self:
+        if not self.surrogates and not self.predictions:
+            raise ValueError("Name the early signals with --surrogates, or give --predictions.")
+        if self.predictions and self.learner != "ols":
+            raise ValueError("--predictions takes the place of --learner. Give only one.")
+        return self
+
+
+class Options(Common):
+    enrolled: str | None = option(None, "COL", "each unit's enrollment date")
+    window: str | None = option(None, "14d", "how long the outcome takes: in h, d or w")
+    review: Text = option(None, "DATE", "the date of the review, which sets sample and labels")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = option(None, "dmy|mdy", "for 01/02/2026")
+    unit: str | None = option(None, "COL", "the unit's id, to check for repeats")
+    split: Text = option(None, "50,50", "the planned split, control first; or ARM=SHARE,...")
+    fold: str | None = option(None, "COL", "given folds for cross-fitting")
+    history: Path | None = option(
+        None, "FILE", "past experiments' effects, for the composite proxy"
+    )
+    propensity: bool = option(False, "", "estimate AIPW's propensity even if labels look random")
+    max_direct_effect: float | None = option(
+        None, "B", "a bound on the surrogate index's bias, stated beforehand", ge=0, le=1e60
+    )
+
+    @model_validator(mode="after")
+    def _dates_go_together(self) -> Self:
+        if (self.window or self.review) and not (self.window and self.review and self.enrolled):
+            raise ValueError(
+                "To set labels by date, give all of --enrolled, --window and --review."
+            )
+        if self.history and not self.surrogates:
+            raise ValueError("--history needs --surrogates, whose effects it weighs.")
+        return self
+
+
+class BacktestOptions(Common):
+    labeled: float = option(0.2, "SHARE", "the share of outcomes that each split keeps", gt=0, lt=1)
+    replications: int = option(500, "R", "the number of splits", ge=2, le=100_000)
+
+
+class Entry(Options):
+    """An entry under `experiments:` in the pipeline's config."""
+
+    file: Path = Field(description="the experiment's file, relative to the working directory")
+
+    @property
+    def files(self) -> list[str]:
+        return [str(path.expanduser()) for path in (self.file, self.history) if path]
+
+
+Model = TypeVar("Model", bound=Common)
+
+
+def checked(model: type[Model], values: dict[str, Any]) -> Model:
+    try:
+        return model.model_validate(values)
+    except ValidationError as errors:
+        error = errors.errors()[0]
+        message = error["msg"].removeprefix("Value error, ")
+        if error["type"] == "extra_forbidden":
+            nearest = get_close_matches(str(error["loc"][0]), model.model_fields, 1, 0)[0]
+            message = f"There is no option '{error['loc'][0]}'. Did you mean '{nearest}'?"
+        elif error["loc"]:
+            given = "" if error["type"] == "missing" else f", not {error['input']!r}"
+            message = f"{flag(str(error['loc'][0]))}: {message}{given}."
+        raise InputError(message) from None
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,102 @@
+"""Each warning fires when it should, none on sound data, and fallbacks are stated."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import pytest
+from exports import codes, export, first
+from scipy import stats
+
+DAYS = pd.Timestamp("2026-03-01") + pd.to_timedelta(np.arange(4000) % 20, "D")
+CHECKED = {"enrolled": "joined", "unit": "id", "split": "50,50"}
+
+
+def sound(**settings):
+    return export(**settings).assign(joined=DAYS, id=np.arange(4000))
+
+
+def test_sound_experiments_raise_only_the_diagnostics_own_false_alarms():
+    found = Counter(
+        code for seed in range(60) for code in codes(first(sound(seed=seed), **CHECKED))
+    )
+    assert 1 <= found.pop("surrogacy_doubted") <= 14
+    assert found.total() <= 1
+
+
+@pytest.mark.parametrize(
+    ("code", "spoil"),
+    [
+        ("few_labels", lambda f: f.assign(y=f.y.where(f.index < 250))),
+        ("few_events", lambda f: f.assign(y=(f.y > 6) + 0 * f.y)),
+        ("few_events", lambda f: f.assign(y=(f.y < 6) + 0 * f.y)),
+        ("few_events", lambda f: f.assign(y=(f.y > 6) * f.y)),
+        ("sample_ratio_mismatch", lambda f: f[(f.arm == 0) | (f.index % 5 > 0)]),
+        (
+            "labeled_share_differs",
+            lambda f: f.assign(y=f.y.where((f.arm == 0) | (f.index % 3 > 0))),
+        ),
+        ("labeled_units_differ", lambda f: f.assign(y=f.y.where(f.x > -1))),
+        ("surrogate_drift", lambda f: f.assign(s=f.s + f.arm * (f.index % 20) / 10)),
+        ("repeated_units", lambda f: f.assign(id=f.id.clip(upper=3990))),
+        ("fully_labeled", lambda f: f.assign(y=f.y.fillna(0))),
+        ("constant_surrogate", lambda f: f.assign(s=0.1)),
+        ("no_variation", lambda f: f.assign(y=0 * f.y)),
+    ],
+)
+def test_a_flaw_is_named_and_every_interval_has_width(code, spoil):
+    comparison = first(spoil(sound()), **CHECKED)
+    assert code in codes(comparison)
+    assert comparison["primary"] in comparison["estimates"]
+    assert all(one["upper"] - one["lower"] > 1e-4 for one in comparison["estimates"].values())
+
+
+@pytest.mark.parametrize(
+    "split", ["80,20", "4:1", "0.2", "20%", "1=1, 0=4", [0.8, 0.2], {0: 4, 1: 1}]
+)
+def test_a_split_can_be_written_in_several_ways(split):
+    frame = export()
+    assert "sample_ratio_mismatch" in codes(first(frame, split=split))
+    thinned = frame[(frame.arm == 0) | (frame.index % 4 == 0)]
+    assert "sample_ratio_mismatch" not in codes(first(thinned, split=split))
+
+
+def test_an_arm_without_events_still_gets_an_honest_interval():
+    frame = export().assign(y=lambda f: ((f.y > 6) & (f.arm == 1)) + 0 * f.y)
+    comparison = first(frame)
+    assert "few_events" in codes(comparison)
+    primary, labels = (
+        comparison["estimates"]["ppi_binary"],
+        comparison["counts"]["control"]["labeled"],
+    )
+    # The control's rate may be as high as Jeffreys' upper limit, though its variance is zero.
+    assert primary["estimate"] - primary["lower"] > stats.beta.ppf(0.975, 0.5, labels + 0.5)
+
+
+def test_a_fully_labeled_file_gives_the_difference_in_means():
+    estimates = first(export(labeled=1), propensity=True)["estimates"]
+    assert estimates["ppi"] == pytest.approx(estimates["lo"])
+
+
+def test_where_labels_depend_on_surrogate_and_arm_aipw_models_them():
+    frame = export(60_000, labeled=1, direct=0.3)
+    chance = 1 / (1 + np.exp(1 - 0.5 * (frame.s - 5) * frame.arm))
+    frame["y"] = frame.y.where(np.random.default_rng(1).random(60_000) < chance)
+    estimates = first(frame)["estimates"]
+    assert estimates["aipw"]["propensity"] == "estimated"
+    assert abs(estimates["aipw"]["estimate"] - 0.45) < 3 * estimates["aipw"]["se"]
+    assert abs(estimates["lo"]["estimate"] - 0.45) > 10 * estimates["lo"]["se"]
+    assert first(export())["estimates"]["aipw"]["propensity"] == "labeled share"
+    assert first(export(), propensity=True)["estimates"]["aipw"]["propensity"] == "estimated"
+
+
+def test_the_diagnostics_error_allows_for_shares_that_differ_by_arm():
+    def diagnostic(seed):
+        frame = export(3000, labeled=0.6, seed=seed)
+        return first(frame.assign(y=frame.y.where((frame.arm == 0) | (frame.index % 6 == 0))))[
+            "diagnostic"
+        ]
+
+    assert np.std([diagnostic(seed)["statistic"] for seed in range(80)]) == pytest.approx(
+        1, abs=0.25
+    )
