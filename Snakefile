@@ -12,6 +12,7 @@ include: "workflow/rules/setup.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/exhibits.smk"
+include: "workflow/rules/experiments.smk"
 include: "workflow/rules/report.smk"
 
 
@@ -19,5 +20,6 @@ rule all:
     default_target: True
     input:
         lambda wildcards: available.exhibits(),
+        rules.experiments.input,
         rules.collect_results.output,
         rules.compile_report.output,

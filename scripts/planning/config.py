@@ -3,12 +3,13 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import yaml
 from pydantic import Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
+from ..analysis.options import Entry
 from ..datasets.source import Dataset
 from ..errors import InputError
 from ..exhibits.declaration import Table
@@ -18,12 +19,14 @@ from .parameters import unknown
 from .study import Derived, Name, Strict, Study, Testbed
 
 PACKAGE = Path(__file__).parents[1]
+Label = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$")]
 LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class Figure(Strict):
     module: Name = Field(description="The module of `exhibits.figures`. Default: its own name.")
     studies: list[Name] = Field(description="The studies whose summaries it reads.")
+    number: int | str | None = Field(None, description="Its number in the paper.")
     caption: str
     extension: bool = Field(False, description="Ours, not the paper's: the report sets it apart.")
 
@@ -38,6 +41,7 @@ class Config(Strict):
     )
     offline: bool = Field(description="Never use the network.")
     block_seconds: float = Field(gt=0, description="About how long a shard job should take.")
+    experiments: dict[Label, Entry] = Field(description="Your own experiments to analyse.")
     studies: dict[Name, Study] = Field(description="Scenario grids.")
     derived: dict[Name, Derived] = Field(description="Studies computed from others or from data.")
     datasets: dict[Name, Dataset] = Field(description="Finished experiments to mask.")
@@ -49,6 +53,10 @@ class Config(Strict):
 
     @model_validator(mode="after")
     def _linked(self) -> Self:
+        for name, experiment in self.experiments.items():
+            for key, path in (("file", experiment.file), ("history", experiment.history)):
+                if path and not path.expanduser().is_file():
+                    raise ValueError(f"experiments.{name}.{key}: there is no file {path}")
         for name in self.studies.keys() & self.derived.keys():
             raise ValueError(f"derived.{name}: a study has this name already")
         for section in ("derived", "tables", "figures"):
@@ -107,6 +115,7 @@ def _describe(error: ErrorDetails) -> str:
     key = ".".join(map(str, error["loc"]))
     if error["type"] == "extra_forbidden":
         models = {
+            "experiments": Entry,
             "studies": Study,
             "derived": Derived,
             "datasets": Dataset,
