@@ -43,7 +43,7 @@ STAMP = (
 )
 # Lowest value, highest value, units a second and origin. The ranges do not overlap, and they leave
 # out small counts of days, which may start from 1960, 1970 or the launch.
-COUNTS = [(32874, 73051, 1 / DAY, -25569 * DAY)]  # Excel's days, from 1990 to 2099.
+COUNTS = [(32874.0, 73051.0, 1 / DAY, -25569 * DAY)]  # Excel's days, from 1990 to 2099.
 COUNTS += [(3e8 * units, 4.2e9 * units, units, 0) for units in (1, 10**3, 10**6, 10**9)]
 
 
@@ -112,7 +112,9 @@ def _readings(texts: Texts, orders: tuple[str, ...]) -> dict[str, Seconds]:
     times = each(_clock, "clock", "half") - each(_offset, "zone")
     readings = {order: counts.copy() for order in orders}
     for order, seconds in readings.items():
-        seconds[stamped] = each(partial(_midnight, order=order), "day", "year") + times
+        seconds[stamped] = (
+            each(partial(_midnight, order=order, given=len(orders) == 1), "day", "year") + times
+        )
     return readings
 
 
@@ -126,7 +128,7 @@ def _from_counts(counts: Seconds) -> Seconds:
     return np.where((counts >= low) & (counts < high), seconds + origin, np.nan)
 
 
-def _midnight(text: str, order: str) -> float:
+def _midnight(text: str, order: str, given: bool) -> float:
     """The start of a day. The order matters only where the spelling does not show it."""
     if re.fullmatch(r"\d{8}(\.0)?", text):
         cuts = (4, 6) if order == "ymd" or _is_compact_iso(text) else (2, 4)
@@ -138,7 +140,7 @@ def _midnight(text: str, order: str) -> float:
         order = "ymd"
     elif parts[0].isalpha():
         order = "mdy"
-    elif parts[1].isalpha() and (order == "mdy" or len(parts[2]) == 4):
+    elif parts[1].isalpha() and (order != "ymd" or not given or len(parts[2]) == 4):
         order = "dmy"
     year, month, day = (parts[order.index(letter)] for letter in "ymd")
     for number, name in enumerate(MONTHS.split(), 1):

@@ -6,6 +6,7 @@ among numbers and booleans, and where a file quotes its words but not NA, as R d
 missing among booleans and 0/1 only: None, 10 and 20 are three doses.
 """
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
@@ -20,6 +21,7 @@ from .table import (
     BOOLEANS,
     MAYBE_NAMES,
     NEVER_NAMES,
+    CellError,
     Column,
     Texts,
     among,
@@ -32,6 +34,7 @@ from .table import (
 
 # A leading zero marks a code, such as 007, and a long exponent a hash, such as 12e345.
 NUMBER = r"[-+]?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[-+]\d{1,3})?"
+TOTALS = ("total", "totals", "total:", "grand total", "sum")
 TRUTH = {**BOOLEANS, "0": 0, "1": 1}
 
 
@@ -52,6 +55,8 @@ def parse_labels(
     spellings = _respell(trimmed(values), decimal)
     keys = pc.utf8_lower(spellings)
     empty = among(keys, NEVER_NAMES) | (na_is_empty & among(spellings, ["NA"]))
+    if keys[codes[-1]].as_py() in TOTALS and (codes == codes[-1]).sum() == 1:
+        raise CellError(len(codes) - 1, "marks a row of totals. Remove that row.")
     unsure = among(keys, MAYBE_NAMES)
     numeric = matching(keys, NUMBER)
     if (empty | unsure | among(keys, list(TRUTH))).all() and not (empty | unsure).all():
@@ -100,10 +105,10 @@ def _respell(texts: Texts, decimal: str | None) -> Texts:
         return texts
     written = pointed.filter(loose).to_pylist()
     short = [_shortest(text) for text in written]
-    # 1.1 beside 1.10 are two versions of a product, since no program writes one number both ways.
+    # Two spellings stay apart where they may differ: versions 1.1 and 1.10, or ids 1 and 1.000.
     ways = Counter(dict(zip(written, short, strict=True)).values())
     short = [
-        text if ways[number] > 1 and "." in number and "e" not in text else number
+        text if ways[number] > 1 and re.search(r"\.(\d*[1-9]0+|000)$", text) else number
         for text, number in zip(written, short, strict=True)
     ]
     return pc.replace_with_mask(texts, pa.array(loose), pa.array(short, texts.type))

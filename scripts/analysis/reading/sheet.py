@@ -46,6 +46,8 @@ class Sheet:
                 values = column.view()
             elif is_numeric(column):
                 values = np.asarray(column.cast(pa.float64(), safe=False))
+            elif pa.types.is_decimal(column.type):  # Through text, which rounds correctly.
+                values = np.asarray(column.cast(pa.large_string()).cast(pa.float64()))
             else:
                 values = parse_numbers(
                     column, self._dialect.decimal, self._table.separator, lambda: self._file_mark

@@ -19,11 +19,12 @@ BATCH_ROWS = 1 << 16
 @contextmanager
 def damage_reported(name: str, kind: str, *errors: type[Exception]) -> Iterator[None]:
     """Turn what a format's library raises on a broken file into a message for the user."""
+    errors += (ValueError, LookupError, OSError, EOFError)
     try:
         yield
     except InputError:
         raise
-    except (ValueError, LookupError, OSError, EOFError, *errors) as error:
+    except errors as error:
         raise InputError(
             f"{name} is cut short, damaged or not {kind} ({error}). Export it again."
         ) from None
