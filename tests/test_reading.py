@@ -78,6 +78,7 @@ def test_typed_files_are_known_by_content_and_refused_when_cut(load, tmp_path, w
         ("arm,y\n", "no rows"),
         ("arm,yy\na,1\n", "nearest name is 'yy'"),
         ("Title\narms,ys\na,1\nb,2\n", "nearest name is 'arms'"),
+        ("a,b,c\n1,arm,y\n2,arm,5\n", "no column 'arm'"),
         ("arm,y,y\na,1,2\n", "Rename"),
         ("arm,Y,y \na,1,2\n", "Rename"),
         (CLEAN + "a", "row 5 has 1 field"),
@@ -211,6 +212,11 @@ def test_ids_that_are_already_rounded_are_refused():
 def test_a_row_of_totals_is_no_arm(load):
     with pytest.raises(InputError, match=r"row 5.*totals"):
         load(CLEAN + "Total,1234.25\n").labels("arm")
+
+
+def test_durations_are_not_read_in_an_unknown_unit():
+    with pytest.raises(InputError, match="type duration"):
+        read(pd.DataFrame({"x": pd.to_timedelta([1], "D")}), ["x"]).numbers("x")
 
 
 def test_match_label():

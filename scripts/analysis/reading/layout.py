@@ -58,6 +58,7 @@ def detect(head: list[str], wanted: Sequence[str], dialect: Dialect, name: str) 
         # Line by line, so that a stray quote in a title cannot swallow the header.
         near = range(tops[0], min(tops[-1] + 20, len(head)))
         rows = {i: cells for i in near if not is_blank(cells := _first(head[i : i + 1], sep))}
+        headed = False
         for top in (top for top in tops if top in rows):
             cells = _first(head[top:], sep) if head[top].count('"') % 2 else rows[top]
             if not cells or (sep == " " and "" in cells[1:-1]):
@@ -66,13 +67,16 @@ def detect(head: list[str], wanted: Sequence[str], dialect: Dialect, name: str) 
             fit = max(widths[len(cells)], widths[len(cells) + 1]) / max(widths.total(), 1)
             named = count_named(cells, wanted)
             words = sum(bool(re.search(r"[^\W\d]", cell)) for cell in cells)
-            # Among equals the first wins: the likelier separator, and the higher row.
             even = fit > 0.5 and len(cells) > 1
+            if headed and any(cell.isdigit() for cell in cells):
+                continue  # A row of data, even if one of its values is a wanted name.
+            headed = headed or (even and words == len(cells) and " " not in sep)
             full = 2 * words > len(cells) and " " not in sep
             score = (named, even, fit if named and " " in sep else 1, full or named > 0)
             candidates.append((score, sep, top))
     if not candidates:
         raise InputError(f"{name} has no header where it is expected. Check --header-row.")
+    # Among equals the first wins: the likelier separator, and the higher row.
     _, sep, top = max(candidates, key=lambda candidate: candidate[0])
     return _describe(head, top, sep)
 

@@ -81,6 +81,10 @@ class Sheet:
         index = self._index(name)
         column = self._table.columns[index]
         place = f"In {self.name}, column {self._table.header[index]!r}"
+        kind = getattr(column, "type", None)
+        unusable = InputError(f"{place} has the type {kind}. Save it as numbers, text or dates.")
+        if isinstance(kind, pa.DurationType | pa.ExtensionType):  # Their unit would be lost.
+            raise unusable
         try:
             yield self._table.value_labels.get(index, column) if worded else column
         except CellError as error:
@@ -88,9 +92,7 @@ class Sheet:
             shown = value if len(value) <= 60 else value[:60] + "..."
             raise InputError(f"{place}, {self.where(error.position)}: {shown!r} {error}") from None
         except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
-            raise InputError(
-                f"{place} holds values of type {column.type}. Save it as numbers, text or dates."
-            ) from None
+            raise unusable from None
 
     @cached_property
     def _file_mark(self) -> str | None:
