@@ -18,7 +18,8 @@ class Row:
     """One result. `method` is empty for what describes the data, the diagnostic or the band.
 
     `mcse` and `replications` are 0 where nothing is random. `library_sd` is the spread between
-    libraries of past experiments, for the composite proxy. `source` names the data behind it.
+    libraries of past experiments, for the composite proxy. `source` names the data behind it, and
+    `config` is a digest of the study's settings.
     """
 
     scenario: Scenario
@@ -32,6 +33,9 @@ class Row:
     study: str = ""
     scale: float = 1.0
     seed: int = 0
+    version: str = ""
+    config: str = ""
+    data_sha256: str = ""
 
 
 COLUMNS = ["study", *(column.name for column in fields(Row) if column.name != "study")]
@@ -59,6 +63,7 @@ def read_rows(path: Path) -> Iterator[Row]:
             record["study"],
             float(record["scale"]),
             int(record["seed"]),
+            *(record.get(column, "") for column in ("version", "config", "data_sha256")),
         )
 
 
@@ -107,6 +112,19 @@ class Summary:
                 "Add that scenario to its study."
             )
         return row
+
+    @property
+    def origin(self) -> str:
+        """One line from which the rows can be traced to their run."""
+        parts = {
+            "surrogate-metrics": (row.version for row in self.rows),
+            "seed": (str(row.seed) for row in self.rows),
+            "scale": (f"{row.scale:g}" for row in self.rows),
+            "config": (f"{row.study}:{row.config}" for row in self.rows),
+            "data SHA-256": (row.data_sha256 for row in self.rows),
+        }
+        listed = {name: " ".join(filter(None, dict.fromkeys(parts[name]))) for name in parts}
+        return "; ".join(f"{name} {values}" for name, values in listed.items() if values)
 
     @property
     def caveat(self) -> str:

@@ -19,3 +19,8 @@ def read_facts(path: Path, version: int | None = None) -> dict[str, Any]:
     if not facts or version not in (None, facts["format"]):
         raise InputError(f"{path} is damaged or from a newer release. Delete it and run again.")
     return facts
+
+
+def origin_of(facts: dict[str, Any]) -> dict[str, Any]:
+    """The fields by which a summary row names its data."""
+    return {"source": facts.get("title", ""), "data_sha256": facts.get("sha256", "")}

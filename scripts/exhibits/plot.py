@@ -30,4 +30,5 @@ def main(job: Job) -> None:
         for path in job.outputs:
             kind = path.suffix.removeprefix(".")
             with atomic(path) as partial:
-                figure.savefig(partial, format=kind, metadata=METADATA.get(kind))
+                metadata = {"Title": summary.origin} | METADATA.get(kind, {})
+                figure.savefig(partial, format=kind, metadata=metadata)

@@ -22,11 +22,13 @@ STUB_ORDER = {"n": 1, "pi_l": 2, "model": 3, "folds": 3, "method": 4, "metric": 
 
 
 def main(job: Job) -> None:
-    exhibit = build(job.spec["table"], Summary.read(job.inputs))
+    summary = Summary.read(job.inputs)
+    exhibit, origin = build(job.spec["table"], summary), summary.origin
     paths = {path.suffix: path for path in job.outputs}
-    write_csv(paths[".csv"], *records(exhibit))
-    write_text(paths[".md"], markdown(exhibit))
-    write_text(paths[".tex"], latex(exhibit, job.spec["name"]))
+    header, rows = records(exhibit)
+    write_csv(paths[".csv"], [*header, "origin"], ([*row, origin] for row in rows))
+    write_text(paths[".md"], f"{markdown(exhibit)}\n<!-- {origin} -->\n")
+    write_text(paths[".tex"], f"{latex(exhibit, job.spec['name'])}% {origin}\n")
 
 
 def blocks(table: Spec) -> list[Spec]:

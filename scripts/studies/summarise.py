@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..datasets.facts import read_facts
+from ..datasets.facts import origin_of, read_facts
 from ..digest import digest
 from ..job import Job
 from ..scenario import Scenario, parse
@@ -20,6 +20,7 @@ from .statistic import mean
 UNUSED_PACKAGES = ("pandas",)
 # A diagnostic's rows have no method, but for the variants that stand beside the usual one.
 DIAGNOSTICS = {"diagnostic": "", "diagnostic_plugin_var": "hybrid_plugin_var"}
+BUILT_ON_PPI = ("ppi_binary", "ppi_cuped", "bounded")
 
 
 def main(job: Job) -> None:
@@ -33,7 +34,7 @@ def main(job: Job) -> None:
             )
     with np.errstate(all="ignore"):
         rows = [
-            replace(row, **job.spec["stamp"], source=facts.get("title", ""))
+            replace(row, **job.spec["stamp"], **origin_of(facts))
             for scenario, results in shards.read_all(paths)
             for row in summarise(scenario, results, job.spec["stamp"]["seed"])
         ]
@@ -79,6 +80,8 @@ def measure(
             yield name, {"alpha": alpha}, metrics.rejections(columns, alpha)
     else:
         yield method, {}, metrics.estimator(columns, results)
+        if method in BUILT_ON_PPI and "ppi" in results:
+            yield method, {}, metrics.against_ppi(columns, results["ppi"])
 
 
 def library_spread(
