@@ -19,7 +19,8 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
-        lambda wildcards: available.exhibits(),
+        default_target,
         rules.experiments.input,
         rules.collect_results.output,
         rules.compile_report.output,
+    localrule: True

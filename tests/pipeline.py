@@ -21,8 +21,8 @@ def command(folder, *arguments, root=ROOT, **config):
     folder.mkdir(parents=True, exist_ok=True)
     file = folder / "settings.yaml"
     file.write_text(yaml.safe_dump({"offline": True} | config))
-    where = ["--snakefile", root / "Snakefile", "--directory", folder, "--configfile", file]
-    return [sys.executable, "-m", "snakemake", *map(str, arguments), *map(str, where)]
+    start = ["env", f"PYTHONPATH={root}", sys.executable, "-P", "-m", "scripts", "run"]
+    return [*start, *map(str, [*arguments, "--directory", folder, "--configfile", file])]
 
 
 def run(folder, *arguments, succeeds=True, **config):

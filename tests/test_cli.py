@@ -1,4 +1,4 @@
-"""The command line and the pipeline's `experiments`: outputs, refusals, and text that stays text."""
+"""The command line and the pipeline's `experiments`: outputs, refusals, and hostile names."""
 
 import json
 import subprocess

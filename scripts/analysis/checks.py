@@ -49,7 +49,7 @@ def scarcity(pair: Pair) -> Iterator[Notice]:
             yield notice(
                 "few_labels",
                 f"Arm '{name}' has only {len(outcomes)} labeled units. Below {FEW_LABELS}, the "
-                "intervals tend to be too narrow.",
+                "intervals tend to be too narrow, and the diagnostic warns too often.",
             )
         rare, kind = events, "events" if pair.binary else "non-zero outcomes"
         if pair.binary and len(outcomes) - events < events:

@@ -103,6 +103,10 @@ class Entry(Options):
     file: Path = Field(description="the experiment's file, relative to the working directory")
 
     @property
+    def megabytes(self) -> int:
+        return self.file.expanduser().stat().st_size // 2**20
+
+    @property
     def files(self) -> list[str]:
         return [str(path.expanduser()) for path in (self.file, self.history) if path]
 

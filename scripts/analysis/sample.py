@@ -77,7 +77,7 @@ def load(data: Any, options: Common) -> Sample:
     if options.predictions:
         predictors.add_predictions(options.predictions)
     arms = replace(arms, codes=np.where(kept, arms.codes, np.int8(-1)))
-    notices += predictors.notices
+    notices += predictors.notices + [notice("guessed_encoding", note) for note in sheet.notes]
     return Sample(sheet, arms, outcome, labeled, predictors, enrolled, left_out, notices)
 
 

@@ -4,19 +4,23 @@ from ..errors import InputError
 from .availability import STATUS, Availability, forget_failures
 from .commands import code, command, spec
 from .config import load
-from .outcome import print_outcome
+from .locks import announce_run
+from .outcome import outcome
 from .plan import Plan, summaries
+from .terminal import Terminal
 
 __all__ = [
     "STATUS",
     "Availability",
     "InputError",
     "Plan",
+    "Terminal",
+    "announce_run",
     "code",
     "command",
     "forget_failures",
     "load",
-    "print_outcome",
+    "outcome",
     "spec",
     "summaries",
 ]

@@ -21,7 +21,9 @@ ENVIRONMENT = {
 def command(module: str) -> str:
     """The shell template of a rule that has `params.spec`, `input.data` and a log."""
     settings = [f"{key}={value}" for key, value in ENVIRONMENT.items()]
-    python = ["env", *settings, f"PYTHONPATH={PACKAGE.parent}", sys.executable, "-P"]
+    if (PACKAGE.parent / "Snakefile").exists():  # A checkout, which need not be installed.
+        settings.append(f"PYTHONPATH={PACKAGE.parent}")
+    python = ["env", *settings, sys.executable, "-P"]
     call = shlex.join([*python, "-m", f"{PACKAGE.name}.job", module])
     arguments = "--spec {params.spec:q} --log {log:q} --inputs {input.data:q} --outputs {output:q}"
     return f"{call.replace('{', '{{').replace('}', '}}')} {arguments}"

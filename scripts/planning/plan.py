@@ -1,9 +1,11 @@
 """Which files each study needs, and what each of its jobs is told."""
 
 from collections.abc import Iterable
+from math import ceil
 from pathlib import Path
 from typing import Any
 
+from .. import __version__
 from ..digest import digest
 from ..errors import InputError
 from ..scenario import DEFAULTS
@@ -12,6 +14,8 @@ from .blocks import cut, folder_name, scaled
 from .config import Config
 
 SHARDS = Path("results/shards")
+MOST_ROWS = 32_000  # Of a shard, so that a job's memory does not grow with the replications.
+SLOWEST_NODE = 5  # How many times its estimate a block may take on a cluster.
 
 
 def summaries(studies: Iterable[str]) -> list[str]:
@@ -47,7 +51,10 @@ class Plan:
         if name not in self._blocks:
             self._blocks[name] = []
             for folder, (_, replications) in self.scenarios.get(name, {}).items():
-                size = max(int(self.config.block_seconds / self.seconds(name, folder)), 1)
+                most = MOST_ROWS // len(self.config.studies[name].methods)
+                size = max(
+                    min(int(self.config.block_seconds / self.seconds(name, folder)), most), 1
+                )
                 ranges = cut(SHARDS / name / folder, scaled(replications, self.config.scale), size)
                 self._blocks[name] += [(folder, start, stop) for start, stop in ranges]
         return self._blocks[name]
@@ -57,6 +64,10 @@ class Plan:
         scenario = self.scenarios[name][folder][0]
         work = scenario.get("n", DEFAULTS["n"]) / DEFAULTS["n"] * scenario.get("k", 1)
         return float(self.config.studies[name].cost / 1000 * work)
+
+    def minutes(self, name: str, folder: str, start: int, stop: int) -> int:
+        """A block's time limit, with two minutes to start."""
+        return 2 + ceil(SLOWEST_NODE * (stop - start) * self.seconds(name, folder) / 60)
 
     def shards(self, name: str) -> list[str]:
         return [
@@ -92,7 +103,9 @@ class Plan:
 
     def stamp(self, name: str) -> dict[str, Any]:
         """What each of a study's summary rows says of its origin."""
-        return {"study": name, "scale": self.config.scale, "seed": self.config.seed}
+        config = digest(self.studies[name].model_dump(mode="json"))
+        run = {"scale": self.config.scale, "seed": self.config.seed, "version": __version__}
+        return {"study": name, "config": config} | run
 
     def dataset(self, name: str) -> dict[str, Any]:
         return self.config.datasets[name].model_dump(mode="json")

@@ -13,8 +13,8 @@ checkpoint retrieve_dataset:
         dataset=one_of(settings.datasets),
     localrule: True
     resources:
-        mem_mb=500,
-        runtime=120,
+        mem_mb=grown(500),
+        runtime=grown(120),
     params:
         spec=lambda wildcards: spec(
             name=wildcards.dataset,
@@ -37,8 +37,8 @@ rule convert_dataset:
     wildcard_constraints:
         dataset=one_of(settings.datasets),
     resources:
-        mem_mb=1000,
-        runtime=30,
+        mem_mb=grown(1000),
+        runtime=grown(30),
     params:
         spec=lambda wildcards: spec(name=wildcards.dataset, dataset=plan.dataset(wildcards.dataset)),
     shell:
@@ -57,8 +57,8 @@ rule calibrate_testbed:
     wildcard_constraints:
         name=one_of(settings.testbeds),
     resources:
-        mem_mb=2000,
-        runtime=30,
+        mem_mb=grown(2000),
+        runtime=grown(30),
     params:
         spec=lambda wildcards: spec(
             testbed=settings.testbeds[wildcards.name].model_dump(),

@@ -27,8 +27,8 @@ rule build_table:
         name=one_of(settings.tables),
     localrule: True
     resources:
-        mem_mb=200,
-        runtime=5,
+        mem_mb=grown(200),
+        runtime=grown(5),
     params:
         spec=lambda wildcards: spec(
             name=wildcards.name, table=settings.tables[wildcards.name].model_dump(mode="json")
@@ -53,8 +53,8 @@ rule plot_figure:
         name=one_of(settings.figures),
     localrule: True
     resources:
-        mem_mb=500,
-        runtime=5,
+        mem_mb=grown(500),
+        runtime=grown(5),
     params:
         spec=lambda wildcards: spec(name=settings.figures[wildcards.name].module),
         caption=lambda wildcards: plain_rst(settings.figures[wildcards.name].caption),
@@ -72,8 +72,8 @@ rule check_replication:
         "logs/replication.log",
     localrule: True
     resources:
-        mem_mb=500,
-        runtime=5,
+        mem_mb=grown(500),
+        runtime=grown(5),
     params:
         spec=lambda wildcards: spec(
             **settings.model_dump(mode="json", include={"tables", "notes"}),

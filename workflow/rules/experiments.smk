@@ -13,8 +13,8 @@ rule analyze_experiment:
         name=one_of(settings.experiments),
     resources:
         # Text and compressed files grow about this much in memory.
-        mem_mb=lambda wildcards, input, attempt: int(attempt * (1000 + 10 * input.size_mb)),
-        runtime=lambda wildcards, attempt: 30 * attempt,
+        mem_mb=grown(lambda wildcards: 1000 + 10 * settings.experiments[wildcards.name].megabytes),
+        runtime=grown(30),
     params:
         spec=lambda wildcards: settings.experiments[wildcards.name].model_dump_json(
             exclude={"file"}

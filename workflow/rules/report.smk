@@ -17,8 +17,8 @@ rule compile_report:
         "logs/report.log",
     localrule: True
     resources:
-        mem_mb=1000,
-        runtime=10,
+        mem_mb=grown(1000),
+        runtime=grown(10),
     params:
         spec=lambda wildcards: spec(
             **settings.model_dump(

@@ -7,7 +7,8 @@ from pathlib import Path
 ROOT = Path(workflow.basedir)
 # A checkout runs its own scripts/. Installed, the Snakefile lies inside the package.
 PACKAGE = ROOT / "scripts" if (ROOT / "scripts" / "job.py").exists() else ROOT.parent
-sys.path.insert(0, str(PACKAGE.parent))
+if PACKAGE.parent == ROOT:
+    sys.path.insert(0, str(ROOT))
 planning = import_module(f"{PACKAGE.name}.planning")
 code, command, spec, summaries = planning.code, planning.command, planning.spec, planning.summaries
 
@@ -21,8 +22,26 @@ plan = planning.Plan(settings)
 available = planning.Availability(
     plan, lambda name: checkpoints.retrieve_dataset.get(dataset=name).output[0]
 )
-if workflow.is_main_process:
+if workflow.is_main_process and planning.announce_run():
     planning.forget_failures(plan)
+
+asked = workflow.output_settings
+talkative = asked.dryrun or asked.verbose or asked.printshellcmds or not workflow.is_main_process
+terminal = planning.Terminal(logger, brief=not talkative)
+
+
+def default_target(wildcards):
+    """The shards are named, so that a lost one is rebuilt even if its summary exists."""
+    if not asked.dryrun:
+        terminal.ending = lambda: planning.outcome(plan)
+    studies = available.runnable(settings.studies)
+    return available.exhibits() + [shard for study in studies for shard in plan.shards(study)]
+
+
+def grown(amount):
+    """A resource that doubles with each retry. `amount` may be a function of the wildcards."""
+    base = amount if callable(amount) else lambda wildcards: amount
+    return lambda wildcards, attempt: base(wildcards) * 2 ** (attempt - 1)
 
 
 def one_of(names):
@@ -38,4 +57,4 @@ onstart:
 
 
 onsuccess:
-    planning.print_outcome(plan)
+    terminal.succeeded = True

@@ -1,6 +1,14 @@
 # Fan scenarios and seed blocks out to shards, and gather them into summaries.
 
 
+def block_of(wildcards):
+    return wildcards.study, wildcards.scenario, int(wildcards.start), int(wildcards.stop)
+
+
+# These read a whole data set, or time the machine. The other derived studies take seconds.
+heavy = [name for name, one in settings.derived.items() if one.dataset or not one.reproducible]
+
+
 rule run_block:
     input:
         data=lambda wildcards: plan.data(wildcards.study),
@@ -17,14 +25,10 @@ rule run_block:
         start=r"\d+",
         stop=r"\d+",
     resources:
-        mem_mb=500,
-        runtime=10,
+        mem_mb=grown(1000),
+        runtime=grown(lambda wildcards: plan.minutes(*block_of(wildcards))),
     params:
-        spec=lambda wildcards: spec(
-            **plan.block_spec(
-                wildcards.study, wildcards.scenario, int(wildcards.start), int(wildcards.stop)
-            )
-        ),
+        spec=lambda wildcards: spec(**plan.block_spec(*block_of(wildcards))),
     shell:
         command("studies.run_block")
 
@@ -41,8 +45,8 @@ rule summarise_study:
         study=one_of(settings.studies),
     localrule: True
     resources:
-        mem_mb=500,
-        runtime=10,
+        mem_mb=grown(500),
+        runtime=grown(10),
     params:
         spec=lambda wildcards: spec(**plan.summary_spec(wildcards.study)),
     shell:
@@ -60,14 +64,20 @@ rule derive_study:
     log:
         "logs/summaries/{study}.log",
     wildcard_constraints:
-        study=one_of(settings.derived),
+        study=one_of(heavy),
     resources:
-        mem_mb=1000,
-        runtime=10,
+        mem_mb=grown(1500),
+        runtime=grown(10),
     params:
         spec=lambda wildcards: spec(**plan.derived_spec(wildcards.study)),
     shell:
         command("studies.derive")
+
+
+use rule derive_study as derive_small_study with:
+    wildcard_constraints:
+        study=one_of(name for name in settings.derived if name not in heavy),
+    localrule: True
 
 
 rule collect_results:
@@ -82,8 +92,8 @@ rule collect_results:
         "logs/collect.log",
     localrule: True
     resources:
-        mem_mb=500,
-        runtime=10,
+        mem_mb=grown(500),
+        runtime=grown(10),
     params:
         spec=lambda wildcards: spec(
             counted={name: one.stream for name, one in settings.studies.items() if one.counted},
