@@ -145,19 +145,19 @@ class Experiment:
         width = self.layout.width
         cells = pairwise([0, *self.counts.cumsum().tolist()])
         if self.weights is None:
-            sums = np.empty((self.counts.size, width, width))
-            for total, (start, stop) in zip(sums, cells, strict=True):
-                rows = self.values[start:stop]
+            sums, columns = np.zeros((self.counts.size, width, width)), self.values.T[1:]
+            for total, (start, stop) in zip(sums[:, 1:], cells, strict=True):
                 # Without the row of ones, BLAS takes its general product, which on few columns is
                 # over twice as fast as its symmetric one.
-                np.matmul(rows.T[1:], rows, out=total[1:])
+                if start < stop:
+                    np.matmul(columns[:, start:stop], self.values[start:stop], out=total)
             sums[:, 0, 0], sums[:, 0, 1:] = self.counts.ravel(), sums[:, 1:, 0]
             return sums.reshape(*self.counts.shape, width, width)
         left, right = np.triu_indices(width)
         sums = np.empty((*self.weights.shape[:-1], self.counts.size, width, width))
         for cell, (start, stop) in enumerate(cells):
-            rows = self.values[start:stop]
-            products = self.weights[..., start:stop] @ (rows[:, left] * rows[:, right])
+            columns = self.values[start:stop].T
+            products = self.weights[..., start:stop] @ (columns[left] * columns[right]).T
             sums[..., cell, left, right] = sums[..., cell, right, left] = products
         return sums.reshape(*self.weights.shape[:-1], *self.counts.shape, width, width)
 

@@ -47,8 +47,12 @@ def labeled_products(experiment: Experiment, directions: Array) -> Array:
     np.matmul(directions, rows.T, out=basis[..., 1::2, :])
     basis[..., 3, :] *= basis[..., 2, :] - basis[..., 1, :]
     weighted = basis if experiment.weights is None else basis * experiment.weights[..., None, :size]
-    by_arm = [weighted[..., arm] @ basis[..., arm].mT for arm in experiment.labeled_rows()]
-    return np.stack(by_arm, axis=-3)
+    sums = np.empty((*basis.shape[:-2], 2, 4, 4))
+    for arm, rows_of_arm in enumerate(experiment.labeled_rows()):
+        # Row by row, since BLAS is slow at a symmetric product of so few columns.
+        own = weighted[..., :, None, rows_of_arm]
+        np.vecdot(own, basis[..., None, :, rows_of_arm], out=sums[..., arm, :, :])
+    return sums
 
 
 def sandwich(
