@@ -83,4 +83,4 @@ tables:
       - {method: [fit_ols, fit_gbt, si, ppi, hybrid, ppi_bootstrap]}
     columns: [{at: {n: [1000, 5000, 10000, 50000, 100000]}}]
     labels: {fit_ols: "Fit the index (OLS)", fit_gbt: "Fit the index (trees)"}
-    note: An estimator's time leaves out the fit. The bootstrap takes 200 draws.
+    note: Each step starts from the design matrix, and an estimator's time leaves out the fit. The bootstrap takes 200 draws.

@@ -44,5 +44,9 @@ tables:
     studies: [eigenvalue_floor]
     rows: [{floor: [1.0e-8, 1.0e-10, 1.0e-12, 1.0e-14, 1.0e-16]}]
     columns:
-      - {method: si, metric: [first_stage_share, var_ratio_mc, coverage]}
+      - {method: si, metric: [first_stage_share, coverage]}
+      - {method: si, metric: var_ratio_mc, heading: "SI, Variance over Monte Carlo"}
       - {at: {alpha: 0.05}, metric: rejection}
+    note: >-
+      A floor of 1e-16 lies below rounding error, so it can keep the direction that should be
+      dropped. The default is 1e-12.

@@ -18,7 +18,7 @@ def outcome(plan: Plan) -> list[str]:
         if path.exists() and not (status := read_status(path))["available"]:
             skipped = [study for study in plan.studies if dataset in plan.datasets(study)]
             lines.append(f"Skipped {', '.join(skipped)}. {status['advice']}")
-    lines += [f"Skipped {study}. {advice}" for study, advice in plan.postponed.items()]
+    lines += plan.postponed.values()
     preview = f"Preview at scale {plan.config.scale:g}. " * (plan.config.scale < 1)
     own = ", your experiments in results/experiments" * bool(plan.config.experiments)
     return [

@@ -32,7 +32,7 @@ class Plan:
         }
         self._blocks: dict[str, list[tuple[str, int, int]]] = {}
         self.postponed = {
-            name: f"It is long, so it runs only on request: `./run {name}`."
+            name: f"The study {name} is long, so it runs only on request: `./run {name}`."
             for name, study in config.studies.items()
             if study.optional and not self.has_run(name)
         }

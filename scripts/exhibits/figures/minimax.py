@@ -28,7 +28,7 @@ def draw(summary: Summary) -> Figure:
         axes.set(
             title=f"Outcome noise SD {optimum.scenario['sd']}: $c^*$ = {optimum.value:g}",
             xlabel="Hybrid constant $c$",
-            ylabel="Worst excess MSE over $\\rho$, × 1,000",
+            ylabel="Worst excess MSE × 1,000",
         )
     legend_below(figure, panels, columns=4)
     return figure
