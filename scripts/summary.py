@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
-from math import isnan, nan
+from math import isnan, nan, sqrt
 from pathlib import Path
 
 from .errors import InputError
@@ -36,6 +36,12 @@ class Row:
     version: str = ""
     config: str = ""
     data_sha256: str = ""
+
+    @property
+    def off_nominal(self) -> bool:
+        """Whether this is a coverage further from 95% than Monte Carlo error explains."""
+        gap = abs(self.value - 0.95) * sqrt(self.replications / (0.95 * 0.05))
+        return self.metric == "coverage" and gap > 1.96
 
 
 COLUMNS = ["study", *(column.name for column in fields(Row) if column.name != "study")]

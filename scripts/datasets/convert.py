@@ -17,8 +17,9 @@ from ..job import Job
 from ..lib.estimate import Array
 from ..lib.experiment import Layout
 from ..scenario import Value, canonical
+from .facts import METADATA_KEY
 from .retrieve import PACKAGE_ORIGIN
-from .rows import FORMAT, METADATA_KEY
+from .rows import FORMAT
 from .source import Dataset
 from .tables import read_tables
 

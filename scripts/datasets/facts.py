@@ -16,7 +16,7 @@ def read_facts(path: Path, version: int | None = None) -> dict[str, Any]:
         facts: dict[str, Any] = json.loads(parquet.read_metadata(path).metadata[METADATA_KEY])
     except (KeyError, TypeError, ValueError):
         facts = {}
-    if not facts or version not in (None, facts["format"]):
+    if not facts or version not in (None, facts.get("format")):
         raise InputError(f"{path} is damaged or from a newer release. Delete it and run again.")
     return facts
 

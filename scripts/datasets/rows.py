@@ -1,6 +1,5 @@
 """Read a converted data set, a row group at a time. Masking jobs import this, so it is light."""
 
-import json
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 from pathlib import Path
@@ -8,14 +7,13 @@ from pathlib import Path
 import numpy as np
 from pyarrow import parquet
 
-from ..errors import InputError
 from ..lib.estimate import Array
 from ..lib.experiment import Layout
 from ..lib.masking import Finished
 from ..scenario import Value, canonical
+from .facts import read_facts
 
 FORMAT = 1
-METADATA_KEY = b"surrogate_metrics"
 CACHE_BYTES = 2**26
 
 
@@ -23,13 +21,8 @@ class Prepared:
     """A file from `convert`. It holds the treatment and categorical columns as codes of levels."""
 
     def __init__(self, path: Path) -> None:
-        try:
-            self._file = parquet.ParquetFile(path, pre_buffer=False)
-            facts = json.loads((self._file.metadata.metadata or {})[METADATA_KEY])
-        except (KeyError, ValueError):
-            facts = {}
-        if facts.get("format") != FORMAT:
-            raise InputError(f"{path} is damaged or from a newer release. Delete it and run again.")
+        facts = read_facts(path, FORMAT)
+        self._file = parquet.ParquetFile(path, pre_buffer=False)
         self._facts, self._roles = facts, facts["roles"]
         self.title: str = facts["title"]
         self.sha256: str = facts["sha256"]

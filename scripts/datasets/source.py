@@ -3,7 +3,9 @@
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
+
+from ..strict import Strict
 
 DOWNLOADS = Path("data/downloads")
 SUFFIXES = (".csv", ".csv.gz", ".parquet", ".dta")
@@ -11,10 +13,6 @@ SUFFIXES = (".csv", ".csv.gz", ".parquet", ".dta")
 Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 Url = Annotated[str, Field(pattern=r"^https?://")]
 Level = int | float | str
-
-
-class Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
 
 
 class Package(Strict):

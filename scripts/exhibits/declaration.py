@@ -5,9 +5,10 @@ A cell is the summary row named by the table's `fixed`, its row and its column; 
 
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from ..scenario import Value
+from ..strict import Strict
 
 
 def _number_format(spec: str) -> str:
@@ -24,11 +25,7 @@ Names = Annotated[list[str], Field(min_length=1)]
 Cross = dict[str, Value | Annotated[list[Value], Field(min_length=1)]]
 
 
-class _Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
-
-
-class Column(_Strict):
+class Column(Strict):
     """One column for each combination of `at`, `method` and `metric`.
 
     What it leaves out comes from the row; the method "" is the diagnostic's or the data's.
@@ -47,7 +44,7 @@ class Column(_Strict):
         return {"metric": column} if isinstance(column, str) else column
 
 
-class Block(_Strict):
+class Block(Strict):
     """A panel. It takes from its table what it leaves out, and adds to the table's `fixed`.
 
     Each of `rows` is a cross of parameters, and of `method` and `metric` if the columns lack them.

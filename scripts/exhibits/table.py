@@ -1,7 +1,6 @@
 """Fill a declared table from the summary, and write it in each format."""
 
 from collections.abc import Mapping
-from math import sqrt
 from typing import Any
 
 from ..errors import InputError
@@ -85,14 +84,7 @@ def _cell(table: Spec, summary: Summary, choice: Scenario) -> Cell:
     row = summary.find(metric, method, **choice)
     if row is None:
         return Cell(None, number_format, exists=bool(summary.select(metric, method, **choice)))
-    return Cell(row, number_format, bold=_off_nominal(row), dash=_misleads(table, summary, row))
-
-
-def _off_nominal(row: Row) -> bool:
-    """Whether a coverage is further from 95% than Monte Carlo error explains."""
-    if row.metric != "coverage" or not row.replications:
-        return False
-    return abs(row.value - 0.95) > 1.96 * sqrt(0.95 * 0.05 / row.replications)
+    return Cell(row, number_format, bold=row.off_nominal, dash=_misleads(table, summary, row))
 
 
 def _misleads(table: Spec, summary: Summary, row: Row) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from .estimate import Array
 
 FOLDS = 5
-LABELED, UNLABELED = 0, 1
+LABELED = 0  # Along the first axis of the cells.
 
 
 @dataclass(frozen=True)

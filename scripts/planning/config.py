@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 import yaml
 from pydantic import Field, ValidationError, model_validator
@@ -13,10 +13,11 @@ from ..analysis.options import Entry
 from ..datasets.source import Dataset
 from ..errors import InputError
 from ..exhibits.declaration import Table
-from ..exhibits.report.claims import Check, Claim
+from ..exhibits.report.claims import Claim
+from ..strict import Strict
 from .merging import expand, forbid_stand_ins, merge
 from .parameters import unknown
-from .study import Derived, Name, Strict, Study, Testbed
+from .study import Derived, Name, Study, Testbed
 
 PACKAGE = Path(__file__).parents[1]
 Label = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$")]
@@ -114,17 +115,18 @@ def load(folder: Path, overrides: Mapping[str, Any]) -> Config:
 def _describe(error: ErrorDetails) -> str:
     key = ".".join(map(str, error["loc"]))
     if error["type"] == "extra_forbidden":
-        models = {
-            "experiments": Entry,
-            "studies": Study,
-            "derived": Derived,
-            "datasets": Dataset,
-            "testbeds": Testbed,
-            "tables": Table,
-        }
-        models["claims"] = Check if "checks" in error["loc"][2:-1] else Claim
-        model = Config if len(error["loc"]) == 1 else models.get(str(error["loc"][0]), Figure)
-        return f"{key}: {unknown('key', error['loc'][-1], model.model_fields)}"  # type: ignore[attr-defined]
+        return f"{key}: {unknown('key', error['loc'][-1], _keys_at(error['loc'][:-1]))}"
     message = error["msg"].removeprefix("Value error, ")
     given = "" if isinstance(error["input"], dict | list) else f", not {error['input']!r}"
     return f"{key}: {message}{given}".removeprefix(": ")
+
+
+def _keys_at(location: tuple[int | str, ...]) -> Iterable[str]:
+    """The keys of the innermost model along this path."""
+    model: Any = Config
+    for step in location:
+        kinds = [model.model_fields[step].annotation] if step in model.model_fields else []
+        for kind in kinds:
+            kinds += get_args(kind)
+        model = next((kind for kind in kinds if hasattr(kind, "model_fields")), model)
+    return list(model.model_fields)

@@ -1,6 +1,6 @@
 """A heat map of coverage by method and configuration (Chen 2026, fig. 3)."""
 
-from math import nan, sqrt
+from math import nan
 
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ...scenario import Scenario
 from ...summary import Row, Summary
-from .style import LOOKS, NOMINAL, PRIMARY, WIDTH, Z
+from .style import LOOKS, NOMINAL, PRIMARY, WIDTH
 
 Column = tuple[int, str, Scenario]
 
@@ -77,5 +77,4 @@ def _panel(axes: Axes, summary: Summary, columns: list[Column]) -> None:
 def _entry(row: Row | None) -> str:
     if row is None:
         return "n/a"
-    outside = abs(row.value - NOMINAL) > Z * sqrt(NOMINAL * (1 - NOMINAL) / row.replications)
-    return f"{row.value:.3f}" + "*" * outside
+    return f"{row.value:.3f}" + "*" * row.off_nominal

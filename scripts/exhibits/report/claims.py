@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from operator import gt, lt
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from ...scenario import Scenario, Value, cross
+from ...strict import Strict
 from ...summary import Summary
 from ..declaration import Cross
 from ..vocabulary import heading_and_format
@@ -15,13 +16,11 @@ from .words import describe, number
 HOLDS, FAILS, NOT_RUN = "holds", "does not hold", "not run"
 
 
-class Check(BaseModel):
+class Check(Strict):
     """The metric must lie above or below a bound, at every combination of `at`.
 
     The bound is a number, or the same result with some of `at` changed, such as `{method: lo}`.
     """
-
-    model_config = ConfigDict(extra="forbid", frozen=True)
 
     study: str
     metric: str
@@ -37,9 +36,7 @@ class Check(BaseModel):
         return self
 
 
-class Claim(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
+class Claim(Strict):
     text: str = Field(description="The claim, in our words.")
     fixed: dict[str, Value] = Field({}, description="Parameters that its checks share.")
     checks: list[Check] = Field(min_length=1, description="It holds if all of them pass.")
