@@ -1,7 +1,7 @@
 # Finished experiments to mask. scripts/datasets/source.py describes each key.
 # A file is looked for in data_dir, in data/downloads, at each mirror, and then in its package.
 datasets:
-  hillstrom:
+  hillstrom: &hillstrom
     title: Hillstrom e-mail experiment
     credit: Kevin Hillstrom, MineThatData, 2008
     licence: no formal licence
@@ -22,6 +22,37 @@ datasets:
       covariates: [recency, history, mens, womens, newbie]
       categorical: [zip_code, channel]
       campaigns: {mens: Mens E-Mail, womens: Womens E-Mail}
+
+  hillstrom_spend:
+    <<: *hillstrom
+    title: Hillstrom e-mail experiment (spend)
+    outcome: spend
+    funnel: null
+
+  cookie_cats:
+    title: Cookie Cats gate experiment
+    credit: Tactile Entertainment
+    licence: no licence stated
+    files: [cookie_cats.csv]
+    sha256: [5ab54d761fbddcd50de7b88e4eaf7837cba4569474f50c043a4d17ee342c46bd]
+    mirrors:
+      - https://raw.githubusercontent.com/ghadfield32/ab_testing/45c7d91bf2697c31c36672ee522fd3b02ef302b0/data/raw/cookie_cats/cookie_cats.csv
+    treatment: version
+    treated: [gate_40]
+    surrogates: [retention_1] # sum_gamerounds is not known early.
+    outcome: retention_7
+
+  job_corps:
+    title: National Job Corps Study
+    credit: Schochet et al. 2001, as JC in the R package causalweight
+    files: [job_corps.csv, JC.csv]
+    sha256: [e299cf86e68850c9829e6470ea490eb90e1364ae3d996eb793c62581a1a77933]
+    mirrors:
+      - https://raw.githubusercontent.com/AlxndrMlk/huber-causal-analysis/1569e88de25938b28d4d1c9937cd6f8a10723c17/data/JC.csv
+    treatment: assignment
+    surrogates: [earnq4]
+    outcome: earny4
+    covariates: [age, female, educ, black, hispanic, everwkd, mwearn]
 
   lalonde:
     title: LaLonde job-training experiment

@@ -53,7 +53,8 @@ figures:
     caption: >-
       Coverage and detection as subsamples of the Criteo experiment grow to the whole file, with 20%
       of units labeled. The target is the whole file's difference in means. Ribbons are 95% Wilson
-      intervals for the Monte Carlo error of each rate, and the dotted line is 0.95.
+      intervals for the Monte Carlo error of each rate, and the dotted line is 0.95. The 0/1
+      interval for PPI++ is our extension, not the paper's.
   minimax:
     number: A1
     studies: [minimax]

@@ -15,7 +15,7 @@ studies:
     dataset: criteo
     replications: 300
     cost: 0.7
-    methods: [lo, si, ppi, diagnostic]
+    methods: [lo, si, ppi, ppi_binary, diagnostic]
     grid:
       - {n: [10000, 30000, 100000], pi_l: 0.2}
       - {n: 300000, pi_l: 0.2, replications: 200}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from . import calendar, curved, funnel, labeling, linear
+from . import calendar, curved, funnel, labeling, linear, rare
 from .units import Draw
 
 # Keyed by a scenario's `dgp`. DGP 6 draws many experiments at once: see `portfolio`.
@@ -20,4 +20,10 @@ DESIGNS: dict[str, Callable[..., Draw]] = {
     "calendar": calendar.review,
     "funnel": funnel.funnel,
     "local": linear.local_violation,
+    "pre_period": linear.pre_period,
+    "conversions": rare.conversions,
+    "rare": rare.rare_conversions,
 }
+# These draw counts of units, so they have no rows to resample, relabel or grow trees on.
+TALLIED = ("conversions", "rare")
+BINARY = ("funnel", *TALLIED)

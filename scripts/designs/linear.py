@@ -43,9 +43,22 @@ def partial_mediation(rng: Generator, n: int, pi_l: float, rho: float, sd: float
     return linear(Units(rng, n, pi_l), direct=direct_effect(rho), sd=sd)
 
 
+def disagreement_se(n: int, pi_l: float) -> float:
+    """The standard error of D in DGP 1."""
+    return float((4 / pi_l / n) ** 0.5)
+
+
 def local_violation(rng: Generator, n: int, pi_l: float, theta: float) -> Draw:
-    """DGP 2 with a direct effect of `theta` standard errors of D, whose variance is 4/(π_L·n)."""
-    return linear(Units(rng, n, pi_l), direct=theta * (4 / pi_l / n) ** 0.5)
+    """DGP 2 with a direct effect of `theta` standard errors of D."""
+    return linear(Units(rng, n, pi_l), direct=theta * disagreement_se(n, pi_l))
+
+
+def pre_period(rng: Generator, n: int, pi_l: float) -> Draw:
+    """DGP 1 with a covariate like last month's outcome: it explains 2/3 of Y's variance."""
+    units = Units(rng, n, pi_l)
+    surrogate, covariate = baseline(units)
+    mean = 0.5 * surrogate + 1.5 * covariate
+    return Draw(units.observe([surrogate], [covariate], mean), MEDIATED_EFFECT)
 
 
 def hidden_groups(rng: Generator, n: int, pi_l: float, beta_low: float) -> Draw:

@@ -23,6 +23,9 @@ METHODS = {
     "hybrid_adaptive": "Hybrid (adaptive c)",
     "hybrid_bootstrap": "Hybrid (bootstrap)",
     "hybrid_plugin_var": "Hybrid (plug-in variance)",
+    "ppi_binary": "PPI++ (0/1 interval)",
+    "ppi_cuped": "PPI++ with CUPED",
+    "bounded": "Bounded mix",
 }
 
 PARAMETERS = {
@@ -53,10 +56,21 @@ PARAMETERS = {
     "dial": "Dial",
     "index": "Signals",
     "floor": "Eigenvalue floor",
+    "events": "Control events",
+    "treated_share": "Treated share",
+    "bound": "Bound",
 }
 
 # The values of parameters that are no numbers.
-LEVELS = {"rho": "ρ", "delta": "δ", "ols": "OLS", "gbt": "trees", "mar": "MAR", "mcar": "MCAR"}
+LEVELS = {
+    "rho": "ρ",
+    "delta": "δ",
+    "ols": "OLS",
+    "gbt": "trees",
+    "mar": "MAR",
+    "mcar": "MCAR",
+    "pre_period": "Pre-period",
+}
 
 EDGES = {
     "damage_edge": "Damage edge",
@@ -74,6 +88,8 @@ METRICS = {
     "width": ("Width", ".3f"),
     "re": ("RE", ".2f"),
     "re_vs_cuped": ("RE against CUPED", ".2f"),
+    "re_vs_ppi": ("RE against PPI++", ".3f"),
+    "width_vs_ppi": ("Width over PPI++", ".3f"),
     "ess": ("Effective sample size", ".2f"),
     "cdr": ("Correct decisions", ".2f"),
     "power": ("Power", ".3f"),

@@ -1,5 +1,7 @@
 """PPI++ with CUPED: both of its terms are regression-adjusted for pre-treatment covariates."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from .arms import INDEX, OUTCOME, Arms, Group
@@ -11,46 +13,69 @@ from .ppi import arm_means, ppi
 def ppi_cuped(arms: Arms, weight: Array) -> Estimate:
     """In each arm, Y − λŶ is adjusted over labeled units and λŶ over all, to the overall mean of X.
 
-    With every unit labeled, this is regression adjustment with a slope for each arm. It returns PPI++ where
-    an arm has under two labels a coefficient.
+    With every unit labeled, this is regression adjustment with a slope for each arm. It returns
+    PPI++ where an arm has under two labels a coefficient.
     """
     x, labeled, everyone = arms.layout.covariate_columns, arms.labeled, arms.everyone
+    plain = ppi(arms, weight)
     if not arms.layout.covariates:
-        return ppi(arms, weight)
-    index = weight[..., None] * arms.column(INDEX)
-    residual = arms.column(OUTCOME) - index
-    shares = (arms.size / arms.size.sum(axis=-1, keepdims=True))[..., None]
-    centre = (shares * everyone.mean[..., x]).sum(axis=-2, keepdims=True)
+        return plain
+    loadings = weight[..., None] * arms.column(INDEX)
+    index = Adjustment.of(arms, everyone, loadings)
+    residual = Adjustment.of(arms, labeled, arms.column(OUTCOME) - loadings)
+    shares = arms.size / arms.size.sum(axis=-1, keepdims=True)
+    imbalance = everyone.mean[..., x] - shares[..., None, :] @ everyone.mean[..., x]
 
-    means, variances, slopes, rests = arm_means(arms, weight), np.zeros_like(arms.size), [], []
-    for group, score in ((labeled, residual), (everyone, index)):
-        slope, inverse = regress(group, score, x)
-        imbalance = group.mean[..., x] - centre
-        rest = score - slope @ arms.column(x)
-        rank = (inverse * group.covariance[..., x, x]).sum(axis=(-2, -1)).round()
-        spread = divide((group.size - 1) * covariance(group, rest, rest), group.size - 1 - rank)
-        # The second term is what the error of the slope adds.
-        leverage = 1 / group.size + np.vecdot(imbalance, np.matvec(inverse, imbalance)) / group.size
-        means = means - np.vecdot(slope, imbalance)
-        variances += spread * leverage
-        slopes.append(slope)
-        rests.append(rest)
-    variances += 2 * covariance(labeled, *rests) / arms.size
+    # An index that uses X leaves the residual's slopes mostly noise. So the labeled units' own
+    # imbalance counts only by the share of those slopes that is signal, as in James-Stein.
+    noise = divide(residual.rank * residual.spread, labeled.size - 1)
+    signal = (residual.explained - noise).clip(0)
+    trust = divide(signal, residual.explained)
+    drift = imbalance + trust[..., None] * (labeled.mean - everyone.mean)[..., x]
+    means = arm_means(arms, weight) - np.vecdot(index.slope, imbalance)
+    means -= np.vecdot(residual.slope, drift)
+
+    variances = index.variance(imbalance) + residual.variance(drift)
+    variances += 2 * covariance(labeled, index.rest, residual.rest) / arms.size
+    variances += (1 - trust) ** 2 * signal * (divide(1, labeled.size) - 1 / arms.size)
     # The mean of X is itself estimated, which matters as far as the arms' slopes differ.
-    gap = (contrast(np.add(*slopes).mT) @ arms.column(x))[..., None, :]
-    heterogeneity = (shares[..., 0] * covariance(everyone, gap, gap)).sum(axis=-1)
-    variance = np.sum(variances, axis=-1) + heterogeneity / arms.size.sum(axis=-1)
-    enough, plain = labeled.size.min(axis=-1) >= 2 * (arms.layout.covariates + 1), ppi(arms, weight)
+    gap = (contrast((index.slope + residual.slope).mT) @ arms.column(x))[..., None, :]
+    variances += shares * covariance(everyone, gap, gap) / arms.size.sum(axis=-1, keepdims=True)
+    enough = labeled.size.min(axis=-1) >= 2 * (arms.layout.covariates + 1)
     return Estimate(
-        np.where(enough, contrast(means), plain.value), np.where(enough, variance, plain.variance)
+        np.where(enough, contrast(means), plain.value),
+        np.where(enough, variances.sum(axis=-1), plain.variance),
     )
 
 
-def regress(group: Group, loadings: Array, x: slice) -> tuple[Array, Array]:
-    """Each arm's slopes of `row @ loadings` on the covariates, and their inverse covariance."""
-    squares = np.diagonal(group.products, axis1=-2, axis2=-1)[..., x] / group.size[..., None]
-    inverse = pseudo_inverse(group.covariance[..., x, x], squares)
-    return np.matvec(inverse, np.matvec(group.covariance[..., x, :], loadings)), inverse
+@dataclass(frozen=True)
+class Adjustment:
+    """Each arm's least squares of a score on the covariates. `rest` loads what they leave."""
+
+    size: Array
+    slope: Array
+    inverse: Array
+    rank: Array
+    rest: Array
+    explained: Array
+    spread: Array
+
+    @classmethod
+    def of(cls, arms: Arms, group: Group, score: Array) -> "Adjustment":
+        x = arms.layout.covariate_columns
+        sums = np.diagonal(group.products, axis1=-2, axis2=-1)[..., x]
+        inverse = pseudo_inverse(group.covariance[..., x, x], divide(sums, group.size[..., None]))
+        slope = np.matvec(inverse, np.matvec(group.covariance[..., x, :], score))
+        rank = (inverse * group.covariance[..., x, x]).sum(axis=(-2, -1)).round()
+        fitted = slope @ arms.column(x)
+        rest, explained = score - fitted, covariance(group, fitted, fitted)
+        spread = divide((group.size - 1) * covariance(group, rest, rest), group.size - 1 - rank)
+        return cls(group.size, slope, inverse, rank, rest, explained, spread)
+
+    def variance(self, shift: Array) -> Array:
+        """Of the score's mean less slope·shift. The second term is the slopes' error."""
+        leverage = 1 + np.vecdot(shift, np.matvec(self.inverse, shift))
+        return divide(self.spread * leverage, self.size)
 
 
 def covariance(group: Group, first: Array, second: Array) -> Array:

@@ -4,7 +4,6 @@ import numpy as np
 
 from .blind_spot import within
 from .estimate import Array, Estimate, critical_value, divide, first_true
-from .hybrid import GOLDEN_RATIO
 from .sandwich import Joint
 
 
@@ -20,24 +19,27 @@ def folded_critical_value(bias: Array, alpha: float) -> Array:
 def bounded(joint: Joint, bound: Array | float, alpha: float = 0.05) -> Estimate:
     """The mix w·SI + (1 − w)·PPI++ whose interval is shortest while it covers at any such bias."""
 
-    def variance(w: Array) -> Array:
-        own = w**2 * joint.si.variance + (1 - w) ** 2 * joint.ppi.variance
-        return np.asarray(own + 2 * w * (1 - w) * joint.covariance).clip(0)
+    # The variance is PPI++'s + 2w·tilt + w²·curvature.
+    tilt = joint.covariance - joint.ppi.variance
+    curvature = joint.si.variance - joint.covariance - tilt
 
-    def margin(w: Array) -> Array:
-        se = np.sqrt(variance(w))
-        return np.where(se > 0, se * folded_critical_value(divide(w * bound, se), alpha), w * bound)
+    def spread(w: Array) -> tuple[Array, Array, Array]:
+        """The standard error, the largest bias in units of it, and the critical value."""
+        se = np.sqrt(np.clip(joint.ppi.variance + w * (2 * tilt + w * curvature), 0, None))
+        bias = divide(w * bound, se)
+        return se, bias, folded_critical_value(bias, alpha)
 
-    # The margin is convex in w, so a golden-section search finds its minimum.
-    low = np.zeros(np.broadcast(joint.covariance, bound).shape)
-    high = low + 1
-    for _ in range(40):
-        step = (high - low) / GOLDEN_RATIO
-        left, right = margin(np.stack([high - step, low + step]))
-        low, high = np.where(left <= right, [low, low + step], [high - step, high])
-    value = joint.ppi.value - low * joint.diagnostic.value
-    interval = value - margin(low), value + margin(low)
-    return Estimate(value, variance(low), interval, {"weight": low})
+    # The margin, se × critical, is convex in w, so bisect on the sign of its derivative.
+    w = np.zeros(np.broadcast(tilt, bound).shape)
+    for step in 0.5 ** np.arange(1, 46):
+        se, bias, critical = spread(w + step)
+        rise = np.tanh(bias * critical)  # Of the critical value with the bias.
+        slope = se * bound * rise + (critical - bias * rise) * (tilt + (w + step) * curvature)
+        w = np.where(slope < 0, w + step, w)
+    se, _, critical = spread(w)
+    value = joint.ppi.value - w * joint.diagnostic.value
+    margin = np.where(se > 0, se * critical, w * bound)
+    return Estimate(value, se**2, (value - margin, value + margin), {"weight": w})
 
 
 def breakdown(joint: Joint, alpha: float = 0.05) -> tuple[int, float]:

@@ -5,22 +5,20 @@ from functools import cached_property
 from inspect import signature
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import Field, StringConstraints, model_validator
 
-from ..designs import DESIGNS
+from ..designs import BINARY, DESIGNS, TALLIED
 from ..designs.portfolio import portfolio
 from ..lib.methods import METHODS
 from ..scenario import DEFAULTS, Scenario, cross, label
-from ..studies.procedures import PROCEDURES, SWEPT
+from ..strict import Strict
+from ..studies.procedures import NEED_ROWS, PROCEDURES, SWEPT
 from ..studies.simulation import NOT_FOR_DESIGNS
 from .parameters import check_arguments, check_values, unknown
 
 Name = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]*$")]
 Level = int | Annotated[float, Field(allow_inf_nan=False)] | Name
-
-
-class Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+Setting = Literal["b", "bound", "c", "cost"]
 
 
 class Study(Strict):
@@ -34,8 +32,8 @@ class Study(Strict):
     )
     replications: int = Field(ge=2, description="R at `scale` 1.")
     methods: list[Name] = Field(min_length=1, description="The estimators to run on every draw.")
-    variants: dict[Literal["b", "c", "cost"], Annotated[list[int | float], Field(min_length=1)]] = (
-        Field({}, description="Settings that are all tried on the same draws.")
+    variants: dict[Setting, Annotated[list[int | float], Field(min_length=1)]] = Field(
+        {}, description="Settings that are all tried on the same draws."
     )
     stream: str = Field(
         "", description="Studies with the same stream share equal scenarios' draws."
@@ -89,6 +87,10 @@ class Study(Strict):
         for scenario, _ in self.scenarios:
             check_arguments(self.design(scenario), scenario, others)
             check_values(scenario)
+            if self.kind == "masking":
+                _check_subsample(scenario)
+            else:
+                _check_design(scenario, self.methods)
             if "pool" in signature(self.design(scenario)).parameters and not self.dataset:
                 raise ValueError(f"dgp {scenario['dgp']} needs a testbed as its dataset")
         for listed in (self.methods, [label(scenario) for scenario, _ in self.scenarios]):
@@ -97,8 +99,30 @@ class Study(Strict):
         return self
 
 
-def _split(pi_l: float, n: int | None = None) -> None:
-    """The parameters of a masking study. Without `n`, it uses every row."""
+def _split(
+    pi_l: float,
+    n: int | None = None,
+    events: float | None = None,
+    treated_share: float | None = None,
+) -> None:
+    """The parameters of a masking study. Without `n` or `events`, it uses every row.
+
+    `events` sizes the subsample by the labeled events that its control arm expects.
+    """
+
+
+def _check_design(scenario: Scenario, methods: list[str]) -> None:
+    dgp = scenario.get("dgp")
+    if dgp in TALLIED and ("model" in scenario or NEED_ROWS.intersection(methods)):
+        raise ValueError(f"dgp {dgp} has no rows for a model, cross_ppi or a bootstrap to use")
+    if "ppi_binary" in methods and dgp not in BINARY:
+        raise ValueError(f"ppi_binary needs a 0/1 outcome. Choose a dgp from: {', '.join(BINARY)}")
+
+
+def _check_subsample(scenario: Scenario) -> None:
+    given = scenario.keys() - {"pi_l"}
+    if given not in (set(), {"n"}, {"n", "treated_share"}, {"events", "treated_share"}):
+        raise ValueError(f"'{label(scenario)}' needs treated_share with one of n and events")
 
 
 class Derived(Strict):

@@ -61,6 +61,10 @@ def estimator(columns: Columns, others: Results) -> Metrics:
     return metrics | {name: mean(columns[key]) for key, name in MEANS.items() if key in columns}
 
 
+def against_ppi(columns: Columns, ppi: Columns) -> Metrics:
+    return {"re_vs_ppi": rmse(ppi) / rmse(columns), "width_vs_ppi": width(columns) / width(ppi)}
+
+
 def diagnostic(columns: Columns, others: Results) -> Metrics:
     metrics = {
         "mean_d": mean(columns["estimate"]),

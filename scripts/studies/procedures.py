@@ -16,6 +16,7 @@ from ..lib.methods import METHODS
 from ..scenario import Value
 from ..trees import with_trees
 from .block import Block, Records, columns_of
+from .bounds import bound_sweep
 from .proxy import effect_columns
 
 RESAMPLING = 1
@@ -128,11 +129,14 @@ def regrown(rng: np.random.Generator, experiment: Experiment, by_row: bool) -> E
 PROCEDURES: dict[str, Callable[[Batch], Iterator[Records]]] = {
     "cp": composite_proxy,
     "hybrid_sweep": hybrid_sweep,
+    "bounded": lambda batch: bound_sweep(batch.block, batch.replications, batch.fit, batch.tau),
     "sizes": sample_sizes,
     "cross_ppi": cross_fitted_ppi,
     "ppi_bootstrap": ppi_bootstrap,
     "hybrid_bootstrap": hybrid_bootstrap,
     "refit_bootstrap": refit_bootstrap,
 }
+BOOTSTRAPS = [name for name in PROCEDURES if name.endswith("_bootstrap")]
 # The setting that each sweeps, which the study must give as a variant or, for `b`, in its grid.
-SWEPT = {"hybrid_sweep": "c"} | {name: "b" for name in PROCEDURES if name.endswith("_bootstrap")}
+SWEPT = {"hybrid_sweep": "c", "bounded": "bound"} | dict.fromkeys(BOOTSTRAPS, "b")
+NEED_ROWS = {"cross_ppi", *BOOTSTRAPS}

@@ -13,6 +13,7 @@ from ..lib.fit import Fit, Settings
 from ..lib.index import EIGENVALUE_FLOOR
 from ..lib.logistic import fit_logistic, sigmoid
 from ..lib.methods import METHODS
+from ..scenario import DEFAULTS
 from .block import Block, Records
 from .learners import LEARNERS
 from .procedures import PROCEDURES, Batch
@@ -29,7 +30,7 @@ def run(block: Block) -> Iterator[Records]:
     arguments = {key: block.scenario[key] for key in block.scenario.keys() - NOT_FOR_DESIGNS}
     if block.data:
         arguments["pool"] = testbed.read(block.data)
-    for replications in block.batches(BATCH_UNITS // block.scenario["n"]):
+    for replications in block.batches(BATCH_UNITS // (DEFAULTS | block.scenario)["n"]):
         draws = [design(block.rng(number), **arguments) for number in replications]
         experiments = [draw.experiment for draw in draws]
         fit = Fit.of([learner(experiment) for experiment in experiments], settings(block, draws))

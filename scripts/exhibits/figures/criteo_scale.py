@@ -12,13 +12,7 @@ from ...scenario import DEFAULTS
 from ...summary import Row, Summary
 from .style import LOOKS, NOMINAL, WIDTH, Z, legend_below, rate_axis, reference
 
-COVERAGES = {
-    "si": LOOKS["si"],
-    "ppi": LOOKS["ppi"],
-    "ppi_binary": LOOKS.get(
-        "ppi_binary", LOOKS["ppi"]._replace(name="PPI++ (binary)", hollow=True)
-    ),
-}
+COVERAGES = {method: LOOKS[method] for method in ("si", "ppi", "ppi_binary")}
 
 
 def draw(summary: Summary) -> Figure:

@@ -1,6 +1,6 @@
 """The look that all figures share: a colour, marker and name per method, and common parts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ...lib.estimate import Array, critical_value
 from ...scenario import Value
-from ...summary import Summary
+from ...summary import Row, Summary
 
 WIDTH = 7.2  # Inches: the text width of a page.
 NOMINAL = 0.95
@@ -52,7 +52,7 @@ class Look(NamedTuple):
         return line | (hollow if self.hollow else {}) | changes
 
 
-# The Okabe-Ito palette, and Paul Tol's indigo.
+# The Okabe-Ito palette, and some of Paul Tol's muted one.
 LOOKS = {
     "lo": Look("Labeled-only", "#444444", "X"),
     "ns": Look("Naive surrogate", "#E69F00", "v"),
@@ -61,6 +61,10 @@ LOOKS = {
     "cp": Look("Composite proxy", "#CC79A7", "d", hollow=True),
     "aipw": Look("AIPW", "#56B4E9", "h", hollow=True),
     "hybrid": Look("Hybrid", "#332288", "P"),
+    "hard_switch": Look("Hard switch", "#999933", "v"),
+    "ppi_binary": Look("PPI++ (0/1 interval)", "#AA4499", "D", hollow=True),
+    "ppi_cuped": Look("PPI++ with CUPED", "#117733", "D"),
+    "bounded": Look("Bounded mix", "#882255", "D"),
     "": Look("Diagnostic", "#009E73", "^"),
 }
 PRIMARY = ("lo", "ns", "si", "ppi", "cp", "aipw")
@@ -72,15 +76,28 @@ def series(summary: Summary, metric: str, method: str, along: str, /, **cell: Va
     return np.reshape(sorted((row.scenario[along], row.value, row.mcse) for row in rows), (-1, 3)).T
 
 
+def curve(axes: Axes, points: Array, line: dict[str, Any]) -> None:
+    """A `series`, with 95% Monte Carlo bars."""
+    x, value, mcse = points
+    axes.plot(x, value, **line)
+    axes.vlines(x, value - Z * mcse, value + Z * mcse, line["color"], lw=0.8, zorder=1.8)
+
+
+def dots(axes: Axes, rows: Mapping[Any, Row], line: dict[str, Any], level: float) -> None:
+    """Each value at its key's height, with a 95% Monte Carlo bar, beside a dotted `level`."""
+    values, errors = np.reshape([(row.value, row.mcse) for row in rows.values()], (-1, 2)).T
+    line = line | {"linestyle": ""}
+    axes.errorbar(values, list(rows), xerr=Z * errors, elinewidth=0.8, **line)
+    axes.axvline(level, color="0.35", linewidth=0.7, linestyle=":", zorder=1.5)
+
+
 def method_curves(axes: Axes, summary: Summary, metric: str, along: str, /, **cell: Value) -> None:
     """A curve per primary method with 95% Monte Carlo bars, and a tick at each value simulated."""
     ticks: set[float] = set()
     for method in PRIMARY:
-        x, value, mcse = series(summary, metric, method, along, **cell)
-        axes.plot(x, value, **LOOKS[method].line())
-        margin = Z * mcse
-        axes.vlines(x, value - margin, value + margin, LOOKS[method].colour, lw=0.8, zorder=1.8)
-        ticks.update(x)
+        points = series(summary, metric, method, along, **cell)
+        curve(axes, points, LOOKS[method].line())
+        ticks.update(points[0])
     axes.set_xticks(sorted(ticks), [f"{tick:g}" for tick in sorted(ticks)])
 
 
