@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,9 @@ def main(argv: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        print(arguments.pop("command")(**arguments))
+        print(arguments.pop("command")(**arguments), flush=True)
+    except BrokenPipeError:  # The reader has left, as `head` does. Python would flush once more.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, OSError) as error:
         print(f"surrogate-metrics: error: {printable(str(error))}", file=sys.stderr)
         return 2
@@ -82,7 +85,12 @@ def analyze(file: Path, json: bool, report: Path | None, **options: Any) -> str:
 
     analysis = workflow.analyze(file, **options)
     if report:
-        write_text(report, analysis.to_html())
+        try:
+            write_text(report, analysis.to_html())
+        except OSError as error:
+            raise InputError(
+                f"Cannot write --report {report} ({error.strerror}). Choose another folder."
+            ) from None
     return analysis.to_json() if json else str(analysis)
 
 

@@ -1,6 +1,7 @@
 """The command line and the pipeline's `experiments`: outputs, refusals, and hostile names."""
 
 import json
+import os
 import subprocess
 import sys
 from html.parser import HTMLParser
@@ -62,6 +63,9 @@ def with_value(column, value):
         (None, ["--fold", "x"], ["2 to 20 folds"]),
         (None, ["--max-direct-effect", "-1"], ["--max-direct-effect"]),
         (None, ["--report", "out.csv"], [".html"]),
+        (lambda f: f.head(120), ["--learner", "gbt"], ["trees need 40"]),
+        (lambda f: f.assign(k=f.y.isna()), ["--learner", "gbt", "--fold", "k"], ["leaves 0"]),
+        (None, ["--fold", "s", "--predictions", "s"], ["given twice"]),
         (None, ["--history", "nowhere.csv"], ["nowhere.csv"]),
     ],
 )
@@ -123,3 +127,34 @@ def test_help_imports_no_numerical_library():
     imported = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
     assert "argparse" in imported
     assert not imported & {"numpy", "pandas", "scipy", "pyarrow"}
+
+
+def test_an_unwritable_report_is_named(file, capsys):
+    status, printed = command(capsys, "analyze", file, *FLAGS, "--report", file / "a.html")
+    assert status == 2
+    assert "Cannot write --report" in printed
+
+
+def test_a_closed_pipe_is_no_error(file):
+    reader, writer = os.pipe()
+    os.close(reader)
+    arguments = [sys.executable, "-m", "scripts", "analyze", file, *FLAGS]
+    result = subprocess.run(arguments, cwd=ROOT, stdout=writer, stderr=subprocess.PIPE, check=False)
+    os.close(writer)
+    assert (result.returncode, result.stderr) == (0, b"")
+
+
+@pytest.mark.parametrize("path", ["~/~copy.csv", "~copy.csv"])
+def test_a_tilde_is_home_or_part_of_a_name(file, monkeypatch, path):
+    monkeypatch.setenv("HOME", str(file.parent))
+    monkeypatch.chdir(file.parent)
+    file.rename("~copy.csv")
+    assert scripts.analyze(path, **ROLES).to_dict()["data"]["sha256"]
+
+
+def test_columns_may_be_named_by_number_or_in_another_case():
+    frame = export().assign(x=lambda f: f.index % 3)
+    expected = scripts.analyze(frame, **ROLES, categorical="x").to_dict()["comparisons"]
+    frame = frame.rename(columns={"s": 7})
+    found = scripts.analyze(frame, **ROLES | {"surrogates": 7}, categorical="X")
+    assert found.to_dict()["comparisons"] == expected

@@ -5,8 +5,10 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pytest
-from exports import codes, export, first
+from exports import ROLES, codes, export, first
 from scipy import stats
+
+from scripts import Analysis, InputError, analyze, backtest
 
 DAYS = pd.Timestamp("2026-03-01") + pd.to_timedelta(np.arange(4000) % 20, "D")
 CHECKED = {"enrolled": "joined", "unit": "id", "split": "50,50"}
@@ -31,6 +33,7 @@ def test_sound_experiments_raise_only_the_diagnostics_own_false_alarms():
         ("few_events", lambda f: f.assign(y=(f.y > 6) + 0 * f.y)),
         ("few_events", lambda f: f.assign(y=(f.y < 6) + 0 * f.y)),
         ("few_events", lambda f: f.assign(y=(f.y > 6) * f.y)),
+        ("few_events", lambda f: f.assign(y=(f.y > 6) + 1 + 0 * f.y)),
         ("sample_ratio_mismatch", lambda f: f[(f.arm == 0) | (f.index % 5 > 0)]),
         (
             "labeled_share_differs",
@@ -100,3 +103,48 @@ def test_the_diagnostics_error_allows_for_shares_that_differ_by_arm():
     assert np.std([diagnostic(seed)["statistic"] for seed in range(80)]) == pytest.approx(
         1, abs=0.25
     )
+
+
+def test_a_copy_of_the_outcome_is_named_and_gets_no_diagnostic():
+    comparison = first(export().assign(y=lambda f: f.s + 0 * f.y))
+    assert codes(comparison) == {"no_variation"}
+    assert comparison["diagnostic"] is None
+
+
+def test_labels_too_sparse_to_model_never_get_a_clipped_propensity():
+    frame = export(40_000, labeled=0.008)
+    with pytest.raises(InputError, match="Leave out --propensity"):
+        first(frame, propensity=True)
+    comparison = first(frame.assign(y=frame.y.where(frame.x > -0.5)))
+    assert "cannot model" in comparison["warnings"][0]["message"]
+    assert comparison["estimates"]["aipw"]["propensity"] == "labeled share"
+
+
+def test_the_verdict_points_to_a_warning_that_undermines_it():
+    assert "first:" in str(analyze(export(), **ROLES, split="80,20"))
+    assert "first:" not in str(analyze(export(), **ROLES, split="50,50"))
+
+
+def test_an_outlier_is_blamed_for_a_small_gain_where_the_index_fits():
+    frame = export()
+    frame.loc[frame.y.isna().idxmax(), "s"] = 9999
+    assert "extreme values" in " ".join(str(analyze(frame, **ROLES)).split())
+
+
+@pytest.mark.parametrize(
+    ("lower", "sign", "words"), [(-0.1, 1, "the primary does not"), (0.01, 0, "does without it")]
+)
+def test_the_breakdown_never_contradicts_the_primary_interval(lower, sign, words):
+    values = analyze(export(), **ROLES).to_dict()
+    comparison = values["comparisons"][0]
+    comparison["estimates"]["ppi"]["lower"] = lower
+    comparison["breakdown"] = {"sign": sign, "max_direct_effect": None if sign else 0}
+    assert words in Analysis(values).to_html()
+
+
+def test_a_backtest_refuses_a_constant_outcome_and_owns_up_to_extra_labels():
+    frame = export(300, labeled=1)
+    with pytest.raises(InputError, match="does not vary"):
+        backtest(frame.assign(y=0), **ROLES)
+    assert "few_labels" in str(backtest(frame, **ROLES, labeled=0.01, replications=2))
+    assert "few_labels" not in str(backtest(frame, **ROLES, replications=2))

@@ -1,6 +1,7 @@
 """`backtest`: hide most outcomes of a finished experiment many times, and score each estimator."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,14 @@ import numpy as np
 from ..errors import InputError
 from ..lib.estimate import EstimationError
 from ..lib.fit import Fit, Settings
-from ..lib.masking import Finished, Splits, split_counts
+from ..lib.masking import MINIMUM_ARM_LABELS, Finished, Splits, split_counts
 from ..lib.methods import METHODS
 from ..studies import metrics
 from ..studies.block import Columns, columns_of, generator
-from ..trees import with_trees
-from .comparison import Json, methods_for
-from .notice import notice
+from .comparison import Json, methods_for, no_variation
+from .notice import Notice, notice
 from .options import BacktestOptions, checked
-from .pair import SMALLEST_LEAF, Pair
+from .pair import Pair, boosted
 from .result import Backtest
 from .sample import load
 from .workflow import heading
@@ -36,11 +36,24 @@ def backtest(data: Any, /, **options: Any) -> Backtest:
     comparisons = []
     for name, arms in sample.arms.comparisons(settings.pool).items():
         pair = Pair(sample, name, arms, settings.seed)
+        if not any(map(np.ptp, pair.outcomes.values())):
+            raise no_variation(settings.outcome)
+        warnings = notices + list(topped_up(pair, settings.labeled))
         try:
-            comparisons.append(pair.names | score(pair, settings) | {"warnings": notices})
+            comparisons.append(pair.names | score(pair, settings) | {"warnings": warnings})
         except EstimationError as error:
             raise InputError(f"{error} Raise --labeled.") from None
     return Backtest(heading(data, sample, settings) | {"comparisons": comparisons})
+
+
+def topped_up(pair: Pair, share: float) -> Iterator[Notice]:
+    for side, outcomes in pair.outcomes.items():
+        if share * len(outcomes) < MINIMUM_ARM_LABELS:
+            yield notice(
+                "few_labels",
+                f"--labeled {share:g} would leave arm '{pair.names[side]}' under "
+                f"{MINIMUM_ARM_LABELS} labels, so the splits keep more than that share.",
+            )
 
 
 def score(pair: Pair, settings: BacktestOptions) -> Json:
@@ -83,7 +96,7 @@ def replicate(pair: Pair, settings: BacktestOptions, target: float) -> dict[str,
             data, rngs, [split_counts(rng, data.sizes, settings.labeled) for rng in rngs]
         )
         if settings.learner == "gbt":
-            grown = [with_trees(piece, SMALLEST_LEAF) for _, piece in pieces(False)]
+            grown = [boosted(piece) for _, piece in pieces(False)]
             fit = Fit.of(grown, Settings(settings.alpha))
         else:
             fit = Fit(pieces, Settings(settings.alpha))

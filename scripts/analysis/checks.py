@@ -24,7 +24,7 @@ def sample_ratio(sample: Sample, split: str) -> Iterator[Notice]:
     expected = sizes.sum() * sample.arms.planned_shares(split)
     if (p := chdtrc(len(sizes) - 1, ((sizes - expected) ** 2 / expected).sum())) < LEVEL:
         arms = zip(sample.arms.names, sizes, expected, strict=True)
-        found = ", ".join(f"'{name}' has {size:,} for {plan:,.0f}" for name, size, plan in arms)
+        found = "; ".join(f"'{name}' has {size:,}, not {plan:,.0f}" for name, size, plan in arms)
         yield notice(
             "sample_ratio_mismatch",
             f"The arms do not match the planned split (p = {p:.1g}): {found}. Assignment or "
@@ -44,20 +44,21 @@ def repeated_units(sample: Sample, column: str) -> Iterator[Notice]:
 
 def scarcity(pair: Pair) -> Iterator[Notice]:
     for side, outcomes in pair.outcomes.items():
-        name, events = pair.names[side], np.count_nonzero(outcomes)
+        name = pair.names[side]
         if len(outcomes) < FEW_LABELS:
             yield notice(
                 "few_labels",
                 f"Arm '{name}' has only {len(outcomes)} labeled units. Below {FEW_LABELS}, the "
                 "intervals tend to be too narrow, and the diagnostic warns too often.",
             )
-        rare, kind = events, "events" if pair.binary else "non-zero outcomes"
-        if pair.binary and len(outcomes) - events < events:
-            rare, kind = len(outcomes) - events, "units without the event"
-        if rare < FEW_EVENTS and (pair.binary or events < len(outcomes) / 2):
-            trust = (
-                "Only the primary interval allows for that." if pair.binary else "Wait for more."
-            )
+        # A value that most units share is the median, however the outcome is coded.
+        usual = np.quantile(outcomes, 0.5, method="lower")
+        rare = np.count_nonzero(outcomes != usual)
+        if rare < FEW_EVENTS and rare <= len(outcomes) / 2:
+            kind, trust = f"outcomes other than {usual:g}", "Wait, or code a yes/no outcome as 0/1."
+            if pair.binary:
+                kind = "units without the event" if usual else "events"
+                trust = "Only the primary interval allows for that."
             yield notice(
                 "few_events",
                 f"Arm '{name}' has {rare} labeled {kind}. Below {FEW_EVENTS}, intervals from the "
@@ -74,7 +75,7 @@ def labeled_shares(pair: Pair) -> Iterator[Notice]:
             "labeled_share_differs",
             f"{shares[0]:.1%} of '{pair.names['treated']}' is labeled, but {shares[1]:.1%} of "
             f"'{pair.names['control']}' (p = {p:.1g}). If treatment decides who gets an outcome, "
-            "PPI++ is biased: compare it with AIPW, which here models who is labeled.",
+            "PPI++ is biased.",
         )
 
 
@@ -95,8 +96,7 @@ def labeled_balance(arms: Arms, predicted: bool) -> Iterator[Notice]:
         yield notice(
             "labeled_units_differ",
             f"Labeled units differ from unlabeled ones in their surrogates or covariates "
-            f"(p = {p:.1g}). Labeled-only and PPI++ assume that they do not: compare them with "
-            "AIPW, which here models who is labeled.",
+            f"(p = {p:.1g}). Labeled-only and PPI++ assume that they do not.",
         )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..lib import binary
+from ..lib.aipw import PROPENSITY_RANGE
 from ..lib.arms import INDEX, OUTCOME, Arms
 from ..lib.blind_spot import damage_edge, detection_edge
 from ..lib.bounded import breakdown
@@ -23,13 +24,19 @@ from .pair import Pair
 Json = dict[str, Any]
 WARNING_LEVEL = 0.1
 TRUST_THE_INDEX = ("si", "hybrid", "bounded", "cp")
+# Nearer to AIPW's floor, clipping would bias its estimate and shrink its interval.
+SMALLEST_MODELED_SHARE = 2 * PROPENSITY_RANGE[0]
+EXACT_INDEX = (
+    "The index matches every labeled outcome exactly, so the diagnostic is left out. Check that "
+    "no surrogate, covariate or prediction is a copy of the outcome."
+)
 
 
 def compare(pair: Pair, options: Options, proxy_weights: Array | None) -> Json:
     fit = Fit(pair.pieces(options.learner))
     unequal = list(checks.labeled_shares(pair))
     selection = unequal + list(checks.labeled_balance(fit.arms, pair.layout.predicted))
-    modeled = bool(selection or options.propensity) and not pair.labeled.all()
+    modeled = _models_labels(fit.arms, selection, options.propensity) and not pair.labeled.all()
     fit.settings = Settings(
         alpha=options.alpha,
         bound=options.max_direct_effect or 0,
@@ -50,10 +57,7 @@ def compare(pair: Pair, options: Options, proxy_weights: Array | None) -> Json:
     negligible = 1e-7 * max(float(np.ptp(np.concatenate([*pair.outcomes.values()]))), 1e-300)
     flat = [name for name, one in estimates.items() if one["upper"] - one["lower"] <= negligible]
     if not pair.binary and {"lo", "ppi"} <= set(flat):
-        raise InputError(
-            f"'{options.outcome}' does not vary among the labeled units of either arm, so its "
-            "uncertainty cannot be estimated. Check --outcome, or wait for more outcomes."
-        )
+        raise no_variation(options.outcome)
     if primary in flat:
         raise InputError(
             f"'{options.outcome}' follows exactly from the surrogates, which no real outcome does. "
@@ -64,10 +68,13 @@ def compare(pair: Pair, options: Options, proxy_weights: Array | None) -> Json:
         estimates["aipw"]["propensity"] = "estimated" if modeled else "labeled share"
     if pair.binary:
         estimates[primary]["p_value"] = binary.p_value(fit.arms, fit.weight)
-    index = _index_checks(fit) if "si" in estimates else dict.fromkeys(INDEX_CHECKS)
+    gain = _gain(fit)
+    exact = gain["r_squared"] > 1 - 1e-9  # The diagnostic would divide by rounding error.
+    index = _index_checks(fit) if "si" in estimates and not exact else dict.fromkeys(INDEX_CHECKS)
     signals = options.surrogates + [options.predictions or ""] * pair.layout.predicted
     notices = [
         *_fallbacks(pair, informative, flat),
+        *[notice("no_variation", EXACT_INDEX)] * exact,
         *checks.scarcity(pair),
         *selection,
         *checks.drift(pair, signals),
@@ -78,10 +85,29 @@ def compare(pair: Pair, options: Options, proxy_weights: Array | None) -> Json:
         "counts": pair.counts,
         "estimates": estimates,
         "lambda": fit.weight.item(),
-        "gain": _gain(fit),
+        "gain": gain,
         **index,
         "warnings": notices,
     }
+
+
+def no_variation(outcome: str) -> InputError:
+    return InputError(
+        f"'{outcome}' does not vary among the labeled units of either arm, so its uncertainty "
+        "cannot be estimated. Check --outcome, or wait for more outcomes."
+    )
+
+
+def _models_labels(arms: Arms, selection: list[Notice], requested: bool) -> bool:
+    """Whether AIPW estimates its propensity. Each warning of selection gains a word on that."""
+    possible = bool((arms.labeled_size / arms.size).min() >= SMALLEST_MODELED_SHARE)
+    obstacle = f"AIPW cannot model labels below {SMALLEST_MODELED_SHARE:.0%} of an arm."
+    if requested and not possible:
+        raise InputError(f"{obstacle} Leave out --propensity, or wait for more outcomes.")
+    advice = "Compare with AIPW, which here models who is labeled." if possible else obstacle
+    for warning in selection:
+        warning["message"] += f" {advice}"
+    return possible and bool(selection or requested)
 
 
 def methods_for(pair: Pair) -> list[str]:

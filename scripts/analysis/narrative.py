@@ -6,6 +6,14 @@ from typing import Any
 
 Json = dict[str, Any]
 SMALL_GAIN = 1.25
+# The warnings that put the primary interval itself in doubt.
+GRAVE = {
+    "sample_ratio_mismatch",
+    "repeated_units",
+    "labeled_share_differs",
+    "labeled_units_differ",
+    "surrogate_drift",
+}
 # Each method's name, and what its interval rests on.
 METHODS = {
     "ppi_binary": ("PPI++, 0/1 interval", "random labels"),
@@ -83,6 +91,8 @@ def answer(analysis: Json, comparison: Json) -> str:
         if comparison["p_value"] < analysis["options"]["alpha"] <= adjusted:
             verdict = "Its sign is clear on its own, but not among several comparisons."
         verdict += f" Holm-adjusted for {count} comparisons, {p_text(adjusted)}."
+    if GRAVE & {warning["code"] for warning in comparison["warnings"]}:
+        verdict += " Read the warnings first: the assumptions behind this are in doubt."
     return (
         f"The effect is {show(one['estimate'])} ({level(analysis)} interval {show(one['lower'])} "
         f"to {show(one['upper'])}, {p_text(comparison['p_value'])}). {verdict}"
@@ -95,7 +105,7 @@ def explanations(comparison: Json) -> dict[str, str]:
     if comparison["diagnostic"]:
         paragraphs["Diagnostic"] = _diagnostic(comparison)
         paragraphs["Blind spot"] = _blind_spot(comparison["blind_spot"])
-        paragraphs["Breakdown"] = _breakdown(comparison["breakdown"])
+        paragraphs["Breakdown"] = _breakdown(comparison)
     return paragraphs
 
 
@@ -111,6 +121,11 @@ def _gain(comparison: Json) -> str:
     # The variance falls by about R²·(1 − share), so the smaller factor is what holds it back.
     if 1 - share < explained or share >= 0.95:
         return f"{text} The gain is small because {share:.0%} of units are labeled already."
+    if explained * (1 - share) > 1 / 3:  # That would give a ratio of 1.5.
+        return (
+            f"{text} The gain is small although the index fits the labeled units well: look for "
+            "extreme values among the unlabeled ones."
+        )
     return (
         f"{text} The gain is small because the index explains only {explained:.0%} of the "
         "outcome's variance."
@@ -139,11 +154,17 @@ def _blind_spot(edges: Json) -> str:
     )
 
 
-def _breakdown(breakdown: Json) -> str:
+def _breakdown(comparison: Json) -> str:
+    breakdown, primary = comparison["breakdown"], comparison["estimates"][comparison["primary"]]
+    unsettled = primary["lower"] <= 0 <= primary["upper"]
+    if not breakdown["sign"] and not unsettled:
+        return "Mixing in the surrogate index shows no sign; the primary interval does without it."
     if not breakdown["sign"]:
         return "Even if the surrogate index has no bias, the sign of the effect stays open."
     direction = "positive" if breakdown["sign"] > 0 else "negative"
     if breakdown["max_direct_effect"] is None:
+        if unsettled:
+            return f"A normal approximation shows a {direction} effect, but the primary does not."
         return f"The effect is {direction} whatever bound is put on the surrogate index's bias."
     return (
         f"Mixing in the surrogate index shows a {direction} effect only if its bias is known to be "

@@ -12,6 +12,8 @@ from ..errors import InputError
 def _names(value: object) -> object:
     if isinstance(value, str):
         return [name for name in value.split(",") if name.strip()]
+    if isinstance(value, int):
+        return [value]
     return [] if value is None else value
 
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import InputError
-from ..lib.estimate import Array
-from ..lib.experiment import FOLDS, Experiment, random_folds
+from ..lib.estimate import Array, EstimationError
+from ..lib.experiment import FOLDS, LABELED, Experiment, random_folds
 from ..lib.fit import Pieces
 from ..trees import with_trees
 from .sample import Sample
@@ -16,6 +16,17 @@ CHUNK_VALUES = 500_000
 FEWEST_ARM_LABELS = 5
 MOST_FOLDS = 20
 SMALLEST_LEAF = 20  # Real outcomes have outliers, which leaves of one unit would memorise.
+
+
+def boosted(experiment: Experiment) -> Experiment:
+    """Trees that cannot split would report no effect, with a narrow interval."""
+    training = experiment.labeled_size - experiment.counts[LABELED].sum(axis=0).max()
+    if training < 2 * SMALLEST_LEAF:
+        raise EstimationError(
+            f"One fold leaves {training} labeled units, and trees need {2 * SMALLEST_LEAF}. Label "
+            "more units, or use --learner ols."
+        )
+    return with_trees(experiment, SMALLEST_LEAF)
 
 
 class Pair:
@@ -79,7 +90,7 @@ class Pair:
 
     def pieces(self, learner: str) -> Pieces:
         if learner == "gbt":
-            whole = with_trees(self.experiment(), SMALLEST_LEAF)
+            whole = boosted(self.experiment())
             return lambda _: [(0, whole)]
         return self._chunks
 

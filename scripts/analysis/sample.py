@@ -72,8 +72,9 @@ def load(data: Any, options: Common) -> Sample:
     predictors = Predictors(sheet, kept)
     for name in options.surrogates:
         predictors.add_surrogate(name)
-    for name in covariates:
-        predictors.add_covariate(name, name in options.categorical)
+    categorical = set(map(sheet.resolve, options.categorical))
+    for name in dict.fromkeys(map(sheet.resolve, covariates)):
+        predictors.add_covariate(name, name in categorical)
     if options.predictions:
         predictors.add_predictions(options.predictions)
     arms = replace(arms, codes=np.where(kept, arms.codes, np.int8(-1)))
@@ -84,9 +85,11 @@ def load(data: Any, options: Common) -> Sample:
 def _check_roles(sheet: Sheet, roles: list[tuple[str, str]]) -> None:
     seen: dict[str, str] = {}
     for role, name in roles:
-        column = sheet.resolve(name)
         # Folds may follow any column, and a wave of enrollment is a fair covariate.
-        if column in seen and not {role, seen[column]} & {"fold", "enrolled"}:
+        if role in ("fold", "enrolled"):
+            continue
+        column = sheet.resolve(name)
+        if column in seen and not role == seen[column] == "covariates":
             where = {flag(seen[column]): None, flag(role): None}
             raise InputError(
                 f"Column '{column}' is given twice, under {' and '.join(where)}. Give it one role."

@@ -2,6 +2,7 @@
 
 import hashlib
 from os import PathLike
+from os.path import expanduser
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +55,7 @@ def heading(data: Any, sample: Sample, settings: Common) -> Json:
     """What it takes to repeat the run."""
     checksum = None
     if isinstance(data, str | PathLike):
-        path = Path(data).expanduser()
+        path = Path(expanduser(data))  # noqa: PTH111 (Path's fails on ~a.csv)
         if path.is_file() and path.stat().st_size <= LARGEST_HASHED:
             with path.open("rb") as file:
                 checksum = hashlib.file_digest(file, "sha256").hexdigest()

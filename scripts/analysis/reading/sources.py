@@ -6,6 +6,7 @@ import re
 import zlib
 from collections.abc import Sequence
 from os import PathLike
+from os.path import expanduser
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,8 @@ def read(
         if re.match(r"[a-zA-Z][\w+]+://", str(data)):
             raise InputError(f"{data} is a URL. Download the file, and give its path.")
         name = Path(data).name
-        table = _load_file(Path(data), wanted, dialect)
+        path = Path(expanduser(data))  # noqa: PTH111 (Path's fails on ~a.csv)
+        table = _load_file(path, wanted, dialect)
     else:
         raise InputError(f"Give a pandas data frame or a file's path, not {type(data).__name__}.")
     if not table.size:
