@@ -26,7 +26,7 @@ def snakemake_arguments(arguments: list[str]) -> list[str]:
     parser.add_argument("--profile", action="append", default=[])
     known, others = parser.parse_known_args(arguments)
     names = known.profile or os.environ.get("SNAKEMAKE_PROFILE", "").split(os.pathsep)
-    profiles = [ROOT / "profiles" / "default"]
+    profiles: list[Path | str] = [ROOT / "profiles" / "default"]
     for name in (name for name in names if name not in ("", "none")):
         shipped = PROFILES / name / "config.yaml"
         profiles.append(shipped.parent if shipped.exists() else name)
