@@ -35,7 +35,7 @@ tables:
     studies: [bounded_coverage]
     fixed: {pi_l: 0.2}
     blocks:
-      - title: Coverage
+      - title: By the direct effect
         fixed: {metric: coverage}
         rows:
           - {n: 10000, theta: [0, 0.5, 1, 1.5, 2, 3, 4]}
@@ -47,10 +47,10 @@ tables:
         fixed: {theta: 0, method: bounded}
         rows: [{n: [10000, 100000]}]
         columns: [{at: {bound: [0.5, 1, 2]}, metric: width_vs_ppi}]
-    labels: {bounded: Mix}
+    labels: {bounded: mix}
     note: >-
       The direct effect θ and the bounds are in standard errors of D, 0.0447 at n = 10,000 and
-      0.0141 at 100,000. The detection-damage band runs from about θ = 0.3 to 2. The mix fails
+      0.0141 at 100,000. The detection-damage band runs from about θ = 0.35 to 2. The mix fails
       where θ exceeds its bound: its weight ignores the diagnostic, so its coverage falls towards
       zero, whereas the hybrid and the hard switch recover.
 

@@ -33,7 +33,7 @@ tables:
       - title: By the labeled conversions that the control arm expects
         rows: [{treated_share: [0.5, 0.85, 0.15], events: [0.5, 1, 2, 3, 5, 10, 20, 50, 100]}]
       - title: By the number of units
-        fixed: {treated_share: 0.85}
+        fixed: {dgp: conversions, treated_share: 0.85}
         rows: [{n: [10000, 20000, 30000, 100000]}]
     note: >-
       Both intervals surround the same estimate. Counts are discrete, so the 0/1 interval cannot

@@ -93,8 +93,8 @@ tables:
       The target is the difference in means with no outcome masked, but for PPI++ with CUPED it is
       that method's own full-data estimate. 99% of customers spend nothing. With 2,000 units, or
       about four labeled buyers, every interval under-covers, even the mix whose bound holds.
-      Neither the index nor the covariates improve on labeled-only, and adjusting for the
-      covariates costs a little. The bounds are set in hindsight, one under the index's bias and
+      PPI++ gains next to nothing on labeled-only, and adjusting for the covariates adds up to 3%
+      to its RMSE. The bounds are set in hindsight, one under the index's bias and
       one over it.
 
 figures:
