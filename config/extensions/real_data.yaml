@@ -2,7 +2,6 @@
 # Each pair of bounds is set in hindsight, one under the surrogate index's bias and one over it.
 studies:
   cookie_cats:
-    optional: true
     kind: masking
     dataset: cookie_cats
     stream: cookie_cats

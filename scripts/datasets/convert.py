@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -109,6 +110,9 @@ class Conversion:
         return [canonical(level) for level in self.dataset.treated]
 
     def _numbers(self, name: str, column: pa.ChunkedArray) -> Array:
+        if pa.types.is_string(column.type) and str(column[0]).lower() in ("true", "false"):
+            with suppress(pa.ArrowInvalid):  # A mixed column is refused below.
+                column = column.cast(pa.bool_())
         try:
             values: Array = column.cast(pa.float64(), safe=False).to_numpy()
         except (pa.ArrowInvalid, pa.ArrowNotImplementedError) as error:
