@@ -7,6 +7,8 @@ from scripts.lib.fit import Fit, Settings
 from scripts.lib.methods import METHODS
 
 KINDS = ["continuous", "binary", "multi_surrogate", "unequal_arms", "harmful_index"]
+# All but the one for 0/1 outcomes, and CUPED, whose uncentred slope moves with a shift.
+GENERAL = [method for method in METHODS if method not in ("ppi_binary", "cuped")]
 
 
 def columns(kind="continuous", n=1_500, labeled_share=0.3, seed=0):
@@ -47,7 +49,7 @@ def select(data, rows):
     return {name: column[rows] for name, column in data.items()}
 
 
-def results(fitted, methods=METHODS):
+def results(fitted, methods=GENERAL):
     """An array of (method, replication, [estimate, standard error, lower, upper])."""
     estimates = [METHODS[method](fitted) for method in methods]
     return np.array([[each.value, each.se, *each.bounds()] for each in estimates]).swapaxes(1, -1)

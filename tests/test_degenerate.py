@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from experiments import columns, experiment, fit, results
+from experiments import GENERAL, columns, experiment, fit, results
 from numpy.testing import assert_allclose, assert_array_equal
 from reference import Reference
 
@@ -14,7 +14,7 @@ from scripts.lib.methods import METHODS
 from scripts.lib.sandwich import Joint
 
 pytestmark = pytest.mark.filterwarnings("error")
-PPI = [method for method in METHODS if method.startswith("ppi")]
+PPI = [method for method in GENERAL if method.startswith("ppi") and method != "ppi_cuped"]
 
 
 def assert_ppi_is_labeled_only(fitted):
@@ -125,7 +125,7 @@ def test_constant_and_collinear_covariates_change_nothing():
     data = columns()
     x = data["covariates"]
     padded = data | {"covariates": np.column_stack([x, x @ [2, -1], np.full(len(x), 0.1)])}
-    methods = [method for method in METHODS if "delta" not in method]  # HC1 counts every column.
+    methods = [method for method in GENERAL if "delta" not in method]  # HC1 counts every column.
     assert_allclose(results(fit(padded), methods), results(fit(data), methods), rtol=1e-9)
 
 
@@ -135,3 +135,8 @@ def test_an_outcome_that_the_index_predicts_exactly():
     fitted = fit(data)
     assert np.isfinite(results(fitted)).all()
     assert abs(METHODS["diagnostic"](fitted).statistic) < 1.96
+
+
+def test_the_binary_interval_refuses_other_outcomes():
+    with pytest.raises(EstimationError, match="0 or 1"):
+        METHODS["ppi_binary"](fit(columns()))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .arms import OUTCOME, Arms
-from .estimate import Array, Estimate, divide, first_true
+from .estimate import Array, Estimate, EstimationError, divide, first_true
 from .ppi import arm_means, arm_variances, ppi
 
 
@@ -11,6 +11,9 @@ def ppi_binary(arms: Arms, weight: Array, alpha: float = 0.05) -> Estimate:
     """The estimate and its standard error are PPI++'s. Only the interval differs."""
     from scipy.special import betaincinv
 
+    sums = arms.labeled.products[..., OUTCOME]
+    if not np.allclose(sums[..., OUTCOME], sums[..., 0]):
+        raise EstimationError("ppi_binary needs an outcome that is 0 or 1.")
     labels = arms.labeled_size
     plain = arms.labeled.covariance[..., OUTCOME, OUTCOME] / labels
     # An arm whose labels are all alike says nothing of the gain, so it counts at face value.

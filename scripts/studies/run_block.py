@@ -23,7 +23,7 @@ def main(job: Job) -> None:
     try:
         shards.write(job.outputs[0], complete(runner.run(block)), origin)
     except EstimationError as error:
-        raise InputError(f"{error} Raise n or pi_l in this scenario.") from error
+        raise InputError(f"{error} Change this scenario or its methods.") from error
 
 
 def complete(records: Iterable[Records]) -> Iterator[Records]:
