@@ -1,4 +1,4 @@
-"""The cluster profiles give a local run's numbers: on a private one-node Slurm, and a fake queue."""
+"""The cluster profiles give a local run's numbers, on a private Slurm and on a fake queue."""
 
 import os
 import shutil
@@ -74,7 +74,7 @@ def slurm(tmp_path_factory, monkeypatch):
 
 
 def on_cluster(tmp_path, profile, **site):
-    """Run four shards in batches of two under a site's own profile, and compare with a local run."""
+    """Run four shards, two a job, under a site's own profile, and compare with a local run."""
     (tmp_path / "site").mkdir()
     settings = {"group-components": {"shards": 2}, "retries": 0} | site
     (tmp_path / "site/config.yaml").write_text(yaml.safe_dump(settings))

@@ -59,7 +59,18 @@ class TestDefaultTarget:
         assert len(record["data_sha256"]["lalonde"]) == 64
 
     def test_a_second_run_does_nothing(self, preview):
-        assert "Nothing to be done" in run(preview[0], scale=0.002)
+        printed = run(preview[0], scale=0.002)
+        assert "Nothing to be done" in printed
+        assert "published numbers" in printed
+
+    def test_a_lost_shard_is_rebuilt(self, preview):
+        lost = next(path for path in shards(preview[0]) if "misspecified_index" in path.parts)
+        (preview[0] / lost).unlink()
+        run(preview[0], scale=0.002)
+        assert lost in shards(preview[0])
+
+    def test_the_terminal_shows_a_screenful(self, preview):
+        assert len(preview[1].splitlines()) < 80
 
 
 def test_cores_and_block_size_change_no_number(tmp_path):

@@ -4,6 +4,8 @@ import atexit
 import logging
 import sys
 from collections.abc import Callable
+from contextlib import chdir
+from pathlib import Path
 from time import monotonic
 
 from tqdm import tqdm
@@ -21,6 +23,7 @@ class Terminal(logging.Filter):
         self.brief, self.succeeded, self.started, self.shown = brief, False, monotonic(), 0
         self.ending: Callable[[], list[str]] = list
         self.bar: tqdm | None = None
+        self.folder = Path.cwd()
         for handler in logger.handlers:
             if handler.name == "DefaultStreamHandler":
                 handler.addFilter(self)
@@ -64,5 +67,6 @@ class Terminal(logging.Filter):
     def end(self) -> None:
         if self.bar:
             self.bar.close()
-        for paragraph in self.ending() if self.succeeded else ():
-            self.say(f"\n{paragraph}")
+        with chdir(self.folder):  # Snakemake has left a --directory by now.
+            for paragraph in self.ending() if self.succeeded else ():
+                self.say(f"\n{paragraph}")
