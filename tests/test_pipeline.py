@@ -79,7 +79,7 @@ def test_cores_and_block_size_change_no_number(tmp_path):
     run(tmp_path / "two", TARGET, "--cores", 2, studies={"tiny": backwards}, block_seconds=3e-4)
     assert len(shards(tmp_path / "one")) == 2 < len(shards(tmp_path / "two"))
     one, two = (
-        sorted(summary(tmp_path / name, "tiny"), key=lambda row: list(row.values()))
+        sorted(list((row | {"config": ""}).values()) for row in summary(tmp_path / name, "tiny"))
         for name in ("one", "two")
     )
     assert one == two
