@@ -5,6 +5,7 @@ scale: 1 # Multiplies every number of replications. 1 is the paper; less is a pr
 data_dir: null # Looked at before any download. Null means $SURROGATE_METRICS_DATA.
 offline: false
 block_seconds: 20 # About how long a shard job takes. It changes no result.
+batch_seconds: 120 # The same for a batch of shards on a cluster.
 
 # Your own experiments, by name. An entry has a `file`, and the options of `surrogate-metrics analyze`:
 #   checkout: {file: checkout.csv, treatment: arm, outcome: revenue, surrogates: [sessions]}

@@ -35,6 +35,7 @@ def run(folder, *arguments, succeeds=True, **config):
         text=True,
         env=environment,
         check=False,
+        timeout=800,
     )
     assert (result.returncode == 0) == succeeds, result.stdout[-4000:]
     return result.stdout

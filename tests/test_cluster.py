@@ -1,6 +1,7 @@
 """The cluster profiles give a local run's numbers, on a private Slurm and on a fake queue."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -9,10 +10,13 @@ from contextlib import ExitStack
 
 import pytest
 import yaml
-from pipeline import TINY, run, shards, summary
+from pipeline import ROOT, TINY, run, shards, summary
+
+from scripts.planning import load
 
 TARGET = "results/summaries/tiny.csv"
-CONFIG = {"studies": {"tiny": TINY | {"grid": [{"dgp": 2, "n": 600, "rho": [0, 0.1, 0.2, 0.3]}]}}}
+GRID = [{"dgp": 2, "n": 600, "rho": [0, 0.1, 0.2, 0.3]}]
+CONFIG = {"studies": {"tiny": TINY | {"grid": GRID}}, "batch_seconds": 10}
 SLURM_CONF = """
 ClusterName=test
 SlurmctldHost={host}(127.0.0.1)
@@ -76,7 +80,7 @@ def slurm(tmp_path_factory, monkeypatch):
 def on_cluster(tmp_path, profile, **site):
     """Run four shards, two a job, under a site's own profile, and compare with a local run."""
     (tmp_path / "site").mkdir()
-    settings = {"group-components": {"shards": 2}, "retries": 0} | site
+    settings = {"retries": 0} | site
     (tmp_path / "site/config.yaml").write_text(yaml.safe_dump(settings))
     run(
         tmp_path / "cluster", TARGET, "--profile", profile, "--profile", tmp_path / "site", **CONFIG
@@ -110,4 +114,13 @@ def test_a_generic_submit_command(tmp_path):
         **{"cluster-generic-submit-cmd": submit, "seconds-between-status-checks": 1},
     )
     # One core, one shard's memory, and both shards' minutes.
-    assert (tmp_path / "submitted").read_text().splitlines() == ["1 1000 6"] * 2
+    assert (tmp_path / "submitted").read_text().splitlines() == ["1 1000 4"] * 2
+
+
+def test_a_full_run_submits_each_shard_once_in_few_jobs(tmp_path):
+    data = [f"results/data/{name}.json" for name in load(ROOT / "config", {}).datasets]
+    run(tmp_path, *data)
+    planned = run(tmp_path, "--dry-run", "--profile", "slurm")
+    outputs = re.findall(r"output: (results/shards/.*)", planned)
+    assert len(outputs) == len(set(outputs)) > 400
+    assert 20 < planned.count("Group job") < 200

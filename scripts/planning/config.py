@@ -42,6 +42,7 @@ class Config(Strict):
     )
     offline: bool = Field(description="Never use the network.")
     block_seconds: float = Field(gt=0, description="About how long a shard job should take.")
+    batch_seconds: float = Field(gt=0, description="About how long a cluster job should take.")
     experiments: dict[Label, Entry] = Field(description="Your own experiments to analyse.")
     studies: dict[Name, Study] = Field(description="Scenario grids.")
     derived: dict[Name, Derived] = Field(description="Studies computed from others or from data.")

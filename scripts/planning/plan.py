@@ -1,6 +1,7 @@
 """Which files each study needs, and what each of its jobs is told."""
 
 from collections.abc import Iterable
+from itertools import takewhile
 from math import ceil
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from .config import Config
 
 SHARDS = Path("results/shards")
 MOST_ROWS = 32_000  # Of a shard, so that a job's memory does not grow with the replications.
+START_SECONDS = 5  # Of each block in a cluster job.
 SLOWEST_NODE = 5  # How many times its estimate a block may take on a cluster.
 
 
@@ -66,8 +68,14 @@ class Plan:
         return float(self.config.studies[name].cost / 1000 * work)
 
     def minutes(self, name: str, folder: str, start: int, stop: int) -> int:
-        """A block's time limit, with two minutes to start."""
-        return 2 + ceil(SLOWEST_NODE * (stop - start) * self.seconds(name, folder) / 60)
+        """A block's time limit, with a minute to start."""
+        return 1 + ceil(SLOWEST_NODE * (stop - start) * self.seconds(name, folder) / 60)
+
+    def batch(self, name: str, *block: str | int) -> str:
+        """The cluster job that runs this block, together with its neighbours in the study."""
+        before = takewhile(lambda other: other != block, self.blocks(name))
+        seconds = sum(START_SECONDS + (b - a) * self.seconds(name, at) for at, a, b in before)
+        return f"{name}_{int(seconds / self.config.batch_seconds)}"
 
     def shards(self, name: str) -> list[str]:
         return [

@@ -5,6 +5,15 @@ def block_of(wildcards):
     return wildcards.study, wildcards.scenario, int(wildcards.start), int(wildcards.stop)
 
 
+def batch_of(wildcards):
+    """We name each batch, since Snakemake would deal them out anew after every checkpoint."""
+    if "shards" not in workflow.group_settings.group_components:
+        return None
+    batch = plan.batch(*block_of(wildcards))
+    workflow.parent_groupids[batch] = "shards"
+    return batch
+
+
 # These read a whole data set, or time the machine. The other derived studies take seconds.
 heavy = [name for name, one in settings.derived.items() if one.dataset or not one.reproducible]
 
@@ -24,6 +33,8 @@ rule run_block:
         scenario="[^/]+",
         start=r"\d+",
         stop=r"\d+",
+    group:
+        batch_of
     resources:
         mem_mb=grown(1000),
         runtime=grown(lambda wildcards: plan.minutes(*block_of(wildcards))),

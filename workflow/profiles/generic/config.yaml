@@ -5,8 +5,7 @@ executor: cluster-generic
 jobs: 100
 cores: 1 # For each submitted job, which so runs its batch of shards one after another.
 local-cores: 2
-groups: {run_block: shards}
-group-components: {shards: 6}
+group-components: {shards: 100000} # Submit each batch whole. batch_seconds sets its size.
 retries: 2
 latency-wait: 60
 scheduler: greedy
