@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 ROUTINE_EVENTS = {"job_info", "job_started", "job_finished", "group_info", "workflow_started"}
 ROUTINE_EVENTS |= {"resources_info", "run_info", "shellcmd"}
-STEPS, FEWEST_JOBS = 20, 10  # Of lines of progress, where there is no terminal to redraw.
+SECONDS_BETWEEN_LINES = 20  # Of progress, where there is no terminal to redraw.
 
 
 class Terminal(logging.Filter):
@@ -20,7 +20,7 @@ class Terminal(logging.Filter):
 
     def __init__(self, logger: logging.Logger, brief: bool) -> None:
         super().__init__()
-        self.brief, self.succeeded, self.started, self.shown = brief, False, monotonic(), 0
+        self.brief, self.succeeded, self.started, self.due = brief, False, monotonic(), 0.0
         self.ending: Callable[[], list[str]] = list
         self.bar: tqdm | None = None
         self.folder = Path.cwd()
@@ -57,9 +57,9 @@ class Terminal(logging.Filter):
             self.bar = self.bar or tqdm(total=total, unit="job", smoothing=0, leave=False)
             self.bar.total = total
             self.bar.update(done - self.bar.n)
-        elif done == total or done - self.shown >= max(total / STEPS, FEWEST_JOBS):
-            self.shown = done
-            self.say(f"{done} of {total} jobs done after {monotonic() - self.started:.0f} s")
+        elif (elapsed := monotonic() - self.started) >= self.due or done == total:
+            self.due = elapsed + max(SECONDS_BETWEEN_LINES, elapsed / 10)
+            self.say(f"{done} of {total} jobs done after {elapsed:.0f} s")
 
     def say(self, text: str) -> None:
         tqdm.write(text, file=sys.stderr)
