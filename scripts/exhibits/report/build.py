@@ -50,7 +50,8 @@ def summary_preview(summary: Summary) -> str:
 def content(spec: Mapping[str, Any], summary: Summary, numbers: list[Number]) -> dict[str, Any]:
     # The spec is one argument of a command, so it leaves out every default.
     tables = {name: Table(**table).model_dump() for name, table in spec["tables"].items()}
-    missing = spec["missing"]
+    # Page one gives the whole advice, from the verdict's notes.
+    missing = {study: advice.splitlines()[0] for study, advice in spec["missing"].items()}
     figures = [
         {
             "name": name,
