@@ -5,6 +5,7 @@ import re
 import shutil
 import socket
 import subprocess
+import sys
 import time
 from contextlib import ExitStack
 
@@ -14,6 +15,9 @@ from pipeline import ROOT, TINY, run, shards, summary
 
 from scripts.planning import load
 
+pytestmark = pytest.mark.skipif(
+    " " in sys.executable, reason="Snakemake does not quote Python's path in a cluster job"
+)
 TARGET = "results/summaries/tiny.csv"
 GRID = [{"dgp": 2, "n": 600, "rho": [0, 0.1, 0.2, 0.3]}]
 CONFIG = {"studies": {"tiny": TINY | {"grid": GRID}}, "batch_seconds": 10}
@@ -83,11 +87,17 @@ def on_cluster(tmp_path, profile, **site):
     settings = {"retries": 0} | site
     (tmp_path / "site/config.yaml").write_text(yaml.safe_dump(settings))
     run(
-        tmp_path / "cluster", TARGET, "--profile", profile, "--profile", tmp_path / "site", **CONFIG
+        tmp_path / "on a cluster",
+        TARGET,
+        "--profile",
+        profile,
+        "--profile",
+        tmp_path / "site",
+        **CONFIG,
     )
     run(tmp_path / "local", TARGET, **CONFIG)
-    assert len(shards(tmp_path / "cluster")) == 4
-    assert summary(tmp_path / "cluster", "tiny") == summary(tmp_path / "local", "tiny")
+    assert len(shards(tmp_path / "on a cluster")) == 4
+    assert summary(tmp_path / "on a cluster", "tiny") == summary(tmp_path / "local", "tiny")
 
 
 def test_slurm(tmp_path, slurm):

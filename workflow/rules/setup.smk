@@ -49,6 +49,11 @@ def one_of(names):
 
 
 onstart:
+    if workflow.non_local_exec and " " in sys.executable:
+        raise WorkflowError(
+            f"Snakemake cannot start {sys.executable} on a cluster, since that path has a space. "
+            "Move the clone or the environment to a path without one."
+        )
     # Under any rate limit, Snakemake 9.27 adds a polling timer with every job that ends, until they
     # take up a whole core. Its default limit of 100 jobs a second is never reached here.
     limiter = workflow.scheduler.job_rate_limiter
