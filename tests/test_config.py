@@ -32,6 +32,7 @@ def study(**changes):
         ({"studies": {"a": {"like": "b"}, "b": {"like": "a"}}}, "studies.b.like"),
         (study(grid=[{"dgp": "funnel"}]), "needs a testbed"),
         (study(methods=["ppi_bootstrap"]), "variants.b"),
+        ({"tables": {"dgp1": {"dash_re_above": "0.1"}}}, "tables.dgp1.dash_re_above"),
         ({"studies": {"dgp1": None}}, "there is no study 'dgp1'"),
     ],
 )

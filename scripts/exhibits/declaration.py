@@ -5,7 +5,7 @@ A cell is the summary row named by the table's `fixed`, its row and its column; 
 
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from ..scenario import Value
 from ..strict import Strict
@@ -25,7 +25,13 @@ Names = Annotated[list[str], Field(min_length=1)]
 Cross = dict[str, Value | Annotated[list[Value], Field(min_length=1)]]
 
 
-class Column(Strict):
+class Exact(Strict):
+    """No value is converted: `mcse: "no"` or `dash_re_above: "0.1"` is an error."""
+
+    model_config = ConfigDict(strict=True)
+
+
+class Column(Exact):
     """One column for each combination of `at`, `method` and `metric`.
 
     What it leaves out comes from the row; the method "" is the diagnostic's or the data's.
@@ -44,7 +50,7 @@ class Column(Strict):
         return {"metric": column} if isinstance(column, str) else column
 
 
-class Block(Strict):
+class Block(Exact):
     """A panel. It takes from its table what it leaves out, and adds to the table's `fixed`.
 
     Each of `rows` is a cross of parameters, and of `method` and `metric` if the columns lack them.
