@@ -133,9 +133,13 @@ class Summary:
         return "; ".join(f"{name} {values}" for name, values in listed.items() if values)
 
     @property
+    def preview(self) -> str:
+        """A sentence that marks a preview, and is empty at full scale."""
+        scale = min((row.scale for row in self.rows if row.replications), default=1)
+        return f"Preview at {scale:g} of the paper's replications." if scale < 1 else ""
+
+    @property
     def caveat(self) -> str:
         """What every output built on these rows has to say of them."""
-        scale = min((row.scale for row in self.rows if row.replications), default=1)
-        preview = [f"Preview at {scale:g} of the paper's replications."] if scale < 1 else []
         sources = dict.fromkeys(row.source for row in self.rows if row.source)
-        return " ".join(preview + [f"Data: {source}." for source in sources])
+        return " ".join([self.preview, *(f"Data: {source}." for source in sources)]).strip()

@@ -1,6 +1,7 @@
 """Run the pipeline as a user would, in a throw-away folder."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -15,6 +16,15 @@ TINY = {
     "methods": ["lo", "si", "ppi", "cp", "hybrid", "diagnostic"],
     "grid": [{"dgp": 2, "n": 600, "rho": [0, 0.4]}],
 }
+
+
+def copy_checkout(root):
+    """A pipeline that a test may edit."""
+    for name in ("scripts", "config", "workflow", "profiles", "paper"):
+        shutil.copytree(ROOT / name, root / name, ignore=shutil.ignore_patterns("*.pdf"))
+    (root / "data").mkdir()
+    for name in ("Snakefile", "data/published.csv"):
+        shutil.copy(ROOT / name, root / name)
 
 
 def command(folder, *arguments, root=ROOT, **config):

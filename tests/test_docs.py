@@ -4,13 +4,12 @@ import doctest
 import os
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 
 import pytest
 from exports import export, first
-from pipeline import ROOT
+from pipeline import ROOT, copy_checkout
 
 import scripts
 from scripts.files import read_csv
@@ -59,9 +58,7 @@ def test_the_guide(tmp_path, monkeypatch):
 
 
 def test_the_worked_extensions(tmp_path):
-    for name in ("scripts", "config", "workflow", "profiles"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    shutil.copy(ROOT / "Snakefile", tmp_path)
+    copy_checkout(tmp_path)
     follow("extending.md", tmp_path, tmp_path)
     rows = read_csv(tmp_path / "results/tables/heavy.csv")
     assert [row["method"] for row in rows] == ["lo", "ppi", "ppi_untuned"] * 2

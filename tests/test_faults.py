@@ -1,13 +1,12 @@
 """Crashes, damaged shards and edits: what is redone, and what never gets averaged in."""
 
 import os
-import shutil
 import signal
 import subprocess
 import time
 
 import pytest
-from pipeline import ROOT, TINY, command, run, shards, summary
+from pipeline import TINY, command, copy_checkout, run, shards, summary
 
 from scripts.files import atomic, read_csv
 from scripts.studies.shards import read_origin
@@ -104,9 +103,7 @@ def test_a_change_of_config_redoes_only_what_it_touches(tmp_path):
 
 def test_an_edit_redoes_only_what_imports_it(tmp_path):
     root, folder = tmp_path / "a copy", tmp_path / "work"
-    for name in ("scripts", "config", "workflow", "profiles"):
-        shutil.copytree(ROOT / name, root / name)
-    shutil.copy(ROOT / "Snakefile", root)
+    copy_checkout(root)
     targets = [TARGET, "figures/timeline.pdf", "results/tables/theory.csv"]
 
     def redone(source, addition):

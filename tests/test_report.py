@@ -6,7 +6,7 @@ import subprocess
 from dataclasses import astuple, fields
 
 import pytest
-from pipeline import ROOT, run
+from pipeline import ROOT, copy_checkout, run
 
 from scripts.errors import InputError
 from scripts.exhibits.declaration import Table
@@ -133,11 +133,7 @@ def test_the_largest_spec_fits_one_argument_with_room_for_the_inputs():
 
 def test_the_pipeline_ends_with_the_pdf_and_snakemake_reports_captions(tmp_path):
     root, folder = tmp_path / "a package", tmp_path / "a run"
-    for part in ("config", "paper", "profiles", "scripts", "workflow"):
-        shutil.copytree(ROOT / part, root / part)
-    (root / "data").mkdir()
-    for file in ("Snakefile", "data/published.csv"):
-        shutil.copy(ROOT / file, root / file)
+    copy_checkout(root)
     for path in (root / "config").rglob("*.yaml"):
         if path.name not in ("config.yaml", "claims.yaml", "notes.yaml"):
             path.unlink()

@@ -1,6 +1,5 @@
 """`backtest`: hide most outcomes of a finished experiment many times, and score each estimator."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,7 +12,9 @@ from ..lib.masking import MINIMUM_ARM_LABELS, Finished, Splits, split_counts
 from ..lib.methods import METHODS
 from ..studies import metrics
 from ..studies.block import Columns, columns_of, generator
-from .comparison import Json, methods_for, no_variation
+from ..studies.shards import join
+from .comparison import methods_for, no_variation
+from .narrative import Json
 from .notice import Notice, notice
 from .options import BacktestOptions, checked
 from .pair import Pair, boosted
@@ -87,7 +88,7 @@ def score(pair: Pair, settings: BacktestOptions) -> Json:
 def replicate(pair: Pair, settings: BacktestOptions, target: float) -> dict[str, Columns]:
     rows = np.ascontiguousarray(pair.values(np.argsort(pair.treated, kind="stable")))
     data = Finished(lambda: [rows], np.bincount(pair.treated)[None], pair.layout)
-    parts = defaultdict(list)
+    methods, parts = [*methods_for(pair), "diagnostic"], []
     batch = max(BATCH_VALUES // max(rows.size, 200 * pair.layout.width**2), 1)
     for start in range(0, settings.replications, batch):
         numbers = range(start, min(start + batch, settings.replications))
@@ -100,9 +101,7 @@ def replicate(pair: Pair, settings: BacktestOptions, target: float) -> dict[str,
             fit = Fit.of(grown, Settings(settings.alpha))
         else:
             fit = Fit(pieces, Settings(settings.alpha))
-        for method in [*methods_for(pair), "diagnostic"]:
-            parts[method].append(columns_of(METHODS[method](fit), target, settings.alpha))
-    return {
-        method: {name: np.concatenate([part[name] for part in found]) for name in found[0]}
-        for method, found in parts.items()
-    }
+        parts.append(
+            {one: columns_of(METHODS[one](fit), target, settings.alpha) for one in methods}
+        )
+    return join(parts)

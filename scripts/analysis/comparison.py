@@ -1,7 +1,6 @@
 """One comparison's estimates, diagnostic, blind spot and warnings, as JSON values."""
 
 from math import erfc, sqrt
-from typing import Any
 
 import numpy as np
 
@@ -16,12 +15,12 @@ from ..lib.fit import Fit, Settings
 from ..lib.index import ROUNDING
 from ..lib.methods import METHODS
 from . import checks
+from .narrative import Json
 from .notice import Notice, notice
 from .nuisance import labeling_model
 from .options import Options
 from .pair import Pair
 
-Json = dict[str, Any]
 WARNING_LEVEL = 0.1
 TRUST_THE_INDEX = ("si", "hybrid", "bounded", "cp")
 # Nearer to AIPW's floor, clipping would bias its estimate and shrink its interval.

@@ -10,7 +10,8 @@ from .. import __version__
 from ..errors import InputError
 from ..lib.estimate import EstimationError
 from . import checks
-from .comparison import Json, compare
+from .comparison import compare
+from .narrative import Json
 from .nuisance import history_weights
 from .options import Common, Options, checked
 from .pair import Pair

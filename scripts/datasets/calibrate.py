@@ -1,6 +1,5 @@
 """The job that calibrates a funnel: fitted to a data set, or from given coefficients without it."""
 
-import hashlib
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from ..lib.estimate import Array
 from ..lib.logistic import fit_logistic
 from ..lib.masking import take
 from . import testbed
+from .checksum import verify
 from .rows import Prepared
 
 NEGLIGIBLE_RIDGE = 1e-6
@@ -31,8 +31,7 @@ def main(job: Job) -> None:
         covariates = read_covariates(path, names)
         kept = rng.permutation(len(covariates))[: settings["pool_rows"]]
         pool = Pool(covariates[kept], np.array(settings["visit"]), np.array(settings["conversion"]))
-        with path.open("rb") as file:
-            checksum = hashlib.file_digest(file, "sha256").hexdigest()
+        checksum = verify(path, [])
         title = f"a simulated funnel, with the published coefficients on the rows of {path.name}"
     title += f" ({len(pool.covariates):,} in the pool)"
     testbed.write(

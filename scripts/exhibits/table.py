@@ -10,7 +10,7 @@ from ..scenario import Scenario, Value, cross, label
 from ..summary import Row, Summary
 from .layout import Cell, Column, Exhibit, Line, Panel
 from .render import latex, markdown, records
-from .vocabulary import LEVELS, METHODS, PARAMETERS, heading_and_format
+from .vocabulary import METHODS, PARAMETERS, heading_and_format, value_name
 
 # A `declaration.Table` as JSON values, which spares every job the import of pydantic.
 Spec = Mapping[str, Any]
@@ -118,7 +118,7 @@ def _name(table: Spec, key: str, value: Value) -> str:
         return str((METHODS | table["labels"]).get(value, value))
     if key == "metric":
         return heading_and_format(str(value))[0]
-    return f"{value:,}" if isinstance(value, int) else LEVELS.get(str(value), str(value))
+    return value_name(value)
 
 
 def _heading(table: Spec, choice: Scenario) -> str:

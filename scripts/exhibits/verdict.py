@@ -59,8 +59,7 @@ def judge(
         name: [(summary.of(*block["studies"]), block["fixed"]) for block in blocks(table)]
         for name, table in tables.items()
     }
-    scale = min((row.scale for row in summary.rows if row.replications), default=1)
-    preview = f"Preview at {scale:g} of the paper's replications. " if scale < 1 else ""
+    preview = summary.preview
     verdicts = []
     for record in published:
         cell = parse(record["cell"])
@@ -78,7 +77,7 @@ def judge(
         if verdict.verdict == "differs":
             causes = (cause for glob, cause in notes.items() if fnmatchcase(verdict.id, glob))
             note = notes.get(verdict.id) or next(causes, UNEXPLAINED)
-        verdicts.append(replace(verdict, note=(preview + note).strip()))
+        verdicts.append(replace(verdict, note=f"{preview} {note}".strip()))
     return verdicts
 
 

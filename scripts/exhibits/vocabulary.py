@@ -1,5 +1,7 @@
 """How tables name methods and parameters, and how they head and format each metric."""
 
+from ..scenario import Value
+
 METHODS = {
     "lo": "Labeled-only",
     "ns": "Naive surrogate",
@@ -156,3 +158,7 @@ METRICS = {
 
 def heading_and_format(metric: str) -> tuple[str, str]:
     return METRICS.get(metric, (metric.replace("_", " ").capitalize(), ".3f"))
+
+
+def value_name(value: Value) -> str:
+    return f"{value:,}" if isinstance(value, int) else LEVELS.get(str(value), str(value))

@@ -15,11 +15,11 @@ from ..errors import InputError
 from ..exhibits.declaration import Table
 from ..exhibits.report.claims import Claim
 from ..strict import Strict
+from .commands import PACKAGE
 from .merging import expand, forbid_stand_ins, merge
 from .parameters import unknown
 from .study import Derived, Name, Study, Testbed
 
-PACKAGE = Path(__file__).parents[1]
 Label = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$")]
 LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 

@@ -26,7 +26,7 @@ def main(job: Job) -> None:
     """The inputs: the published numbers, the verdicts, and then summaries, figures and sources."""
     published, verdicts, *others = job.inputs
     summary = Summary.read(path for path in others if path.suffix == ".csv")
-    numbers = join(read_csv(published), read_csv(verdicts), summary_preview(summary))
+    numbers = join(read_csv(published), read_csv(verdicts), summary.preview)
     # Typst reads only below one root, and the sources may lie far from the results.
     with TemporaryDirectory() as temporary, atomic(job.outputs[0]) as partial:
         root = Path(temporary)
@@ -40,11 +40,6 @@ def main(job: Job) -> None:
         partial.write_bytes(
             typst.compile(root / "replication.typ", root=root, ignore_system_fonts=True)
         )
-
-
-def summary_preview(summary: Summary) -> str:
-    """The summary's caveat without its sources of data."""
-    return summary.caveat.partition("Data:")[0].strip()
 
 
 def content(spec: Mapping[str, Any], summary: Summary, numbers: list[Number]) -> dict[str, Any]:
@@ -65,7 +60,7 @@ def content(spec: Mapping[str, Any], summary: Summary, numbers: list[Number]) ->
         for name, figure in spec["figures"].items()
     ]
     return {
-        "preview": summary_preview(summary),
+        "preview": summary.preview,
         "seed": str(spec["seed"]),
         "sources": list(dict.fromkeys(row.source for row in summary.rows if row.source)),
         "skipped": list(missing),

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ...scenario import Value
-from ..vocabulary import LEVELS, METHODS, PARAMETERS, heading_and_format
+from ..vocabulary import METHODS, PARAMETERS, heading_and_format, value_name
 
 
 def describe(choice: Mapping[str, Value]) -> str:
@@ -17,8 +17,7 @@ def _part(key: str, value: Value) -> str:
     if key == "metric":
         metric = str(value).removesuffix("_mcse")
         return heading_and_format(metric)[0] + ("" if metric == value else " (its MCSE)")
-    shown = f"{value:,}" if isinstance(value, int) else LEVELS.get(str(value), value)
-    return f"{PARAMETERS.get(key, key)}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{shown}"
+    return f"{PARAMETERS.get(key, key)}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{value_name(value)}"
 
 
 def number(value: float | None, number_format: str) -> str:
