@@ -18,7 +18,7 @@ SCRIPT = """
 import json, sys, time
 import pandas, pyarrow.parquet, scipy.special
 from scripts import analyze
-from scripts.job import peak_memory_mb
+from scripts.replication.records.job import peak_memory_mb
 path, started = sys.argv[1], time.perf_counter()
 result = {task}
 seconds = time.perf_counter() - started

@@ -13,11 +13,12 @@ import generated
 import numpy as np
 import pipeline
 
-from scripts.datasets.rows import Prepared
-from scripts.files import atomic
-from scripts.planning import Plan, load, summaries
-from scripts.studies import masking
-from scripts.studies.block import Block
+from scripts.common.files import atomic
+from scripts.replication.datasets.rows import Prepared
+from scripts.replication.planning.config import load
+from scripts.replication.planning.plan import Plan, summaries
+from scripts.replication.studies import masking
+from scripts.replication.studies.block import Block
 
 from .measure import best_times, check, run
 

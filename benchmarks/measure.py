@@ -6,7 +6,7 @@ from collections.abc import Callable
 from time import process_time
 from typing import NoReturn
 
-from scripts.planning.commands import ENVIRONMENT
+from scripts.replication.planning.commands import ENVIRONMENT
 
 
 def best_times(tasks: list[Callable[[], object]], rounds: int) -> list[float]:

@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 from reference import Reference
 
-from scripts.studies import simulation
-from scripts.studies.block import Block
+from scripts.replication.studies import simulation
+from scripts.replication.studies.block import Block
 
 from .measure import best_times, check, run
 

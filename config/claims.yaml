@@ -1,5 +1,5 @@
 # The paper's main claims, each with the checks on our results that decide it in the report.
-# scripts/exhibits/report/claims.py describes the keys. The paper calls a coverage under 0.9 damage
+# scripts/replication/exhibits/report/claims.py describes the keys. The paper calls a coverage under 0.9 damage
 # and a rejection rate over 0.5 detection. The other bounds are ours: 2 for "far more efficient",
 # and 0.93 for a coverage that holds, which is four Monte Carlo errors under 0.95 at R = 2,000.
 claims:

@@ -1,4 +1,4 @@
-# Finished experiments to mask. scripts/datasets/source.py describes each key.
+# Finished experiments to mask. scripts/replication/datasets/source.py describes each key.
 # A file is looked for in data_dir, in data/downloads, at each mirror, and then in its package.
 datasets:
   hillstrom: &hillstrom

@@ -1,4 +1,4 @@
-# Each figure is drawn by scripts/exhibits/figures/<name>.py from the summaries of its studies.
+# Each figure is drawn by scripts/replication/exhibits/figures/<name>.py from the summaries of its studies.
 figures:
   timeline:
     number: 1

@@ -7,12 +7,12 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from . import __version__
 from .analysis.options import BacktestOptions, Common, Options, checked, flag
-from .analysis.terminal import printable
-from .errors import InputError
-from .files import write_text
-from .launch import run_pipeline
+from .analysis.rendering.terminal import printable
+from .common.errors import InputError
+from .common.files import write_text
+from .common.version import __version__
+from .replication.planning.launch import run_pipeline
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -81,9 +81,9 @@ def analyze(file: Path, json: bool, report: Path | None, **options: Any) -> str:
         raise InputError(f"--report {report} must name a file that ends in .html.")
     if report and any(path and path.resolve() == report.resolve() for path in inputs):
         raise InputError(f"--report {report} would overwrite the data. Choose another name.")
-    from .analysis import workflow
+    from .analysis.commands import analyze as command
 
-    analysis = workflow.analyze(file, **options)
+    analysis = command.analyze(file, **options)
     if report:
         try:
             write_text(report, analysis.to_html())
@@ -96,9 +96,9 @@ def analyze(file: Path, json: bool, report: Path | None, **options: Any) -> str:
 
 def backtest(file: Path, json: bool, **options: Any) -> str:
     """Hide most outcomes of a finished experiment many times, and score each estimator."""
-    from .analysis import backtesting
+    from .analysis.commands import backtest as command
 
-    result = backtesting.backtest(file, **options)
+    result = command.backtest(file, **options)
     return result.to_json() if json else str(result)
 
 
@@ -108,7 +108,7 @@ def example(file: Path, units: int, seed: int, finished: bool) -> str:
         raise InputError(f"{file} exists already. Delete it, or choose another name.")
     if not 100 <= units <= 10**7 or seed < 0:
         raise InputError("--units must be from 100 to 10,000,000, and --seed at least 0.")
-    from .analysis.example import TRUE_EFFECT, write_example
+    from .analysis.commands.example import TRUE_EFFECT, write_example
 
     write_example(file, units, seed, finished)
     return (

@@ -7,6 +7,10 @@ from pathlib import Path
 from threading import Thread
 
 import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
+settings.load_profile("seeded")
 
 
 class Mirror(HTTPServer):

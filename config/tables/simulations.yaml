@@ -1,4 +1,4 @@
-# A table is a selection from the summary; scripts/exhibits/declaration.py describes the keys.
+# A table is a selection from the summary; scripts/replication/exhibits/declaration.py describes the keys.
 # Its name routes published numbers to it: those of that table, and prose with that `study`.
 tables:
   dgp1:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from ..errors import InputError
+from ..common.errors import InputError
 
 
 def _names(value: object) -> object:
@@ -65,6 +65,10 @@ class Common(BaseModel):
         if self.predictions and self.learner != "ols":
             raise ValueError("--predictions takes the place of --learner. Give only one.")
         return self
+
+    @property
+    def signals(self) -> list[str]:
+        return [*self.surrogates, self.predictions] if self.predictions else self.surrogates
 
 
 class Options(Common):

@@ -7,13 +7,22 @@ from .estimate import Array, Estimate, EstimationError, divide, first_true
 from .ppi import arm_means, arm_variances, ppi
 
 
+def is_binary(outcomes: Array) -> bool:
+    return bool(((outcomes == 0) | (outcomes == 1)).all())
+
+
+def require_binary(arms: Arms, purpose: str) -> None:
+    """The same check from moments: a 0/1 outcome is its own square."""
+    sums = arms.labeled.products[..., OUTCOME]
+    if not np.allclose(sums[..., OUTCOME], sums[..., 0]):
+        raise EstimationError(f"{purpose} needs a 0/1 outcome.")
+
+
 def ppi_binary(arms: Arms, weight: Array, alpha: float = 0.05) -> Estimate:
     """The estimate and its standard error are PPI++'s. Only the interval differs."""
     from scipy.special import betaincinv
 
-    sums = arms.labeled.products[..., OUTCOME]
-    if not np.allclose(sums[..., OUTCOME], sums[..., 0]):
-        raise EstimationError("ppi_binary needs an outcome that is 0 or 1.")
+    require_binary(arms, "ppi_binary")
     labels = arms.labeled_size
     plain = arms.labeled.covariance[..., OUTCOME, OUTCOME] / labels
     # An arm whose labels are all alike says nothing of the gain, so it counts at face value.

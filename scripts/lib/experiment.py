@@ -34,6 +34,11 @@ class Layout:
         return slice(1, 1 + self.surrogates)
 
     @property
+    def signal_columns(self) -> slice:
+        """What the index rests on: a given prediction, or else the surrogates."""
+        return slice(self.width - 2, self.width - 1) if self.predicted else self.surrogate_columns
+
+    @property
     def covariate_columns(self) -> slice:
         return slice(self.design_width - self.covariates, self.design_width)
 
@@ -91,21 +96,6 @@ class Experiment:
         values = rows.T.take(order, axis=1).T if rows.flags.f_contiguous else rows.take(order, 0)
         values[np.count_nonzero(labeled) :, -1] = 0
         return cls(values, np.bincount(cell, minlength=4 * folds).reshape(2, 2, folds), layout)
-
-    @classmethod
-    def from_columns(
-        cls,
-        treated: Array,
-        surrogates: Sequence[Array],
-        covariates: Sequence[Array],
-        outcome: Array,
-        fold: Array,
-    ) -> "Experiment":
-        """From one array per variable. NaN marks an outcome that has not matured."""
-        layout = Layout(len(surrogates), len(covariates))
-        columns = [*surrogates, *covariates, outcome]
-        rows = layout.rows(columns, layout.origin(columns))
-        return cls.group(rows, layout, treated, ~np.isnan(outcome), fold, int(fold.max()) + 1)
 
     @property
     def labeled_size(self) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .arms import Arms
 from .estimate import Array, contrast
-from .experiment import LABELED, Experiment
+from .experiment import LABELED, Experiment, Layout
 from .hybrid import HYBRID_CONSTANT
 from .index import EIGENVALUE_FLOOR, Regression, cross_fit
 from .ppi import exact_weight
@@ -37,10 +37,15 @@ class Settings:
 class Fit:
     """Moments add up over chunks, so no more than one chunk need be in memory at a time."""
 
-    def __init__(self, pieces: Pieces, settings: Settings | None = None) -> None:
+    def __init__(
+        self, pieces: Pieces, settings: Settings | None = None, like: "Fit | None" = None
+    ) -> None:
+        """`like` is a fit of the same pieces under other settings, which saves reading them."""
         self.pieces = pieces
         self.settings = settings or Settings()
-        self.gram = self.total(self._read, labeled_only=False)
+        self.gram: Array = like.gram if like else self.total(self._read, labeled_only=False)
+        if like:
+            self.layout: Layout = like.layout
 
     @classmethod
     def of(cls, experiments: Sequence[Experiment], settings: Settings | None = None) -> "Fit":

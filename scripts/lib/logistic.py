@@ -33,3 +33,10 @@ def fit_logistic(design: Array, events: Array, ridge: float) -> Array:
         if step @ gradient < 1e-8:
             return np.asarray(coefficients + step)
     raise EstimationError(f"A logistic regression did not converge in {MAXIMUM_STEPS} steps.")
+
+
+def fit_standardised(design: Array, events: Array, ridge: float) -> tuple[Array, Array]:
+    """The columns' centre, and the coefficients of `design - centre`. The ridge ignores units."""
+    centre, scale = design.mean(axis=0), design.std(axis=0)
+    centre[0], scale[np.ptp(design, axis=0) == 0] = 0, 1
+    return centre, fit_logistic((design - centre) / scale, events, ridge) / scale

@@ -89,3 +89,9 @@ METHODS: dict[str, Callable[[Fit], Estimate]] = {
     "diagnostic_fixed": lambda fit: fixed_predictor(fit.arms, fit.weight).diagnostic,
     "diagnostic_delta": lambda fit: delta_method(fit).diagnostic,
 }
+
+
+def full_data_target(method: str, difference: float, whole: Callable[[], Fit]) -> float:
+    """What a method aims at once a finished experiment is masked. `whole` fits it unmasked."""
+    # The difference in means holds the very imbalance that an adjusted estimator removes.
+    return float(METHODS[method](whole()).value.item()) if method == "ppi_cuped" else difference

@@ -6,7 +6,7 @@ checkpoint retrieve_dataset:
     input:
         data=[],
     output:
-        planning.STATUS,
+        availability.STATUS,
     log:
         "logs/data/retrieve_{dataset}.log",
     wildcard_constraints:
@@ -23,13 +23,12 @@ checkpoint retrieve_dataset:
             offline=settings.offline,
         ),
     shell:
-        command("datasets.retrieve")
+        command("replication.datasets.retrieve")
 
 
 rule convert_dataset:
     input:
         data=lambda wildcards: available.status_file(wildcards.dataset),
-        code=code("datasets.convert"),
     output:
         "data/{dataset}.parquet",
     log:
@@ -40,16 +39,16 @@ rule convert_dataset:
         mem_mb=grown(1000),
         runtime=grown(30),
     params:
+        code=code("replication.datasets.convert"),
         spec=lambda wildcards: spec(name=wildcards.dataset, dataset=plan.dataset(wildcards.dataset)),
     shell:
-        command("datasets.convert")
+        command("replication.datasets.convert")
 
 
 rule calibrate_testbed:
     input:
         data=lambda wildcards: available.stand_by(wildcards.name)
         or f"data/{settings.testbeds[wildcards.name].dataset}.parquet",
-        code=code("datasets.calibrate"),
     output:
         "data/{name}.parquet",
     log:
@@ -60,6 +59,7 @@ rule calibrate_testbed:
         mem_mb=grown(2000),
         runtime=grown(30),
     params:
+        code=code("replication.datasets.calibrate"),
         spec=lambda wildcards: spec(
             testbed=settings.testbeds[wildcards.name].model_dump(),
             dataset=plan.dataset(settings.testbeds[wildcards.name].dataset),
@@ -67,4 +67,4 @@ rule calibrate_testbed:
             seed=settings.seed,
         ),
     shell:
-        command("datasets.calibrate")
+        command("replication.datasets.calibrate")

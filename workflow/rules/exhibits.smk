@@ -17,7 +17,6 @@ rule build_table:
         data=lambda wildcards: summaries(
             available.for_table(settings.tables[wildcards.name].studies)
         ),
-        code=code("exhibits.table"),
     output:
         report("results/tables/{name}.csv", caption=CAPTION, category="Tables"),
         multiext("results/tables/{name}", ".md", ".tex"),
@@ -30,20 +29,18 @@ rule build_table:
         mem_mb=grown(200),
         runtime=grown(5),
     params:
+        code=code("replication.exhibits.table"),
         spec=lambda wildcards: spec(
             name=wildcards.name, table=settings.tables[wildcards.name].model_dump(mode="json")
         ),
         caption=lambda wildcards: plain_rst(settings.tables[wildcards.name].title),
     shell:
-        command("exhibits.table")
+        command("replication.exhibits.table")
 
 
 rule plot_figure:
     input:
         data=lambda wildcards: summaries(settings.figures[wildcards.name].studies),
-        code=lambda wildcards: code(
-            "exhibits.plot", f"exhibits.figures.{settings.figures[wildcards.name].module}"
-        ),
     output:
         "figures/{name}.pdf",
         report("figures/{name}.png", caption=CAPTION, category="Figures"),
@@ -56,16 +53,19 @@ rule plot_figure:
         mem_mb=grown(500),
         runtime=grown(5),
     params:
+        code=lambda wildcards: code(
+            "replication.exhibits.plot",
+            f"replication.exhibits.figures.{settings.figures[wildcards.name].module}",
+        ),
         spec=lambda wildcards: spec(name=settings.figures[wildcards.name].module),
         caption=lambda wildcards: plain_rst(settings.figures[wildcards.name].caption),
     shell:
-        command("exhibits.plot")
+        command("replication.exhibits.plot")
 
 
 rule check_replication:
     input:
         data=lambda wildcards: [PUBLISHED, *summaries(available.reproducible())],
-        code=code("exhibits.verdict"),
     output:
         report("results/replication.csv", caption=CAPTION, category="Verdict"),
     log:
@@ -75,10 +75,11 @@ rule check_replication:
         mem_mb=grown(500),
         runtime=grown(5),
     params:
+        code=code("replication.exhibits.verdict"),
         spec=lambda wildcards: spec(
             **settings.model_dump(mode="json", include={"tables", "notes"}),
             missing=available.missing(plan.studies),
         ),
         caption="Each published number, with ours, its z-score and its verdict.",
     shell:
-        command("exhibits.verdict")
+        command("replication.exhibits.verdict")

@@ -4,7 +4,6 @@
 rule analyze_experiment:
     input:
         data=lambda wildcards: settings.experiments[wildcards.name].files,
-        code=[*code("analysis.job"), PACKAGE / "analysis" / "page.html"],
     output:
         multiext("results/experiments/{name}", ".json", ".html", ".txt"),
     log:
@@ -16,11 +15,12 @@ rule analyze_experiment:
         mem_mb=grown(lambda wildcards: 1000 + 10 * settings.experiments[wildcards.name].megabytes),
         runtime=grown(30),
     params:
+        code=code("analysis.commands.job"),
         spec=lambda wildcards: settings.experiments[wildcards.name].model_dump_json(
             exclude={"file"}
         ),
     shell:
-        command("analysis.job")
+        command("analysis.commands.job")
 
 
 rule experiments:

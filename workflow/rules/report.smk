@@ -10,7 +10,6 @@ rule compile_report:
             *(path for path in available.exhibits() if path.endswith(".pdf")),
             *sorted(map(str, (ROOT / "paper").glob("*.typ"))),
         ],
-        code=code("exhibits.report.build"),
     output:
         report("paper/replication.pdf", caption=CAPTION, category="Verdict"),
     log:
@@ -20,6 +19,7 @@ rule compile_report:
         mem_mb=grown(1000),
         runtime=grown(10),
     params:
+        code=code("replication.exhibits.report.build"),
         spec=lambda wildcards: spec(
             **settings.model_dump(
                 mode="json", include={"seed", "claims", "figures", "tables"}, exclude_defaults=True
@@ -28,4 +28,4 @@ rule compile_report:
         ),
         caption="The verdict on the paper's numbers and claims, with every figure and table.",
     shell:
-        command("exhibits.report.build")
+        command("replication.exhibits.report.build")

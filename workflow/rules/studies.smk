@@ -5,15 +5,6 @@ def block_of(wildcards):
     return wildcards.study, wildcards.scenario, int(wildcards.start), int(wildcards.stop)
 
 
-def batch_of(wildcards):
-    """We name each batch, since Snakemake would deal them out anew after every checkpoint."""
-    if "shards" not in workflow.group_settings.group_components:
-        return None
-    batch = plan.batch(*block_of(wildcards))
-    workflow.parent_groupids[batch] = "shards"
-    return batch
-
-
 # These read a whole data set, or time the machine. The other derived studies take seconds.
 heavy = [name for name, one in settings.derived.items() if one.dataset or not one.reproducible]
 
@@ -21,9 +12,6 @@ heavy = [name for name, one in settings.derived.items() if one.dataset or not on
 rule run_block:
     input:
         data=lambda wildcards: plan.data(wildcards.study),
-        code=lambda wildcards: code(
-            "studies.run_block", f"studies.{settings.studies[wildcards.study].kind}"
-        ),
     output:
         "results/shards/{study}/{scenario}/{start}-{stop}.parquet",
     log:
@@ -34,20 +22,23 @@ rule run_block:
         start=r"\d+",
         stop=r"\d+",
     group:
-        batch_of
+        lambda wildcards: internals.as_group(workflow, plan.batch(*block_of(wildcards)))
     resources:
         mem_mb=grown(1000),
         runtime=grown(lambda wildcards: plan.minutes(*block_of(wildcards))),
     params:
+        code=lambda wildcards: code(
+            "replication.studies.run_block",
+            f"replication.studies.{settings.studies[wildcards.study].kind}",
+        ),
         spec=lambda wildcards: spec(**plan.block_spec(*block_of(wildcards))),
     shell:
-        command("studies.run_block")
+        command("replication.studies.run_block")
 
 
 rule summarise_study:
     input:
         data=lambda wildcards: plan.shards(wildcards.study) + plan.data(wildcards.study),
-        code=code("studies.summarise"),
     output:
         "results/summaries/{study}.csv",
     log:
@@ -59,17 +50,15 @@ rule summarise_study:
         mem_mb=grown(500),
         runtime=grown(10),
     params:
+        code=code("replication.studies.summarise"),
         spec=lambda wildcards: spec(**plan.summary_spec(wildcards.study)),
     shell:
-        command("studies.summarise")
+        command("replication.studies.summarise")
 
 
 rule derive_study:
     input:
         data=lambda wildcards: plan.derived_inputs(wildcards.study),
-        code=lambda wildcards: code(
-            "studies.derive", f"studies.derived.{settings.derived[wildcards.study].module}"
-        ),
     output:
         "results/summaries/{study}.csv",
     log:
@@ -80,9 +69,13 @@ rule derive_study:
         mem_mb=grown(1500),
         runtime=grown(10),
     params:
+        code=lambda wildcards: code(
+            "replication.studies.derive",
+            f"replication.studies.derived.{settings.derived[wildcards.study].module}",
+        ),
         spec=lambda wildcards: spec(**plan.derived_spec(wildcards.study)),
     shell:
-        command("studies.derive")
+        command("replication.studies.derive")
 
 
 use rule derive_study as derive_small_study with:
@@ -94,7 +87,6 @@ use rule derive_study as derive_small_study with:
 rule collect_results:
     input:
         data=lambda wildcards: summaries(available.reproducible()) + available.data(),
-        code=code("studies.collect"),
     output:
         "results/summary.csv",
         "results/cells.csv",
@@ -106,6 +98,7 @@ rule collect_results:
         mem_mb=grown(500),
         runtime=grown(10),
     params:
+        code=code("replication.studies.collect"),
         spec=lambda wildcards: spec(
             counted={name: one.stream for name, one in settings.studies.items() if one.counted},
             config=settings.model_dump(
@@ -115,7 +108,7 @@ rule collect_results:
             ),
         ),
     shell:
-        command("studies.collect")
+        command("replication.studies.collect")
 
 
 for name in (name for name, study in settings.studies.items() if study.optional):

@@ -1,0 +1,73 @@
+"""Are there enough labels, and do they look like a random subset?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ...lib.arms import Arms
+from ...lib.estimate import divide
+from ...lib.index import pseudo_inverse
+from ..results import Notice, notice
+from ..sample.pair import Pair
+from . import FEW_LABELS, LEVEL
+
+FEW_EVENTS = 30
+
+
+def scarcity(pair: Pair) -> Iterator[Notice]:
+    for side, outcomes in pair.outcomes.items():
+        name = pair.names[side]
+        if len(outcomes) < FEW_LABELS:
+            yield notice(
+                "few_labels",
+                f"Arm '{name}' has only {len(outcomes)} labeled units. Below {FEW_LABELS}, the "
+                "intervals tend to be too narrow, and the diagnostic warns too often.",
+            )
+        # A value that most units share is the median, however the outcome is coded.
+        usual = np.quantile(outcomes, 0.5, method="lower")
+        rare = np.count_nonzero(outcomes != usual)
+        if rare < FEW_EVENTS and rare <= len(outcomes) / 2:
+            kind, trust = f"outcomes other than {usual:g}", "Wait, or code a yes/no outcome as 0/1."
+            if pair.binary:
+                kind = "units without the event" if usual else "events"
+                trust = "Only the primary interval allows for that."
+            yield notice(
+                "few_events",
+                f"Arm '{name}' has {rare} labeled {kind}. Below {FEW_EVENTS}, intervals from the "
+                f"normal approximation cover too seldom. {trust}",
+            )
+
+
+def labeled_shares(pair: Pair) -> Iterator[Notice]:
+    units, labels = np.array([(side.units, side.labeled) for side in pair.counts.values()]).T
+    shares, pooled = labels / units, labels.sum() / units.sum()
+    statistic = divide((shares[0] - shares[1]) ** 2, pooled * (1 - pooled) * (1 / units).sum())
+    if (p := chdtrc(1, statistic)) < LEVEL:
+        yield notice(
+            "labeled_share_differs",
+            f"{shares[0]:.1%} of '{pair.names['treated']}' is labeled, but {shares[1]:.1%} of "
+            f"'{pair.names['control']}' (p = {p:.1g}). If treatment decides who gets an outcome, "
+            "PPI++ is biased.",
+        )
+
+
+def labeled_balance(arms: Arms, predicted: bool) -> Iterator[Notice]:
+    """Within arms, are the labeled units' means those of a random subset? A chi-squared test."""
+    layout = arms.layout
+    columns = np.r_[layout.surrogate_columns, layout.covariate_columns]
+    columns = np.append(columns, [layout.design_width] if predicted else []).astype(int)
+    covariance = arms.everyone.covariance[0][:, columns[:, None], columns]
+    inverse = pseudo_inverse(
+        covariance, arms.everyone.products[0][:, columns, columns] / arms.size.T
+    )
+    gap = (arms.labeled.mean - arms.everyone.mean)[0][:, columns]
+    scale = (1 / arms.labeled_size - 1 / arms.size)[0]
+    statistic = divide(np.vecdot(gap, np.matvec(inverse, gap)), scale).sum()
+    rank = round((inverse * covariance)[scale > 0].sum())
+    if rank and (p := chdtrc(rank, statistic)) < LEVEL:
+        yield notice(
+            "labeled_units_differ",
+            f"Labeled units differ from unlabeled ones in their surrogates or covariates "
+            f"(p = {p:.1g}). Labeled-only and PPI++ assume that they do not.",
+        )

@@ -1,0 +1,108 @@
+"""`backtest`: hide most outcomes of a finished experiment many times, and score each estimator."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...common.errors import InputError
+from ...lib import scoring
+from ...lib.estimate import EstimationError
+from ...lib.fit import Fit, Settings
+from ...lib.masking import MINIMUM_ARM_LABELS, Finished, Splits, split_counts
+from ...lib.methods import METHODS, full_data_target
+from ...lib.scoring import Columns, columns_of, join
+from ...lib.streams import generator
+from .. import results
+from ..estimates.comparison import methods_for, no_variation
+from ..options import BacktestOptions, checked
+from ..rendering import terminal
+from ..results import Notice, notice
+from ..sample.pair import Pair, boosted
+from ..sample.units import load
+from .origin import heading
+
+METRICS = ("bias", "rel_bias", "rmse", "coverage", "width", "power", "wrong_sign", "re")
+BATCH_VALUES = 20_000_000
+
+
+class Backtest(results.Backtest):
+    def __repr__(self) -> str:
+        return terminal.backtest(self)
+
+
+def backtest(data: Any, /, **options: Any) -> Backtest:
+    """The options are those of `surrogate-metrics backtest --help`, with underscores."""
+    settings = checked(BacktestOptions, options)
+    sample = load(data, settings)
+    notices = list(sample.notices)
+    if count := sample.left_out["without_outcome"]:
+        message = f"{count:,} rows have no outcome and are left out, so the target is the others'."
+        notices.append(notice("missing_outcomes", message))
+    comparisons = []
+    for name, arms in sample.arms.comparisons(settings.pool).items():
+        pair = Pair(sample, name, arms, settings.seed)
+        if not any(map(np.ptp, pair.outcomes.values())):
+            raise no_variation(settings.outcome)
+        warnings = notices + list(topped_up(pair, settings.labeled))
+        try:
+            comparisons.append(score(pair, settings, warnings))
+        except EstimationError as error:
+            raise InputError(f"{error} Raise --labeled.") from None
+    return Backtest(**heading(data, sample, settings), comparisons=comparisons)
+
+
+def topped_up(pair: Pair, share: float) -> Iterator[Notice]:
+    for side, outcomes in pair.outcomes.items():
+        if share * len(outcomes) < MINIMUM_ARM_LABELS:
+            yield notice(
+                "few_labels",
+                f"--labeled {share:g} would leave arm '{pair.names[side]}' under "
+                f"{MINIMUM_ARM_LABELS} labels, so the splits keep more than that share.",
+            )
+
+
+def score(pair: Pair, settings: BacktestOptions, warnings: list[Notice]) -> results.Masked:
+    treated, control = (values.mean(dtype=float) for values in pair.outcomes.values())
+    target = float(treated - control)
+    splits = replicate(pair, settings, target)
+    diagnostic, methods = splits.pop("diagnostic"), {}
+    for method, columns in splits.items():
+        columns["tau"][:] = full_data_target(method, target, lambda: Fit(pair.pieces("ols")))
+        with np.errstate(all="ignore"):
+            measured = scoring.estimator(columns, splits)
+            methods[method] = {"target": float(columns["tau"][0])} | {
+                name + suffix: float(value) if np.isfinite(value) else None
+                for name in METRICS
+                for suffix, value in (("", measured[name].value), ("_mcse", measured[name].mcse))
+            }
+    rejection = {
+        str(alpha): scoring.rejections(diagnostic, alpha)["rejection"].value
+        for alpha in scoring.TEST_LEVELS
+    }
+    scores = {"methods": methods, "diagnostic": {"rejection": rejection}, "warnings": warnings}
+    return results.Masked.model_validate(
+        pair.names | {"units": len(pair.rows), "target": target} | scores
+    )
+
+
+def replicate(pair: Pair, settings: BacktestOptions, target: float) -> dict[str, Columns]:
+    rows = np.ascontiguousarray(pair.values(np.argsort(pair.treated, kind="stable")))
+    data = Finished(lambda: [rows], np.bincount(pair.treated)[None], pair.layout)
+    methods, parts = [*methods_for(pair), "diagnostic"], []
+    batch = max(BATCH_VALUES // max(rows.size, 200 * pair.layout.width**2), 1)
+    for start in range(0, settings.replications, batch):
+        numbers = range(start, min(start + batch, settings.replications))
+        rngs = [generator(settings.seed, number) for number in numbers]
+        pieces = Splits(
+            data, rngs, [split_counts(rng, data.sizes, settings.labeled) for rng in rngs]
+        )
+        if settings.learner == "gbt":
+            grown = [boosted(piece) for _, piece in pieces(False)]
+            fit = Fit.of(grown, Settings(settings.alpha))
+        else:
+            fit = Fit(pieces, Settings(settings.alpha))
+        parts.append(
+            {name: columns_of(METHODS[name](fit), target, settings.alpha) for name in methods}
+        )
+    return join(parts)

@@ -1,0 +1,1 @@
+"""From the units of one comparison to its estimates."""

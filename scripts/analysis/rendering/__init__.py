@@ -1,0 +1,1 @@
+"""Results as words, as text for a terminal, and as a page."""

@@ -1,0 +1,169 @@
+"""What the commands find, as frozen models. The JSON is their serial form.
+
+A key that was never set is not written, so a stored file comes back as it was.
+"""
+
+import json
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from ..common.errors import InputError
+from .options import BacktestOptions, Options
+
+
+class Part(BaseModel):
+    """Keys that a later release has added are kept."""
+
+    model_config = ConfigDict(frozen=True, extra="allow", serialize_by_alias=True, defer_build=True)
+
+
+class Notice(Part):
+    """A warning: a stable code for programs, and a sentence or two for people."""
+
+    code: str
+    message: str
+
+
+def notice(code: str, message: str) -> Notice:
+    return Notice(code=code, message=message)
+
+
+class Source(Part):
+    name: str
+    sha256: str | None
+    rows: int
+    left_out: dict[str, int]
+
+
+class Count(Part):
+    units: int
+    labeled: int
+
+
+class Interval(Part):
+    estimate: float
+    se: float
+    lower: float
+    upper: float
+    weight: float | None = None
+    p_value: float | None = None
+    propensity: str | None = None
+
+
+class Gain(Part):
+    variance_ratio: float
+    r_squared: float
+    labeled_share: float
+
+
+class Diagnostic(Part):
+    difference: float
+    se: float
+    statistic: float
+    p_value: float
+
+
+class BlindSpot(Part):
+    damage: float
+    detection: float
+    detection_at_warning_level: float
+
+
+class Breakdown(Part):
+    sign: int
+    max_direct_effect: float | None
+
+
+class Sides(Part):
+    treated: str
+    control: str
+
+
+class Comparison(Sides):
+    primary: str
+    counts: dict[str, Count]
+    estimates: dict[str, Interval]
+    tuning: float = Field(alias="lambda")
+    gain: Gain
+    diagnostic: Diagnostic | None
+    blind_spot: BlindSpot | None
+    breakdown: Breakdown | None
+    warnings: list[Notice]
+    p_value: float
+    p_value_holm: float
+
+    @property
+    def headline(self) -> Interval:
+        return self.estimates[self.primary]
+
+
+class Scores(Part):
+    """Each with its Monte Carlo error. What is undefined is null."""
+
+    target: float
+    bias: float
+    bias_mcse: float | None
+    rel_bias: float | None
+    rel_bias_mcse: float | None
+    rmse: float
+    rmse_mcse: float | None
+    coverage: float
+    coverage_mcse: float
+    width: float
+    width_mcse: float | None
+    power: float
+    power_mcse: float | None
+    wrong_sign: float
+    wrong_sign_mcse: float | None
+    re: float | None
+    re_mcse: float | None
+
+
+class Rejections(Part):
+    rejection: dict[str, float]
+
+
+class Masked(Sides):
+    units: int
+    target: float
+    methods: dict[str, Scores]
+    diagnostic: Rejections
+    warnings: list[Notice]
+
+
+class Result(Part):
+    """Made from its serial form: `Analysis(json.load(file))` reopens a stored one."""
+
+    format: Literal[1]
+    version: str
+    data: Source
+
+    def __init__(self, values: dict[str, Any] | None = None, **fields: Any) -> None:
+        try:
+            super().__init__(**values or fields)
+        except ValidationError as error:
+            first = error.errors()[0]
+            raise InputError(
+                f"This is no stored {type(self).__name__}, or one from a newer release "
+                f"({'.'.join(map(str, first['loc']))}: {first['msg']})."
+            ) from None
+
+    def __str__(self) -> str:
+        return repr(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_unset=True)
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=1, allow_nan=False)
+
+
+class Analysis(Result):
+    options: Options
+    comparisons: list[Comparison]
+
+
+class Backtest(Result):
+    options: BacktestOptions
+    comparisons: list[Masked]

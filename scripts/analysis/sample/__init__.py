@@ -1,0 +1,1 @@
+"""From a table to the arms and columns that an analysis uses."""

@@ -1,0 +1,88 @@
+"""Which arm is the control, what is compared with it, and what split was planned."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.errors import InputError, listing
+from ...lib.estimate import Array
+from ...reading import match_label
+
+MOST_ARMS = 50
+PLAIN_PAIRS = [["0", "1"], ["false", "true"], ["no", "yes"]]
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """Each row's arm as a position in `names`, or −1 for a row outside the sample."""
+
+    codes: Array
+    names: list[str]
+    control: int
+
+    @classmethod
+    def of(cls, codes: Array, names: list[str], column: str, control: str | None) -> "Assignment":
+        if len(names) > MOST_ARMS:
+            raise InputError(
+                f"Column '{column}' has {len(names):,} different values, and the limit is "
+                f"{MOST_ARMS} arms. Check that --treatment names the column of arms."
+            )
+        if len(names) < 2:
+            found = f"only one arm, {listing(names)}" if names else "no arms"
+            raise InputError(
+                f"Column '{column}' has {found}. A comparison needs at least two: check "
+                "--treatment, and that the export holds every arm."
+            )
+        return cls(codes.astype(np.int8), names, _control(names, column, control))
+
+    @property
+    def sizes(self) -> Array:
+        return np.array([np.count_nonzero(self.codes == arm) for arm in range(len(self.names))])
+
+    @property
+    def others(self) -> list[int]:
+        return [arm for arm in range(len(self.names)) if arm != self.control]
+
+    def comparisons(self, pool: bool) -> dict[str, list[int]]:
+        """The treated side of each comparison: its name, and its arms."""
+        groups = [self.others] if pool else [[arm] for arm in self.others]
+        return {" + ".join(self.names[arm] for arm in group): group for group in groups}
+
+    def planned_shares(self, split: str) -> Array:
+        """From `50,50` (control first), `a=1,b=2`, or for two arms the treated share alone."""
+        order: list[int | None] = [self.control, *self.others]
+        example = ",".join(f"{self.names[arm]}=1" for arm in [self.control, *self.others])
+        problem = InputError(
+            f"--split '{split}' does not give each arm one positive share. For equal arms, "
+            f"write {example}."
+        )
+        parts = split.split(",") if "=" in split else re.split("[,:/]", split)
+        if "=" in split:
+            order = [match_label(part.rpartition("=")[0], self.names) for part in parts]
+        try:
+            shares = [float(part.rpartition("=")[2].strip(" %")) for part in parts]
+        except ValueError:
+            raise problem from None
+        if len(shares) == 1 and len(order) == 2:
+            shares = [(100 if "%" in split else 1) - shares[0], shares[0]]
+        complete = len(shares) == len(self.names) and set(order) == set(range(len(self.names)))
+        if not complete or not all(0 < share < np.inf for share in shares):
+            raise problem
+        return np.array([shares[order.index(arm)] / sum(shares) for arm in range(len(order))])
+
+
+def _control(names: list[str], column: str, given: str | None) -> int:
+    if given is not None:
+        if (found := match_label(given, names)) is None:
+            raise InputError(f"--control '{given}' is none of the arms: {listing(names, 20)}.")
+        return found
+    lowered = [name.casefold() for name in names]
+    if "control" in lowered:
+        return lowered.index("control")
+    if sorted(lowered) in PLAIN_PAIRS:
+        return lowered.index(min(lowered))
+    raise InputError(
+        f"Column '{column}' has the arms {listing(names, 20)}. Say which is the control with "
+        "--control."
+    )

@@ -1,0 +1,104 @@
+"""The rows of one comparison, served to the estimators a chunk at a time."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ...common.errors import InputError
+from ...common.trees import with_trees
+from ...lib.binary import is_binary
+from ...lib.estimate import Array, EstimationError
+from ...lib.experiment import FOLDS, LABELED, Experiment, random_folds
+from ...lib.fit import Pieces
+from ..results import Count
+from .units import Sample
+
+CHUNK_VALUES = 500_000
+FEWEST_ARM_LABELS = 5
+MOST_FOLDS = 20
+SMALLEST_LEAF = 20  # Real outcomes have outliers, which leaves of one unit would memorise.
+
+
+def boosted(experiment: Experiment) -> Experiment:
+    """Trees that cannot split would report no effect, with a narrow interval."""
+    training = experiment.labeled_size - experiment.counts[LABELED].sum(axis=0).max()
+    if training < 2 * SMALLEST_LEAF:
+        raise EstimationError(
+            f"One fold leaves {training} labeled units, and trees need {2 * SMALLEST_LEAF}. Label "
+            "more units, or use --learner ols."
+        )
+    return with_trees(experiment, SMALLEST_LEAF)
+
+
+class Pair:
+    """The control against one arm, or against several pooled."""
+
+    def __init__(self, sample: Sample, name: str, treated: list[int], seed: int) -> None:
+        arms = sample.arms
+        self.sample, self.seed = sample, seed
+        self.names = {"treated": name, "control": arms.names[arms.control]}
+        self.rows = np.flatnonzero(np.isin(arms.codes, [arms.control, *treated], kind="sort"))
+        self.treated = arms.codes[self.rows] != arms.control
+        self.labeled = sample.labeled[self.rows]
+        self.layout = sample.predictors.layout
+        self.folds = FOLDS
+        self.counts, self.outcomes = {}, {}
+        for side, inside in (("treated", self.treated), ("control", ~self.treated)):
+            self.outcomes[side] = sample.outcome[self.rows[inside & self.labeled]]
+            labels = len(self.outcomes[side])
+            self.counts[side] = Count(units=int(inside.sum()), labeled=labels)
+            if labels < FEWEST_ARM_LABELS:
+                raise InputError(
+                    f"Too few labels: arm '{self.names[side]}' has {labels} units with a matured "
+                    f"outcome, and needs at least {FEWEST_ARM_LABELS}. Wait for more, or if the "
+                    "arm is a slip, correct its rows."
+                )
+
+    @cached_property
+    def binary(self) -> bool:
+        return all(map(is_binary, self.outcomes.values()))
+
+    @cached_property
+    def fold(self) -> Array:
+        return random_folds(np.random.default_rng(self.seed), len(self.rows)).astype(np.uint8)
+
+    def use_folds(self, column: str) -> None:
+        codes = self.sample.sheet.labels(column)[0][self.rows]
+        if codes.min() < 0:
+            place = self.sample.sheet.where(int(self.rows[codes.argmin()]))
+            raise InputError(f"Column '{column}' has no fold in {place}. Give every row one.")
+        levels, self.fold = np.unique(codes, return_inverse=True)
+        self.folds = len(levels)
+        if not 2 <= self.folds <= MOST_FOLDS:
+            raise InputError(
+                f"--fold needs 2 to {MOST_FOLDS} folds, and '{column}' has {self.folds:,} values."
+            )
+
+    @cached_property
+    def origin(self) -> Array:
+        spread = self.rows[:: len(self.rows) // 1000 + 1]
+        outcomes = np.concatenate(list(self.outcomes.values()))
+        return self.layout.origin([*self.sample.predictors.take(spread), outcomes])
+
+    def values(self, positions: slice | Array) -> Array:
+        rows = self.rows[positions]
+        columns = [*self.sample.predictors.take(rows), self.sample.outcome[rows]]
+        return self.layout.rows(columns, self.origin)
+
+    def experiment(self, positions: slice | Array = slice(None)) -> Experiment:
+        cells = self.treated[positions], self.labeled[positions], self.fold[positions]
+        return Experiment.group(self.values(positions), self.layout, *cells, self.folds)
+
+    def pieces(self, learner: str) -> Pieces:
+        if learner == "gbt":
+            whole = boosted(self.experiment())
+            return lambda _: [(0, whole)]
+        return self._chunks
+
+    def _chunks(self, labeled_only: bool) -> Iterator[tuple[int, Experiment]]:
+        size = max(CHUNK_VALUES // self.layout.width, 10_000)
+        labeled = np.flatnonzero(self.labeled) if labeled_only else None
+        for start in range(0, len(self.rows if labeled is None else labeled), size):
+            chunk = slice(start, start + size)
+            yield 0, self.experiment(chunk if labeled is None else labeled[chunk])

@@ -1,0 +1,1 @@
+"""What both products need, and that is no estimator."""

@@ -1,0 +1,10 @@
+"""The one exception that is the user's to fix."""
+
+
+class InputError(ValueError):
+    """A file, an option or a setting cannot be used. The message names the cause and the fix."""
+
+
+def listing(names: list[str], most: int = 8) -> str:
+    shown = ", ".join(f"'{name}'" for name in names[:most])
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown

@@ -1,0 +1,173 @@
+"""Dates in their usual spellings. A whole column shares one order of day and month."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ..common.errors import InputError
+from .dialect import DATE_ORDERS, Dialect
+from .numbers import standard
+from .table import (
+    MAYBE_NAMES,
+    NEVER_NAMES,
+    CellError,
+    Column,
+    Texts,
+    among,
+    distinct,
+    matching,
+    plain,
+    refuse,
+    trimmed,
+)
+
+Dates = NDArray[np.datetime64]
+Seconds = NDArray[np.float64]  # Since 1970, and NaN where a cell cannot be read.
+
+DAY = 86400
+NOT_A_DATE = "is not a date. Write it as 2026-03-31, or 2026-03-31 14:05:00+01:00."
+# The calendar module would follow the machine's locale.
+MONTHS = "january february march april may june july august september october november december"
+FILLER = re.compile(r"\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|of|at)\b|(?<=\d)(?:st|nd|rd|th)\b")
+STAMP = (
+    r"^(?P<day>.*?)(?:[t\s,_:]+(?P<clock>\d\d?:\d\d(?::\d\d)?)(?:[.,]\d+)?"
+    r"[\s\p{Z}]*(?P<half>[ap]\.?m\.?)?\s*(?:z|utc|gmt)?\s*(?P<zone>[-+]\d\d?(?::?\d\d)?)?"
+    r"(?: utc)?(?P<year> \d{4})?)?$"
+)
+# Lowest value, highest value, units a second and origin. The ranges do not overlap, and they leave
+# out small counts of days, which may start from 1960, 1970 or the launch.
+COUNTS = [(32874.0, 73051.0, 1 / DAY, -25569 * DAY)]  # Excel's days, from 1990 to 2099.
+COUNTS += [(3e8 * units, 4.2e9 * units, units, 0) for units in (1, 10**3, 10**6, 10**9)]
+
+
+def parse_date(text: object, date_order: str | None = None) -> np.datetime64:
+    """One date, read as a column of one cell would be."""
+    order = Dialect(date_order=date_order).date_order
+    try:
+        dates = parse_dates(pa.array([str(text)]), order)
+        refuse(np.isnat(dates), NOT_A_DATE)
+    except CellError as error:
+        raise InputError(f"{str(text)!r} {error}") from None
+    return np.datetime64(dates[0])
+
+
+def parse_dates(column: Column, order: str | None) -> Dates:
+    """Whole seconds, in UTC where a zone is given, and NaT where empty."""
+    column = plain(column)
+    if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
+        return np.asarray(column.to_numpy(zero_copy_only=False), dtype="datetime64[s]")
+    codes, values = distinct(column)
+    texts = trimmed(values)
+    empty = among(pc.utf8_lower(texts), NEVER_NAMES + MAYBE_NAMES)
+    for zone in (None, "UTC"):
+        with suppress(pa.ArrowInvalid):
+            stamps = pc.if_else(empty, None, texts).cast(pa.timestamp("us", zone))
+            return parse_dates(stamps, order)[codes]
+
+    texts = pc.utf8_lower(texts)
+    readings = _readings(texts, (order,) if order else DATE_ORDERS)
+    failures = {name: (np.isnan(seconds) & ~empty)[codes] for name, seconds in readings.items()}
+    best = min(failures, key=lambda name: failures[name].sum())
+    if failures[best].any():
+        position = int(failures[best].argmax())
+        others = _readings(texts.take([codes[position]]), DATE_ORDERS).values()
+        if np.isnan(list(others)).all():
+            raise CellError(position, NOT_A_DATE)
+        raise CellError(
+            position, f"is not a date in the order {best}. Correct it, or set --date-order."
+        )
+    for name, seconds in readings.items():
+        if not failures[name].any():
+            refuse(
+                ((seconds != readings[best]) & ~empty)[codes],
+                f"can be read in more than one order. Give --date-order {best} or {name}.",
+            )
+    return np.floor(readings[best]).astype("datetime64[s]")[codes]
+
+
+def _readings(texts: Texts, orders: tuple[str, ...]) -> dict[str, Seconds]:
+    """The cells under each order. Days and times are parsed apart, since each has few values."""
+    counted = matching(texts, r"\d+(?:[.,]\d+)?(?:e[-+]?\d+)?") & ~matching(texts, r"\d{8}(\.0)?")
+    counts = np.full(len(texts), np.nan)
+    if counted.any():
+        numbers = standard(pc.replace_substring(texts.filter(counted), ",", "."), ".")
+        counts[counted] = _from_counts(np.asarray(numbers.cast(pa.float64())))
+    compact = r"^(\d{8})t?(\d\d)(\d\d)(\d\d)"
+    stamped = np.isnan(counts)
+    spelled = pc.replace_substring_regex(texts.filter(stamped), compact, r"\1 \2:\3:\4")
+    parts = pc.extract_regex(spelled, "(?s)" + STAMP)
+
+    def each(parse: Callable[[str], float], *fields: str) -> Seconds:
+        pieces = [parts.field(name) for name in fields]
+        codes, values = distinct(pc.binary_join_element_wise(*pieces, pa.scalar("", texts.type)))
+        return np.array([parse(value) for value in values.to_pylist()], dtype=float)[codes]
+
+    times = each(_clock, "clock", "half") - each(_offset, "zone")
+    readings = {order: counts.copy() for order in orders}
+    for order, seconds in readings.items():
+        seconds[stamped] = (
+            each(partial(_midnight, order=order, given=len(orders) == 1), "day", "year") + times
+        )
+    return readings
+
+
+def _from_counts(counts: Seconds) -> Seconds:
+    """Excel's days or Unix time, in the unit that most cells have."""
+    low, high, units, origin = max(
+        COUNTS, key=lambda kind: ((counts >= kind[0]) & (counts < kind[1])).sum()
+    )
+    # Excel's fraction of a day can fall just short of the second that it stands for.
+    seconds = np.round(counts / units) if units < 1 else counts / units
+    return np.where((counts >= low) & (counts < high), seconds + origin, np.nan)
+
+
+def _midnight(text: str, order: str, given: bool) -> float:
+    """The start of a day. The order matters only where the spelling does not show it."""
+    if re.fullmatch(r"\d{8}(\.0)?", text):
+        cuts = (4, 6) if order == "ymd" or _is_compact_iso(text) else (2, 4)
+        text = f"{text[: cuts[0]]} {text[cuts[0] : cuts[1]]} {text[cuts[1] : 8]}"
+    parts = re.findall(r"\d+|[a-z]+", FILLER.sub(" ", text))
+    if len(parts) != 3:
+        return np.nan
+    if len(parts[0]) == 4 and parts[0].isdigit():
+        order = "ymd"
+    elif parts[0].isalpha():
+        order = "mdy"
+    elif parts[1].isalpha() and (order != "ymd" or not given or len(parts[2]) == 4):
+        order = "dmy"
+    year, month, day = (parts[order.index(letter)] for letter in "ymd")
+    for number, name in enumerate(MONTHS.split(), 1):
+        if len(month) >= 3 and name.startswith(month):
+            month = str(number)
+    with suppress(ValueError, OverflowError):
+        if len(year) == 2:
+            year = str(dt.datetime.strptime(year, "%y").year)
+        if len(year) == 4:
+            return dt.datetime(int(year), int(month), int(day), tzinfo=dt.UTC).timestamp()
+    return np.nan
+
+
+def _is_compact_iso(text: str) -> bool:
+    return text[:2] in ("19", "20") and text[4:6] <= "12"
+
+
+def _clock(text: str) -> float:
+    hour, minute, second, *_ = [*map(int, re.findall(r"\d+", text)), 0, 0, 0]
+    if "m" in text:
+        if hour > 12:
+            return np.nan
+        hour = hour % 12 + 12 * ("p" in text)
+    return 3600 * hour + 60 * minute + second if hour < 24 and max(minute, second) < 60 else np.nan
+
+
+def _offset(text: str) -> float:
+    digits = text[1:].replace(":", "")
+    hours, minutes = (digits[:-2], digits[-2:]) if len(digits) > 2 else (digits or "0", "0")
+    return (3600 * int(hours) + 60 * int(minutes)) * (-1 if text.startswith("-") else 1)

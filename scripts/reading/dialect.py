@@ -1,0 +1,43 @@
+"""The options that settle what a file leaves open."""
+
+import io
+from dataclasses import dataclass
+
+from ..common.errors import InputError
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """Overrides of what is otherwise detected. `header_row` counts from 1, as an editor does."""
+
+    sep: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header_row: int | None = None
+    sheet: str | int | None = None
+    date_order: str | None = None
+
+    def __post_init__(self) -> None:
+        sep = self.separator
+        if sep is not None and (len(sep) != 1 or sep in '"\r\n'):
+            raise InputError(f"--sep must be one character, 'tab' or 'space', not {self.sep!r}.")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"--decimal must be '.' or ',', not {self.decimal!r}.")
+        if self.header_row is not None and self.header_row < 1:
+            raise InputError(f"--header-row must be at least 1, not {self.header_row}.")
+        if self.date_order not in (None, *DATE_ORDERS):
+            raise InputError(f"--date-order must be dmy, mdy or ymd, not {self.date_order!r}.")
+        try:
+            io.TextIOWrapper(io.BytesIO(), self.encoding)
+        except LookupError:
+            raise InputError(
+                f"--encoding {self.encoding!r} is unknown. Give one such as utf-8 or cp1252."
+            ) from None
+
+    @property
+    def separator(self) -> str | None:
+        """`sep` as a character: a tab is hard to type, so it may be named."""
+        return self.sep and SEPARATOR_NAMES.get(self.sep.lower(), self.sep)

@@ -1,0 +1,136 @@
+"""What every format is loaded into, before any cell is interpreted."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+# A NumPy array of floats, so that it is never copied, or an Arrow array of any other type.
+Column = Any
+# An Arrow array of strings.
+Texts = Any
+
+# Compared in lower case. No category goes by the first kind; one may go by the second.
+NEVER_NAMES = ("", ".", "nan", "nat", "null", "(null)", "n/a", "#n/a", "#na", "<na>", "\\n")
+MAYBE_NAMES = ("na", "n.a.", "none", "nil", "missing", "undefined", "?", "-", "--", "–", "—")
+BOOLEANS = {"false": 0, "no": 0, "true": 1, "yes": 1}
+
+
+@dataclass
+class Table:
+    """The wanted columns of one source, by their position in its header."""
+
+    header: Sequence[str]
+    columns: dict[int, Column]
+    size: int
+    rows: NDArray[np.int64] | None = None  # As the user sees them; by default 1, 2, ...
+    separator: str | None = None
+    sample: Sequence[str] = ()  # Cells from all columns, which may settle the decimal mark.
+    na_is_empty: bool = False  # The file quotes its words, as R does, and never quotes NA.
+    value_labels: dict[int, Column] = field(default_factory=dict)  # Stata's words for its codes.
+    notes: list[str] = field(default_factory=list)
+
+    def __getitem__(self, part: slice) -> "Table":
+        rows = self.numbered[part]
+        columns = {i: column[part] for i, column in self.columns.items()}
+        words = {i: column[part] for i, column in self.value_labels.items()}
+        return replace(self, columns=columns, size=len(rows), rows=rows, value_labels=words)
+
+    @property
+    def numbered(self) -> NDArray[np.int64]:
+        return np.arange(1, self.size + 1) if self.rows is None else self.rows
+
+
+def joined(tables: Sequence[Table]) -> Table:
+    """Pieces of one source as one table. The last knows the most about how it is written."""
+    if len(tables) == 1:
+        return tables[0]
+    last, rows = tables[-1], np.concatenate([table.numbered for table in tables])
+    pieces = {i: [table.columns[i] for table in tables] for i in last.columns}
+    columns = {i: pa.chunked_array(map(plain, parts)) for i, parts in pieces.items()}
+    return replace(last, columns=columns, size=len(rows), rows=rows)
+
+
+def in_sizes(tables: Iterable[Table], size: int) -> Iterator[Table]:
+    """The same rows in tables of `size`, but for the last."""
+    waiting: list[Table] = []
+    for table in tables:
+        waiting.append(table)
+        while sum(piece.size for piece in waiting) >= size:
+            whole = joined(waiting)
+            yield whole[:size]
+            waiting = [whole[size:]]
+    if sum(piece.size for piece in waiting):
+        yield joined(waiting)
+
+
+class CellError(Exception):
+    """A cell that cannot be read. The sheet adds the file, the column, the row and the value."""
+
+    def __init__(self, position: int, complaint: str) -> None:
+        super().__init__(complaint)
+        self.position = position
+
+
+def refuse(bad: NDArray[np.bool_], complaint: str) -> None:
+    """Raise for the first of the bad cells, if there is one."""
+    if bad.any():
+        raise CellError(int(bad.argmax()), complaint)
+
+
+def spell(cell: object) -> str | None:
+    """A cell of a column of mixed types, as text that reads back to the same value."""
+    if isinstance(cell, float | np.floating | Decimal) and np.isfinite(float(cell)):
+        if cell == int(cell):
+            return str(int(cell))
+        # 1234e-3 means the same under either decimal mark, which 1.234 does not.
+        sign, digits, exponent = Decimal(str(cell)).as_tuple()
+        return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
+    return None if cell is None else str(cell)
+
+
+def plain(column: Column) -> Column:
+    """The column as one Arrow array without a dictionary."""
+    if isinstance(column, np.ndarray):
+        return pa.array(column, from_pandas=True)
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+
+
+def is_numeric(column: Column) -> bool:
+    """Whether the source itself stores the column as numbers or booleans."""
+    kinds = (pa.types.is_integer, pa.types.is_floating, pa.types.is_boolean)
+    return isinstance(column, np.ndarray) or any(kind(column.type) for kind in kinds)
+
+
+def distinct(column: Column) -> tuple[NDArray[np.int32], Column]:
+    """Each cell's index into the distinct values, which hold a null if a cell is null."""
+    if not isinstance(column, np.ndarray) and pa.types.is_dictionary(column.type):
+        coded = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+        codes, used = distinct(coded.indices)
+        return codes, coded.dictionary.take(used)
+    coded = plain(column).dictionary_encode(null_encoding="encode")
+    return coded.indices.to_numpy(), coded.dictionary
+
+
+def trimmed(column: Column) -> Texts:
+    """The cells as text without surrounding spaces; a null is the empty text."""
+    return pc.utf8_trim_whitespace(plain(column).cast(pa.large_string())).fill_null("")
+
+
+def flags(mask: Column) -> NDArray[np.bool_]:
+    return np.asarray(mask.to_numpy(zero_copy_only=False), dtype=bool)
+
+
+def among(texts: Texts, words: Sequence[str]) -> NDArray[np.bool_]:
+    return flags(pc.is_in(texts, pa.array(words, texts.type)))
+
+
+def matching(texts: Texts, pattern: str) -> NDArray[np.bool_]:
+    return flags(pc.match_substring_regex(texts, f"^(?:{pattern})$"))

@@ -1,0 +1,95 @@
+"""Excel workbooks: choose the sheet, find its header and spell out the wanted cells."""
+
+import warnings
+import zipfile
+import zlib
+from collections.abc import Sequence
+from typing import Any, BinaryIO
+
+import numpy as np
+import pyarrow as pa
+
+from ..common.errors import InputError
+from .dialect import Dialect
+from .names import HEAD_ROWS, count_named, fold, locate_all
+from .table import Table, spell
+from .typed import damage_reported
+
+
+def load_workbook(stream: BinaryIO, wanted: Sequence[str], dialect: Dialect, name: str) -> Table:
+    import openpyxl
+
+    errors = (zipfile.BadZipFile, zlib.error, SyntaxError, TypeError)
+    with damage_reported(name, "an .xlsx workbook", *errors), warnings.catch_warnings():
+        if "[Content_Types].xml" not in zipfile.ZipFile(stream).namelist():
+            raise InputError(f"{name} is a zip archive. Unpack it, or save it as CSV or .xlsx.")
+        warnings.filterwarnings("ignore", module="openpyxl")  # About styles, which are not read.
+        values, formulas = (
+            openpyxl.load_workbook(stream, read_only=True, data_only=computed)
+            for computed in (True, False)
+        )
+        for sheet in values.worksheets + formulas.worksheets:
+            sheet.reset_dimensions()  # Some programs record too few rows.
+        sheets = _named(formulas.worksheets, dialect.sheet, name)
+        headers = {sheet.title: _header(sheet, wanted, dialect.header_row) for sheet in sheets}
+        found = {title: count_named(header, wanted) for title, (_, header) in headers.items()}
+        complete = [title for title in found if found[title] == count_named(wanted, wanted)]
+        if len(complete) > 1:
+            raise InputError(f"The sheets {complete} of {name} all have the columns. Give --sheet.")
+        title = max(found, key=lambda title: found[title])
+        top, header = headers[title]
+        advice = " If that is not the header, give --header-row or --sheet."
+        positions = locate_all(wanted, header, f"{name} (sheet {title!r})", advice)
+        return _body(values[title], formulas[title], top, header, positions)
+
+
+def _named(sheets: list[Any], choice: str | int | None, name: str) -> list[Any]:
+    """The sheet with that name, or else that number; all that are visible if none is chosen."""
+    if choice is None:
+        return [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    chosen = [sheet for sheet in sheets if fold(sheet.title) == fold(str(choice))]
+    chosen = chosen or [sheet for i, sheet in enumerate(sheets, 1) if str(i) == str(choice)]
+    if not chosen:
+        titles = [sheet.title for sheet in sheets]
+        raise InputError(f"{name} has no sheet {choice!r}. Give --sheet one of {titles}.")
+    return chosen
+
+
+def _header(sheet: Any, wanted: Sequence[str], given: int | None) -> tuple[int, list[str]]:
+    """The first row with the most wanted names, or failing that with the most words."""
+    rows = sheet.iter_rows(min_row=given or 1, max_row=given or HEAD_ROWS, values_only=True)
+    _, top, cells = max(
+        (
+            ((count_named(_texts(row), wanted), sum(isinstance(c, str) for c in row)), top, row)
+            for top, row in enumerate(rows, given or 1)
+        ),
+        key=lambda candidate: candidate[0],
+        default=((0, 0), 1, ()),
+    )
+    return top, _texts(cells)
+
+
+def _texts(row: Sequence[object]) -> list[str]:
+    return ["" if cell is None else str(cell) for cell in row]
+
+
+def _body(values: Any, formulas: Any, top: int, header: list[str], positions: list[int]) -> Table:
+    columns: dict[int, list[str | None]] = {i: [] for i in positions}
+    rows: list[int] = []
+    uncomputed: dict[int, list[tuple[int, int]]] = {}
+    for number, cells in enumerate(values.iter_rows(min_row=top + 1), top + 1):
+        if not any(cell.value is not None and str(cell.value).strip() for cell in cells):
+            continue
+        for i, column in columns.items():
+            cell = cells[i] if i < len(cells) else None
+            column.append(spell(cell and cell.value))
+            if hasattr(cell, "row") and column[-1] is None and cells[i].data_type == "n":
+                uncomputed.setdefault(number, []).append((i, len(rows)))
+        rows.append(number)
+    # A formula that no spreadsheet has computed has no value. It must not pass for an empty cell.
+    if uncomputed:
+        for number, cells in enumerate(formulas.iter_rows(values_only=True), 1):
+            for i, position in uncomputed.get(number, ()):
+                columns[i][position] = spell(cells[i])
+    arrays = {i: pa.array(column, pa.string()) for i, column in columns.items()}
+    return Table(header, arrays, len(rows), np.array(rows, dtype=np.int64))

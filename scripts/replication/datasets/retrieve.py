@@ -1,0 +1,155 @@
+"""Find or download a data set. Failure is recorded, not raised, so that other jobs go on."""
+
+import hashlib
+import json
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+
+from ...common.errors import InputError
+from ...common.files import atomic, write_text
+from ..records.job import Job
+from .checksum import OtherFile, verify
+from .source import DOWNLOADS, Dataset, Package, looked_at
+
+FORMAT = 1
+TIMEOUTS = (5, 20)  # Seconds to connect, and of silence once connected.
+PACKAGE_ORIGIN = "package"
+
+Found = tuple[Path, str]  # A verified file and its SHA-256.
+
+
+def main(job: Job) -> None:
+    dataset = Dataset.model_validate(job.spec["dataset"])
+    data_dir = Path(job.spec["data_dir"]).expanduser() if job.spec["data_dir"] else None
+    status: dict[str, object] = {"format": FORMAT, "available": False}
+    status |= dict.fromkeys(["path", "sha256", "origin"])
+    problems, other_files = [], []
+    for origin, place, attempt in _places(dataset, data_dir, job.spec["offline"]):
+        try:
+            path, sha256 = attempt()
+        except (InputError, OSError) as error:
+            problems.append(f"{place}: {error}.")
+            if isinstance(error, OtherFile) and origin == "data_dir":
+                other_files.append(Path(place).name)
+            continue
+        status |= {"available": True, "path": str(path.absolute())}
+        status |= {"sha256": sha256, "origin": origin}
+        break
+    advice = problems if status["available"] else _advice(job.spec["name"], dataset, problems)
+    if other_files:
+        advice += _under_own_name(job.spec["name"], other_files[0])
+    seen = looked_at(job.spec["dataset"], data_dir)
+    record = status | {"advice": "\n".join(advice), "looked_at": seen}
+    write_text(job.outputs[0], json.dumps(record, indent=2) + "\n")
+
+
+def _advice(name: str, dataset: Dataset, problems: list[str]) -> list[str]:
+    checksum = f" (SHA-256 {dataset.sha256[0]})" if dataset.sha256 else ""
+    return [
+        f"The data set '{name}' ({dataset.title}) is not available.",
+        *(f"- {problem}" for problem in problems),
+        f"Put {dataset.files[0]}{checksum} in a folder, and name that folder with "
+        "--config data_dir=FOLDER or SURROGATE_METRICS_DATA.",
+    ]
+
+
+def _under_own_name(name: str, file: str) -> list[str]:
+    return [
+        f"To mask your {file} under a name of its own, save these two lines as mine.yaml and run "
+        "`./run results/summaries/mine.csv --configfile mine.yaml`:",
+        f"  datasets: {{mine: {{like: {name}, title: My data, files: [{json.dumps(file)}]}}}}",
+        "  studies: {mine: {kind: masking, dataset: mine, replications: 100, "
+        "methods: [lo, si, ppi, diagnostic], grid: [{pi_l: 0.2}]}}",
+    ]
+
+
+def _places(
+    dataset: Dataset, data_dir: Path | None, offline: bool
+) -> Iterator[tuple[str, str, Callable[[], Found]]]:
+    """In order of preference: the origin, its name in a message, and how to get the file there."""
+    cache_is_data_dir = data_dir is not None and data_dir.resolve() == DOWNLOADS.resolve()
+    folders = {"data_dir": data_dir, "cache": None if cache_is_data_dir else DOWNLOADS}
+    for origin, folder in folders.items():
+        if folder:
+            paths = [folder / name for name in dataset.files]
+            for path in [path for path in paths if path.is_file()] or paths[:1]:
+                yield origin, str(path), partial(_local, path, dataset, origin == "cache")
+    for url in dataset.mirrors:
+        yield url, url, partial(_download, url, dataset, offline)
+    if package := dataset.package:
+        yield PACKAGE_ORIGIN, f"the package {package.name}", partial(_from_package, package)
+
+
+def _local(path: Path, dataset: Dataset, cached: bool) -> Found:
+    if not path.is_file():
+        raise InputError("there is no such file")
+    try:
+        return path, verify(path, dataset.sha256, dataset.rows)
+    except InputError as error:
+        if not (cached and dataset.mirrors and path.name == dataset.files[0]):
+            raise
+        path.unlink()
+        raise InputError(f"{error}, so this cached copy was deleted") from error
+
+
+def _download(url: str, dataset: Dataset, offline: bool) -> Found:
+    path = DOWNLOADS / dataset.files[0]
+    if offline:
+        raise InputError("not tried, since offline is set")
+    if path.exists():
+        raise InputError(f"not tried, since it would overwrite {path}")
+    import pooch
+    from tqdm import tqdm
+
+    class Progress(tqdm):  # type: ignore[misc]
+        def reset(self) -> None:
+            """Pooch resets the bar at the end, which must not draw it for a quick download."""
+            self.n = 0
+
+    terms = "; ".join(filter(None, [dataset.credit, dataset.licence]))
+    print(f"Downloading {dataset.title} from {url}", f"({terms})" * bool(terms), file=sys.stderr)
+    with atomic(path) as partial_file, Progress(total=1, unit="B", unit_scale=True, delay=2) as bar:
+        fetch = pooch.HTTPDownloader(progressbar=bar, chunk_size=2**16, timeout=TIMEOUTS)
+        try:
+            fetch(url, partial_file, None)
+        except OSError as error:
+            raise InputError(_cause(error)) from error
+        return path, verify(partial_file, dataset.sha256, dataset.rows)
+
+
+def _cause(error: OSError) -> str:
+    """A network error in a few words; its own text runs to several lines of object addresses."""
+    from requests import exceptions
+
+    if isinstance(error, exceptions.HTTPError) and error.response is not None:
+        return f"the server answered {error.response.status_code} {error.response.reason}"
+    if isinstance(error, exceptions.ChunkedEncodingError):
+        return "the download was truncated"
+    if isinstance(error, exceptions.RequestException):
+        return f"the server cannot be reached or stopped answering ({type(error).__name__})"
+    return str(error)
+
+
+def values_digest(path: Path, rename: dict[str, str]) -> str:
+    """A SHA-256 of a small file's numeric columns, whatever their format, order and precision."""
+    import numpy as np
+
+    from ...reading import read
+
+    sheet = read(path, read(path, []).header)
+    names = sorted(sheet.header, key=lambda name: rename.get(name, name))
+    numbers = np.column_stack([sheet.numbers(name) for name in names if not sheet.is_text(name)])
+    return hashlib.sha256(numbers.astype("<f8").tobytes()).hexdigest()
+
+
+def _from_package(package: Package) -> Found:
+    installed = find_spec(package.name)
+    if installed is None or installed.origin is None:
+        raise InputError("it is not installed")
+    path = Path(installed.origin).parent / package.file
+    if values_digest(path, package.rename) != package.digest:
+        raise InputError(f"the values in {package.file} differ from the original's")
+    return path, verify(path, [])

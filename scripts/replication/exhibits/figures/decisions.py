@@ -1,0 +1,36 @@
+"""Correct decisions in one experiment, and regret over a portfolio (Chen 2026, fig. 6)."""
+
+from matplotlib.figure import Figure
+
+from ...records.summary import Summary
+from .style import LOOKS, PRIMARY, RHO_LABEL, WIDTH, Z, legend_below, method_curves
+
+
+def draw(summary: Summary) -> Figure:
+    figure = Figure((WIDTH, 3.3))
+    single, portfolio = figure.subplots(1, 2)
+
+    method_curves(single, summary.of("dgp2"), "cdr", "rho", pi_l=0.2)
+    single.set(title="A. One experiment (DGP 2)", xlabel=RHO_LABEL, ylabel="Correct decision rate")
+
+    for place, method in enumerate(PRIMARY):
+        regret = summary.of("dgp6").get("regret", method, k=200, pi_l=0.2)
+        bars = portfolio.barh(
+            place,
+            regret.value,
+            height=0.65,
+            xerr=Z * regret.mcse,
+            color=LOOKS[method].colour,
+            error_kw={"elinewidth": 0.8, "capsize": 2, "capthick": 0.8},
+        )
+        portfolio.bar_label(bars, fmt="%.2f", padding=3)
+    names = [LOOKS[method].name + "\n(as the index)" * (method == "cp") for method in PRIMARY]
+    portfolio.set_yticks(range(len(PRIMARY)), names)
+    portfolio.set(title="B. 200 experiments (DGP 6)", xlabel="Cumulative regret")
+    portfolio.invert_yaxis()
+    portfolio.margins(x=0.15)
+    portfolio.grid(False, axis="y")
+    portfolio.tick_params(axis="y", length=0)
+
+    legend_below(figure, [single], columns=6)
+    return figure

@@ -1,0 +1,34 @@
+"""The job that draws one figure and saves it in the format of each output."""
+
+from importlib import import_module
+from textwrap import fill
+
+from matplotlib import style
+
+from ...common.files import atomic
+from ..records.job import Job
+from ..records.summary import Summary
+from .figures.style import THEME
+
+# Without a date, the same numbers give the same bytes.
+METADATA = {"pdf": {"CreationDate": None}}
+
+
+def main(job: Job) -> None:
+    summary = Summary.read(job.inputs)
+    module = import_module(f".figures.{job.spec['name']}", __package__)
+    with style.context(["default", THEME]):
+        figure = module.draw(summary)
+        if summary.caveat:
+            figure.suptitle(
+                fill(summary.caveat, width=int(12 * figure.get_figwidth())),
+                fontsize="medium",
+                fontweight="bold",
+                parse_math=False,
+                bbox={"facecolor": "#FFF3BF", "edgecolor": "none", "pad": 3},
+            )
+        for path in job.outputs:
+            kind = path.suffix.removeprefix(".")
+            with atomic(path) as partial:
+                metadata = {"Title": summary.origin} | METADATA.get(kind, {})
+                figure.savefig(partial, format=kind, metadata=metadata)

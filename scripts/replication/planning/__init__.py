@@ -1,0 +1,1 @@
+"""What the Snakefile needs: the checked config, the shards that it implies, and commands."""

@@ -1,0 +1,80 @@
+"""The entry point of every pipeline job: it calls one module's `main(job)` and keeps its log.
+
+Arrow and LightGBM import pandas and more if they can, which takes longer than many jobs do. So the
+packages that a module lists in `UNUSED_PACKAGES` are hidden from its job.
+"""
+
+import argparse
+import json
+import sys
+import time
+import traceback
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ...common.errors import InputError
+
+
+@dataclass(frozen=True)
+class Job:
+    """`spec` is the validated piece of config that the job needs, as JSON values."""
+
+    spec: dict[str, Any]
+    inputs: list[Path]
+    outputs: list[Path]
+
+
+@dataclass(frozen=True)
+class Hidden:
+    """An import hook by which these packages seem not to be installed."""
+
+    packages: tuple[str, ...]
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> None:
+        if name in self.packages:
+            raise ModuleNotFoundError(f"{name} is among this job's UNUSED_PACKAGES", name=name)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("module")
+    parser.add_argument("--spec", type=json.loads, required=True)
+    parser.add_argument("--log", type=Path, required=True)
+    parser.add_argument("--inputs", type=Path, nargs="*", default=[])
+    parser.add_argument("--outputs", type=Path, nargs="+", required=True)
+    arguments = parser.parse_args()
+    job = Job(arguments.spec, arguments.inputs, arguments.outputs)
+    with arguments.log.open("w", encoding="utf-8") as sys.stdout:
+        print(arguments.module, json.dumps(job.spec), flush=True)
+        try:
+            module = import_module(f"...{arguments.module}", __package__)
+            sys.meta_path.insert(0, Hidden(getattr(module, "UNUSED_PACKAGES", ())))
+            start_up, started = time.process_time(), time.perf_counter()
+            module.main(job)
+        except Exception as error:
+            traceback.print_exc(file=sys.stdout)
+            expected = isinstance(error, InputError)
+            cause = error if expected else f"{error!r}. The traceback is in {arguments.log}."
+            print(f"Cannot build {job.outputs[0]}: {cause}", file=sys.stderr)
+            return 2 if expected else 1
+        usage = {"start_up": start_up, "cpu": time.process_time(), "memory_mb": peak_memory_mb()}
+        print(json.dumps(usage | {"wall": time.perf_counter() - started}))
+    return 0
+
+
+def peak_memory_mb() -> float:
+    """Linux's own high-water mark, since getrusage there counts the parent's memory too."""
+    status = Path("/proc/self/status")
+    if status.exists():
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 2**10
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+if __name__ == "__main__":
+    code = main()
+    sys.stdout = sys.__stdout__
+    sys.exit(code)

@@ -1,0 +1,38 @@
+"""Each method's efficiency with a valid surrogate and coverage without one (Chen 2026, fig. 4)."""
+
+from collections.abc import Iterable
+from math import hypot
+from statistics import fmean
+
+from ...records.job import Job
+from ...records.scenario import Scenario
+from ...records.summary import Row, Summary
+
+METHODS = ("lo", "ns", "si", "ppi", "cp", "aipw")
+CELLS: dict[str, dict[str, Scenario]] = {
+    "re": {"dgp1": {"pi_l": 0.2}, "dgp5": {"labeling": "mcar", "q": 0.1}},
+    "coverage": {
+        "dgp2": {"rho": 0.4, "pi_l": 0.2},
+        "dgp3": {"beta_low": 0, "pi_l": 0.1},
+        "dgp4": {"delta_beta": 0.2, "pi_l": 0.2},
+        "dgp9": {"pi_l": 0.2},
+    },
+}
+
+
+def derive(job: Job) -> Iterable[Row]:
+    summary = Summary.read(job.inputs)
+    for metric, cells in CELLS.items():
+        for method in METHODS:
+            rows = [summary.of(study).get(metric, method, **cell) for study, cell in cells.items()]
+            # The designs share no draws, so their errors add in quadrature. DGPs 1 to 5 do share
+            # a library, so those spreads add outright, which bounds the spread of the mean.
+            yield Row(
+                {},
+                method,
+                f"mean_{metric}",
+                fmean(row.value for row in rows),
+                mcse=hypot(*(row.mcse for row in rows)) / len(rows),
+                replications=min(row.replications for row in rows),
+                library_sd=fmean(row.library_sd for row in rows),
+            )

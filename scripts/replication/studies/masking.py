@@ -1,0 +1,77 @@
+"""Studies that hide most outcomes of a finished experiment, and aim at its full-data effect."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...common.errors import InputError
+from ...lib.binary import require_binary
+from ...lib.estimate import Array
+from ...lib.fit import Fit
+from ...lib.masking import Finished, Splits, split_counts, take
+from ...lib.methods import METHODS, full_data_target
+from ...lib.scoring import columns_of
+from ..datasets.rows import Prepared
+from ..designs.rare import units_for
+from ..records.scenario import Scenario
+from .block import Block, Records
+from .bounds import bound_sweep
+
+SPLITS_PER_READ = 100
+LABELS_PER_READ = 60_000_000  # Their row numbers are kept between the two passes.
+
+
+def run(block: Block) -> Iterator[Records]:
+    assert block.data is not None
+    prepared = Prepared(block.data)
+    data, share = prepared.finished, block.scenario["pi_l"]
+    units, by_arm = subsample_size(prepared, block.scenario)
+    targets = {
+        method: full_data_target(method, prepared.tau, lambda: unmasked(data))
+        for method in block.methods
+    }
+    for replications in block.batches(min(SPLITS_PER_READ, int(LABELS_PER_READ / units / share))):
+        rngs = [block.rng(number) for number in replications]
+        counts = [split_counts(rng, subsample(rng, data, units, by_arm), share) for rng in rngs]
+        fit = Fit(Splits(data, rngs, counts))
+        for method, target in targets.items():
+            if method == "bounded":
+                yield from bound_sweep(block, replications, fit, target)
+            else:
+                yield Records(method, replications, columns_of(METHODS[method](fit), target))
+
+
+def unmasked(data: Finished) -> Fit:
+    """With every unit labeled, λ is zero, so the folds that are dealt here change nothing."""
+    rng = np.random.default_rng(0)
+    return Fit(Splits(data, [rng], [split_counts(rng, data.sizes, 1.0)]))
+
+
+def subsample_size(prepared: Prepared, scenario: Scenario) -> tuple[int, list[int]]:
+    """The units of a subsample and, if the scenario fixes the treated share, those of each arm."""
+    available = prepared.sizes.sum(axis=0)
+    units, share = scenario.get("n", available.sum()), scenario.get("treated_share")
+    if share is None:
+        if units > available.sum():
+            raise InputError(f"n is {units:,}, but {prepared.title} has {available.sum():,} rows.")
+        return units, []
+    if "events" in scenario:
+        whole = unmasked(prepared.finished)
+        require_binary(whole.arms, "events")
+        if not (rate := whole.arms.outcome_mean[0, 0]):
+            raise InputError(f"The control arm of {prepared.title} has no events. Give n instead.")
+        units = units_for(scenario["events"], scenario["pi_l"], share, rate)
+    by_arm = [units - round(share * units), round(share * units)]
+    if (by_arm > available).any():
+        raise InputError(
+            f"The subsample needs {by_arm[0]:,} control and {by_arm[1]:,} treated rows, but "
+            f"{prepared.title} has {available[0]:,} and {available[1]:,}. Lower n or events."
+        )
+    return units, by_arm
+
+
+def subsample(rng: np.random.Generator, data: Finished, units: int, by_arm: list[int]) -> Array:
+    """How it falls over (chunk, arm)."""
+    if not by_arm:
+        return take(rng, data.sizes, units)
+    return np.stack([take(rng, data.sizes[:, arm], size) for arm, size in enumerate(by_arm)], -1)

@@ -1,0 +1,51 @@
+"""Files that earlier releases wrote still open. Never regenerate those under tests/stored."""
+
+import json
+import os
+import shutil
+
+import pytest
+import yaml
+from pipeline import ROOT, run, shards
+from pydantic import ValidationError
+
+from scripts import Analysis, Backtest, InputError
+from scripts.cli import main
+from scripts.common.files import read_csv
+
+STORED = ROOT / "tests/stored/format_1"
+
+
+@pytest.mark.parametrize(
+    ("kind", "file"), [(Analysis, "analysis.json"), (Backtest, "backtest.json")]
+)
+def test_a_stored_result_opens_and_comes_back_unchanged(kind, file):
+    values = json.loads((STORED / file).read_text())
+    result = kind(values)
+    assert result.to_dict() == json.loads(result.to_json()) == values
+    assert "'treatment' against 'control', on 'revenue'" in str(result)
+    with pytest.raises(ValidationError, match="frozen"):
+        result.comparisons[0].treated = "another"
+    with pytest.raises(InputError, match="newer release"):
+        kind(values | {"format": 2})
+
+
+def test_a_stored_analysis_makes_a_page():
+    values = json.loads((STORED / "analysis.json").read_text())
+    assert "Composite proxy" in Analysis(values).to_html()
+
+
+def test_a_stored_config_and_shard_give_the_stored_table_without_a_redraw(tmp_path):
+    shard = tmp_path / "results/shards/mine/dgp-2_n-600_pi_l-0.2_rho-0.4/0-12.parquet"
+    shard.parent.mkdir(parents=True)
+    shutil.copy(STORED / "shard.parquet", shard)
+    os.utime(shard, (1e9, 1e9))  # Older than any of the code.
+    main(["example", str(tmp_path / "example.csv"), "--units", "2000"])
+    before, config = shards(tmp_path), yaml.safe_load((STORED / "config.yaml").read_text())
+    run(tmp_path, "results/tables/mine.csv", "experiments", **config)
+    assert shards(tmp_path) == before
+    rebuilt = read_csv(tmp_path / "results/tables/mine.csv")
+    for ours, stored in zip(rebuilt, read_csv(STORED / "table.csv"), strict=True):
+        assert ours.keys() == stored.keys()
+        for column in ("bias", "rmse", "rmse_mcse", "coverage"):
+            assert float(ours[column]) == pytest.approx(float(stored[column]), rel=1e-12)
