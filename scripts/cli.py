@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ def main(argv: list[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     if argv[:1] == ["run"]:
         return run_pipeline(argv[1:])
-    arguments = vars(parser().parse_args(argv))
+    arguments = vars(parser().parse_args(attach_negatives(argv)))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -30,6 +31,16 @@ def main(argv: list[str] | None = None) -> int:
         print(f"surrogate-metrics: error: {printable(str(error))}", file=sys.stderr)
         return 2
     return 0
+
+
+def attach_negatives(argv: list[str]) -> list[str]:
+    """argparse would take the value in `--missing -9999,99999` for an option."""
+    joined: list[str] = []
+    for word in argv:
+        if re.match(r"-[\d.]", word) and joined and re.fullmatch(r"--[\w-]+", joined[-1]):
+            word = f"{joined.pop()}={word}"
+        joined.append(word)
+    return joined
 
 
 def parser() -> argparse.ArgumentParser:
@@ -68,7 +79,7 @@ def add_options(command: argparse.ArgumentParser, model: type[Common]) -> None:
         command.add_argument(
             flag(name),
             default=argparse.SUPPRESS,
-            help=f"{field.description}{usual}",
+            help=f"{field.description}{usual}".replace("%", "%%"),
             **({"action": "store_true"} if field.annotation is bool else kind),
         )
     command.add_argument("--json", action="store_true", help="print JSON instead of text")

@@ -1,6 +1,9 @@
 """The options of an analysis: one definition for the command line, Python and the config."""
 
+import re
+from contextlib import suppress
 from difflib import get_close_matches
+from math import isfinite
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -12,8 +15,10 @@ from ..common.errors import InputError
 def _names(value: object) -> object:
     if isinstance(value, str):
         return [name for name in value.split(",") if name.strip()]
-    if isinstance(value, int):
-        return [value]
+    if isinstance(value, int | float):
+        value = [value]
+    if isinstance(value, list | tuple):
+        return [str(name) for name in value]
     return [] if value is None else value
 
 
@@ -28,6 +33,25 @@ def _text(value: object) -> str | None:
 
 Names = Annotated[list[str], BeforeValidator(_names)]
 Text = Annotated[str | None, BeforeValidator(_text)]
+Primary = Literal[
+    "staged", "ppi", "ppi_binary", "lo", "aipw", "ppi_cuped", "si", "hybrid", "cp", "bounded"
+]
+SECONDS = {"h": 3600, "d": 86_400, "w": 604_800}
+
+
+def amount(text: str, name: str) -> tuple[float, bool]:
+    """A number, and whether it is a percentage."""
+    with suppress(ValueError):
+        if isfinite(number := float(text.strip().removesuffix("%"))):
+            return number, "%" in text
+    raise InputError(f"{name} '{text}' is no number. Write one like 2.5 or 99%.")
+
+
+def seconds(text: object, name: str) -> int:
+    pattern = r"(\d{1,6}(?:\.\d+)?) *(h|hours?|d|days?|w|weeks?)"
+    if not (duration := re.fullmatch(pattern, str(text).strip().lower())):
+        raise InputError(f"{name} '{text}' is no duration. Write one like 14d or 2w.")
+    return round(float(duration[1]) * SECONDS[duration[2][0]])
 
 
 def option(default: Any, metavar: str, description: str, **limits: Any) -> Any:
@@ -43,9 +67,17 @@ class Common(BaseModel):
 
     treatment: str = option(..., "COL", "the column that holds each unit's arm")
     outcome: str = option(..., "COL", "the long-term outcome; empty where it has not matured")
-    surrogates: Names = option([], "A,B", "the early signals")
+    surrogates: Names = option([], "A,B", "the early signals, if there are any")
     covariates: Names = option([], "A,B", "columns fixed before treatment; text is categorical")
     categorical: Names = option([], "A,B", "covariates whose numbers are codes of categories")
+    strata: Names = option([], "A,B", "columns within which units were randomised, at any share")
+    cluster: str | None = option(None, "COL", "units with the same value are not independent")
+    cap: Text = option(None, "X|99.9%", "cap the outcome at a value, or at a quantile of all arms")
+    empty: Literal["zero", "unknown"] | None = option(
+        None, "zero|unknown", "what an empty outcome means"
+    )
+    missing: Names = option([], "-9999,99999", "codes for an unknown number or date, or 'none'")
+    arms: Names = option([], "A,B", "the arms to keep")
     control: Text = option(None, "VALUE", "the control arm, unless its label is plain")
     pool: bool = option(False, "", "compare all other arms together against the control")
     predictions: str | None = option(None, "COL", "your own model's predictions, as the index")
@@ -59,9 +91,11 @@ class Common(BaseModel):
     sheet: str | None = option(None, "NAME", "the sheet of a workbook")
 
     @model_validator(mode="after")
-    def _has_an_index(self) -> Self:
-        if not self.surrogates and not self.predictions:
-            raise ValueError("Name the early signals with --surrogates, or give --predictions.")
+    def _consistent(self) -> Self:
+        if self.cap is not None:
+            cap, percent = amount(self.cap, "--cap")
+            if percent and not 50 <= cap <= 100:
+                raise ValueError("A quantile for --cap must be from 50% to 100%.")
         if self.predictions and self.learner != "ols":
             raise ValueError("--predictions takes the place of --learner. Give only one.")
         return self
@@ -75,6 +109,13 @@ class Options(Common):
     enrolled: str | None = option(None, "COL", "each unit's enrollment date")
     window: str | None = option(None, "14d", "how long the outcome takes: in h, d or w")
     review: Text = option(None, "DATE", "the date of the review, which sets sample and labels")
+    known_after: Text = option(
+        None, "A=2d,B=6d", "how long after enrollment a surrogate is complete"
+    )
+    primary: Primary | None = option(
+        None, "METHOD", "fix the row to decide on, such as staged or ppi"
+    )
+    margin: Text = option(None, "M|M%", "also say whether a loss of more than this is ruled out")
     date_order: Literal["dmy", "mdy", "ymd"] | None = option(None, "dmy|mdy", "for 01/02/2026")
     unit: str | None = option(None, "COL", "the unit's id, to check for repeats")
     split: Text = option(None, "50,50", "the planned split, control first; or ARM=SHARE,...")
@@ -93,6 +134,10 @@ class Options(Common):
             raise ValueError(
                 "To set labels by date, give all of --enrolled, --window and --review."
             )
+        if self.known_after and not self.review:
+            raise ValueError("--known-after needs --enrolled, --window and --review.")
+        if self.margin is not None and amount(self.margin, "--margin")[0] < 0:
+            raise ValueError("Give --margin as the size of a loss, without a minus sign.")
         if self.history and not self.surrogates:
             raise ValueError("--history needs --surrogates, whose effects it weighs.")
         return self
@@ -101,6 +146,12 @@ class Options(Common):
 class BacktestOptions(Common):
     labeled: float = option(0.2, "SHARE", "the share of outcomes that each split keeps", gt=0, lt=1)
     replications: int = option(500, "R", "the number of splits", ge=2, le=100_000)
+
+    @model_validator(mode="after")
+    def _has_an_index(self) -> Self:
+        if not self.signals:
+            raise ValueError("Name the early signals with --surrogates, or give --predictions.")
+        return self
 
 
 class Entry(Options):

@@ -23,10 +23,11 @@ class Notice(Part):
 
     code: str
     message: str
+    grave: bool = False  # The primary interval cannot be trusted until the user acts.
 
 
-def notice(code: str, message: str) -> Notice:
-    return Notice(code=code, message=message)
+def notice(code: str, message: str, grave: bool = False) -> Notice:
+    return Notice(code=code, message=message, grave=grave)
 
 
 class Source(Part):
@@ -75,6 +76,44 @@ class Breakdown(Part):
     max_direct_effect: float | None
 
 
+class Means(Part):
+    treated: float
+    control: float
+
+
+class Relative(Part):
+    """The effect as a share of the control's mean."""
+
+    estimate: float
+    lower: float
+    upper: float
+
+
+class Margin(Part):
+    loss: float
+    relative: bool
+    ruled_out: bool | None
+
+
+class Period(Part):
+    """The units that enrolled from `start` until the next period's."""
+
+    start: str
+    units: int
+    treated: int
+    labeled: int
+
+
+class Bin(Part):
+    """Labeled units with a like index, and their means."""
+
+    index: float
+    outcome: float
+
+
+Conclusion = Literal["raises", "lowers", "unclear", "withheld"]
+
+
 class Sides(Part):
     treated: str
     control: str
@@ -84,14 +123,24 @@ class Comparison(Sides):
     primary: str
     counts: dict[str, Count]
     estimates: dict[str, Interval]
-    tuning: float = Field(alias="lambda")
-    gain: Gain
+    tuning: float | None = Field(alias="lambda")
+    gain: Gain | None
     diagnostic: Diagnostic | None
     blind_spot: BlindSpot | None
     breakdown: Breakdown | None
     warnings: list[Notice]
     p_value: float
     p_value_holm: float
+    conclusion: Conclusion | None = None
+    borderline: bool = False
+    primary_reason: str | None = None
+    broken: dict[str, str] = {}
+    means: Means | None = None
+    relative: Relative | None = None
+    margin: Margin | None = None
+    phases: list[Period] = []
+    enrollment: list[Period] = []
+    by_index: dict[str, list[Bin]] = {}
 
     @property
     def headline(self) -> Interval:

@@ -1,8 +1,12 @@
-"""The one exception that is the user's to fix."""
+"""The exceptions that are the user's to fix."""
 
 
 class InputError(ValueError):
     """A file, an option or a setting cannot be used. The message names the cause and the fix."""
+
+
+class TooEarly(InputError):
+    """Too few outcomes have matured. A later look may do."""
 
 
 def listing(names: list[str], most: int = 8) -> str:

@@ -39,6 +39,7 @@ LOOKS = {
     ),
     "ppi_cuped": Method("PPI++ with CUPED", "#117733", "D", "random labels, prior covariates"),
     "bounded": Method("Bounded mix", "#882255", "D", "the stated bound"),
+    "staged": Method("Staged", "#44AA99", "*", "the newest go on alike"),
     "": Method("Diagnostic", "#009E73", "^"),
 }
 LABELS = {method: look.label for method, look in LOOKS.items() if method} | {

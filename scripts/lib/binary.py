@@ -3,7 +3,7 @@
 import numpy as np
 
 from .arms import OUTCOME, Arms
-from .estimate import Array, Estimate, EstimationError, divide, first_true
+from .estimate import Array, Estimate, EstimationError, divide
 from .ppi import arm_means, arm_variances, ppi
 
 
@@ -20,8 +20,6 @@ def require_binary(arms: Arms, purpose: str) -> None:
 
 def ppi_binary(arms: Arms, weight: Array, alpha: float = 0.05) -> Estimate:
     """The estimate and its standard error are PPI++'s. Only the interval differs."""
-    from scipy.special import betaincinv
-
     require_binary(arms, "ppi_binary")
     labels = arms.labeled_size
     plain = arms.labeled.covariance[..., OUTCOME, OUTCOME] / labels
@@ -30,20 +28,17 @@ def ppi_binary(arms: Arms, weight: Array, alpha: float = 0.05) -> Estimate:
     gain = np.where(mixed, divide(plain, np.add(*arm_variances(arms, weight)), otherwise=1), 1)
     size = np.minimum(labels * gain, arms.size)
     rate = np.where(mixed, arm_means(arms, weight), arms.outcome_mean).clip(0, 1)
+    below, above = mover(rate, size, alpha)
+    estimate = ppi(arms, weight)
+    interval = estimate.value - below, estimate.value + above
+    return Estimate(estimate.value, estimate.variance, interval)
+
+
+def mover(rate: Array, size: Array, alpha: float) -> tuple[Array, Array]:
+    """How far the interval of a difference in rates reaches below its estimate, and above."""
+    from scipy.special import betaincinv
+
     shapes = size * rate + 0.5, size * (1 - rate) + 0.5
     below = (rate - betaincinv(*shapes, alpha / 2)).clip(0)
     above = (betaincinv(*shapes, 1 - alpha / 2) - rate).clip(0)
-    estimate = ppi(arms, weight)
-    lower = estimate.value - np.hypot(below[..., 1], above[..., 0])
-    upper = estimate.value + np.hypot(above[..., 1], below[..., 0])
-    return Estimate(estimate.value, estimate.variance, (lower, upper))
-
-
-def p_value(arms: Arms, weight: Array) -> float:
-    """For one experiment, the smallest α at which the interval leaves out zero."""
-
-    def excludes_zero(log_alpha: float) -> bool:
-        lower, upper = ppi_binary(arms, weight, np.exp(log_alpha)).bounds()
-        return bool(lower.item() > 0 or upper.item() < 0)
-
-    return float(np.exp(first_true(excludes_zero, np.log(1e-15), 0)))
+    return np.hypot(below[..., 1], above[..., 0]), np.hypot(above[..., 1], below[..., 0])

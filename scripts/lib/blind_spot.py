@@ -1,5 +1,7 @@
 """The biases that harm the surrogate index before the diagnostic sees them, in standard errors."""
 
+from functools import cache
+
 import numpy as np
 
 from .estimate import Array, critical_value, first_true, normal_cdf
@@ -10,6 +12,7 @@ def within(limit: Array | float, bias: Array | float) -> Array:
     return normal_cdf(np.subtract(limit, bias)) - normal_cdf(-np.add(limit, bias))
 
 
+@cache
 def damage_edge(coverage: float = 0.9, alpha: float = 0.05) -> float:
     """The bias, over SE(SI), at which the interval's coverage has fallen to `coverage`."""
     return first_true(lambda bias: within(critical_value(alpha), bias) <= coverage, 0, 40)

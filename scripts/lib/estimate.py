@@ -68,3 +68,13 @@ def first_true(holds: Callable[[float], Any], low: float, high: float, steps: in
         middle = (low + high) / 2
         low, high = (low, middle) if holds(middle) else (middle, high)
     return float(high)
+
+
+def p_value(bounds: Callable[[float], tuple[Any, Any]]) -> float:
+    """For one experiment, the smallest α at which its interval leaves out zero."""
+
+    def excludes_zero(log_alpha: float) -> bool:
+        lower, upper = bounds(float(np.exp(log_alpha)))
+        return bool(lower > 0 or upper < 0)
+
+    return float(np.exp(first_true(excludes_zero, np.log(1e-15), 0)))

@@ -13,6 +13,7 @@ from .hybrid import HYBRID_CONSTANT
 from .index import EIGENVALUE_FLOOR, Regression, cross_fit
 from .ppi import exact_weight
 from .sandwich import Joint, fixed_predictor, labeled_products, sandwich
+from .stages import Stages
 
 # Yields (replication, a chunk of its rows). If the argument is true, labeled rows are enough.
 Pieces = Callable[[bool], Iterable[tuple[int, Experiment]]]
@@ -32,6 +33,8 @@ class Settings:
     historical_index: Array | None = None
     # The estimated propensities of a piece's labeled rows. Without it, the labeled share is used.
     propensity: Callable[[Experiment], Array] | None = None
+    # Each replication's strata, clusters and late surrogates, which only `staged` can use.
+    stages: Sequence[Stages] = ()
 
 
 class Fit:

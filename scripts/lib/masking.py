@@ -1,6 +1,7 @@
 """Random splits of a finished experiment: subsample it, hide outcomes, and deal out folds."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,6 +63,7 @@ class Splits:
         self.labeled_rows: dict[tuple[int, int], Array] = {}
 
     def __call__(self, labeled_only: bool) -> Iterator[tuple[int, Experiment]]:
+        rngs = [] if labeled_only else deepcopy(self.rngs)  # Every pass sees the same splits.
         for chunk, rows in enumerate(self.data.chunks()):
             for split in range(len(self.rngs)):
                 counts = self.counts[split][chunk]
@@ -69,20 +71,17 @@ class Splits:
                     order = self.labeled_rows[split, chunk]
                     counts = counts * np.array([1, 0])[:, None, None]
                 else:
-                    order = self._deal(split, chunk)
+                    order = self._deal(rngs[split], split, chunk)
                 values = rows.take(order, axis=0)
                 values[counts[LABELED].sum() :, -1] = 0
                 yield split, Experiment(values, counts, self.data.layout)
 
-    def _deal(self, split: int, chunk: int) -> Array:
+    def _deal(self, rng: np.random.Generator, split: int, chunk: int) -> Array:
         """A random order within each arm, cut at the cells' counts, is a uniform split."""
-        if (split, chunk) in self.labeled_rows:
-            raise RuntimeError("Splits are drawn as they are read, so they serve a single Fit.")
         counts = self.counts[split][chunk].sum(axis=-1)
         sizes = self.data.sizes[chunk]
         control, treated = (
-            self.rngs[split].choice(sizes[arm], counts[:, arm].sum(), replace=False)
-            for arm in range(2)
+            rng.choice(sizes[arm], counts[:, arm].sum(), replace=False) for arm in range(2)
         )
         treated += sizes[0]
         first, second = counts[LABELED]

@@ -15,6 +15,8 @@ from .hybrid import hybrid
 from .limit import minimax_constant
 from .ppi import per_arm_weight, plugin_weight, ppi
 from .sandwich import Joint, first_stage_variance, fixed_predictor
+from .staged import as_estimate, fit_all, staged
+from .stages import Chunk
 
 
 def surrogate_index(fit: Fit, fitted: Callable[[Fit], Estimate]) -> Estimate:
@@ -49,6 +51,13 @@ def doubly_robust(fit: Fit) -> Estimate:
     return aipw.aipw(fit.arms, corrections)
 
 
+def in_stages(fit: Fit) -> Estimate:
+    fits = [staged(stages) for stages in fit.settings.stages] or fit_all(
+        lambda: ((number, Chunk.of(piece)) for number, piece in fit.pieces(False))
+    )
+    return as_estimate(fits, fit.settings.alpha)
+
+
 def with_plugin_si(fit: Fit) -> Joint:
     """The sandwich, with the plug-in variance in place of its entry for the surrogate index."""
     return Joint(baselines.surrogate_index(fit.arms), fit.joint.ppi, fit.joint.covariance)
@@ -64,6 +73,7 @@ METHODS: dict[str, Callable[[Fit], Estimate]] = {
     "hybrid": lambda fit: hybrid(fit.joint, fit.settings.c, fit.settings.alpha),
     "diagnostic": lambda fit: fit.joint.diagnostic,
     # Beyond the paper.
+    "staged": in_stages,
     "ppi_binary": lambda fit: ppi_binary(fit.arms, fit.weight, fit.settings.alpha),
     "ppi_cuped": lambda fit: ppi_cuped(fit.arms, fit.weight),
     "bounded": lambda fit: bounded(fit.joint, fit.settings.bound, fit.settings.alpha),
@@ -94,4 +104,5 @@ METHODS: dict[str, Callable[[Fit], Estimate]] = {
 def full_data_target(method: str, difference: float, whole: Callable[[], Fit]) -> float:
     """What a method aims at once a finished experiment is masked. `whole` fits it unmasked."""
     # The difference in means holds the very imbalance that an adjusted estimator removes.
-    return float(METHODS[method](whole()).value.item()) if method == "ppi_cuped" else difference
+    adjusted = method in ("ppi_cuped", "staged")
+    return float(METHODS[method](whole()).value.item()) if adjusted else difference

@@ -1,6 +1,7 @@
 """The options that settle what a file leaves open."""
 
 import io
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..common.errors import InputError
@@ -19,6 +20,7 @@ class Dialect:
     header_row: int | None = None
     sheet: str | int | None = None
     date_order: str | None = None
+    missing: Sequence[str] | None = None  # Codes for an unknown number or date.
 
     def __post_init__(self) -> None:
         sep = self.separator

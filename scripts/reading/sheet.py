@@ -1,16 +1,17 @@
 """The loaded columns, each interpreted as the analysis asks for it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..common.errors import InputError
-from .dates import Dates, parse_dates
+from .dates import Dates, parse_date, parse_dates
 from .dialect import Dialect
 from .labels import parse_labels
 from .names import locate
@@ -20,6 +21,7 @@ from .table import (
     CellError,
     Column,
     Table,
+    among,
     distinct,
     is_numeric,
     plain,
@@ -36,6 +38,7 @@ class Sheet:
         self.header, self.notes = table.header, table.notes
         self._table = table
         self._dialect = dialect
+        self.coded: dict[str, NDArray[np.bool_]] = {}  # The cells that held a code for unknown.
 
     def __len__(self) -> int:
         return self._table.size
@@ -51,7 +54,8 @@ class Sheet:
 
     def numbers(self, name: str) -> NDArray[np.floating[Any]]:
         """Finite floats, NaN where empty. The array may be the user's own, and is read-only."""
-        with self._cells(name) as column:
+        with self._cells(name) as cells:
+            column, coded = self._without_codes(cells)
             if isinstance(column, np.ndarray):
                 values = column.view()
             elif is_numeric(column):
@@ -63,6 +67,10 @@ class Sheet:
                     column, self._dialect.decimal, self._table.separator, lambda: self._file_mark
                 )
             refuse(np.isinf(values), "is infinite. Correct the cell, or leave it empty.")
+        if codes := self._codes(float):
+            coded = coded | np.isin(values, np.array(codes, values.dtype))
+            values = np.where(coded, np.nan, values)
+        self.coded[name] = coded
         values.flags.writeable = False
         return values
 
@@ -87,7 +95,26 @@ class Sheet:
     def dates(self, name: str) -> Dates:
         """Whole seconds, in UTC where a zone is given, and NaT where empty."""
         with self._cells(name) as column:
-            return parse_dates(column, self._dialect.date_order)
+            dates = parse_dates(self._without_codes(column)[0], self._dialect.date_order)
+        if codes := self._codes(lambda code: parse_date(code, self._dialect.date_order)):
+            days = np.array(codes, "datetime64[D]")
+            return np.where(np.isin(dates.astype(days.dtype), days), np.datetime64("NaT"), dates)
+        return dates
+
+    def _without_codes(self, column: Column) -> tuple[Column, NDArray[np.bool_]]:
+        """Text that is one of the codes becomes empty, before it can be refused."""
+        if not self._dialect.missing or is_numeric(column) or pa.types.is_temporal(column.type):
+            return column, np.zeros(len(column), dtype=bool)
+        codes = [code.strip().lower() for code in self._dialect.missing]
+        coded = among(pc.utf8_lower(trimmed(column)), codes)
+        return pc.if_else(coded, None, plain(column)), coded
+
+    def _codes(self, parse: Callable[[str], Any]) -> list[Any]:
+        parsed = []
+        for code in self._dialect.missing or ():
+            with suppress(ValueError):
+                parsed.append(parse(code))
+        return parsed
 
     def _index(self, name: str) -> int:
         return locate(name, self._table.header, self.name)

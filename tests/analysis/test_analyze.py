@@ -86,7 +86,7 @@ def test_ppi_stays_primary_when_the_diagnostic_warns():
 def test_alpha_moves_every_interval():
     frame = export().assign(y=lambda frame: (frame.y > 3).where(frame.y.notna()).astype(float))
     wide, narrow = (first(frame, alpha=alpha, max_direct_effect=0.01) for alpha in (0.01, 0.2))
-    assert len(wide["estimates"]) == 8
+    assert len(wide["estimates"]) == 9
     for method, one in narrow["estimates"].items():
         assert wide["estimates"][method]["lower"] < one["lower"] < one["upper"], method
         assert one["upper"] < wide["estimates"][method]["upper"], method
@@ -98,6 +98,9 @@ def test_each_arm_is_compared_on_its_own_rows_with_holm_p_values():
     comparisons = analyze(frame, **ROLES, control=" OLD").to_dict()["comparisons"]
     assert [one["treated"] for one in comparisons] == ["b", "c", "d"]
     alone = first(frame[frame.arm.isin(["old", "c"])], control="old")
+    # The staged row averages over the covariates of all arms.
+    staged = comparisons[1]["estimates"].pop("staged")
+    assert staged == pytest.approx(alone["estimates"].pop("staged"), abs=0.002)
     assert comparisons[1]["estimates"] == alone["estimates"]
     adjusted = multipletests([one["p_value"] for one in comparisons], method="holm")[1]
     assert [one["p_value_holm"] for one in comparisons] == pytest.approx(adjusted)

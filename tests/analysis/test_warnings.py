@@ -128,7 +128,7 @@ def test_the_verdict_points_to_a_warning_that_undermines_it():
 def test_an_outlier_is_blamed_for_a_small_gain_where_the_index_fits():
     frame = export()
     frame.loc[frame.y.isna().idxmax(), "s"] = 9999
-    assert "extreme values" in " ".join(str(analyze(frame, **ROLES)).split())
+    assert "extreme values" in " ".join(str(analyze(frame, **ROLES, primary="ppi")).split())
 
 
 @pytest.mark.parametrize(

@@ -16,8 +16,8 @@ from scripts.lib.index import predict
 from scripts.lib.logistic import fit_logistic
 from scripts.lib.methods import METHODS
 
-# These have references of their own, in test_comparisons and test_extensions.
-ELSEWHERE = {"cuped", "hard_switch", "ppi_binary", "ppi_cuped", "bounded"}
+# These have references of their own, in test_comparisons, test_extensions and test_staged.
+ELSEWHERE = {"cuped", "hard_switch", "ppi_binary", "ppi_cuped", "bounded", "staged"}
 WALD = [method for method in METHODS if method not in ELSEWHERE and "hybrid" not in method]
 HYBRIDS = {"hybrid": lambda rows: rows.sandwich, "hybrid_plugin_var": Reference.plugin_sandwich}
 

@@ -10,9 +10,9 @@ from scipy.stats import foldnorm
 from statsmodels.stats.proportion import proportion_confint
 
 from scripts.common.errors import InputError
-from scripts.lib.binary import p_value, ppi_binary
+from scripts.lib.binary import ppi_binary
 from scripts.lib.bounded import bounded, breakdown, folded_critical_value
-from scripts.lib.estimate import Estimate, EstimationError
+from scripts.lib.estimate import Estimate, EstimationError, p_value
 from scripts.lib.experiment import Experiment
 from scripts.lib.fit import Fit
 from scripts.lib.index import predict
@@ -84,7 +84,8 @@ def test_the_limits_are_taken_at_the_effective_sample_size():
 
 def test_the_interval_touches_zero_at_the_p_value():
     fitted = fit(columns("binary"))
-    lower, _ = ppi_binary(fitted.arms, fitted.weight, p_value(fitted.arms, fitted.weight)).bounds()
+    p = p_value(lambda alpha: ppi_binary(fitted.arms, fitted.weight, alpha).bounds())
+    lower, _ = ppi_binary(fitted.arms, fitted.weight, p).bounds()
     assert lower.item() == pytest.approx(0, abs=1e-9)
 
 

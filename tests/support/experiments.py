@@ -7,8 +7,9 @@ from scripts.lib.fit import Fit, Settings
 from scripts.lib.methods import METHODS
 
 KINDS = ["continuous", "binary", "multi_surrogate", "unequal_arms", "harmful_index"]
-# All but the one for 0/1 outcomes, and CUPED, whose uncentred slope moves with a shift.
-GENERAL = [method for method in METHODS if method not in ("ppi_binary", "cuped")]
+# All but the one for 0/1 outcomes, CUPED, whose uncentred slope moves with a shift, and the staged
+# estimator, which has no index.
+GENERAL = [method for method in METHODS if method not in ("ppi_binary", "cuped", "staged")]
 
 
 def columns(kind="continuous", n=1_500, labeled_share=0.3, seed=0):

@@ -5,29 +5,91 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import chdtrc
 
-from ..results import Notice, notice
+from ...common.errors import InputError
+from ...lib.estimate import Array
+from ...lib.staged import Staged
+from ..results import Notice, Period, notice
+from ..sample.design import Design
 from ..sample.units import Sample
 from . import LEVEL
 
 
 def sample_ratio(sample: Sample, split: str) -> Iterator[Notice]:
-    sizes = sample.arms.sizes
-    expected = sizes.sum() * sample.arms.planned_shares(split)
+    try:
+        arms, shares = sample.arms, sample.arms.planned_shares(split)
+    except InputError:  # The plan may name an arm that is too small to analyse.
+        arms, shares = sample.assigned, sample.assigned.planned_shares(split)
+    sizes, what = arms.sizes, "units"
+    if (cluster := sample.columns.cluster) is not None:
+        counts = np.array([len(np.unique(cluster[arms.codes == arm])) for arm in range(len(sizes))])
+        if counts.sum() < 1.2 * len(np.unique(cluster[arms.codes >= 0])):
+            sizes, what = counts, "clusters"
+    expected = sizes.sum() * shares
     if (p := chdtrc(len(sizes) - 1, ((sizes - expected) ** 2 / expected).sum())) < LEVEL:
-        arms = zip(sample.arms.names, sizes, expected, strict=True)
-        found = "; ".join(f"'{name}' has {size:,}, not {plan:,.0f}" for name, size, plan in arms)
+        found = "; ".join(
+            f"'{name}' has {size:,} {what}, not {planned:,.0f}"
+            for name, size, planned in zip(arms.names, sizes, expected, strict=True)
+        )
         yield notice(
             "sample_ratio_mismatch",
             f"The arms do not match the planned split (p = {p:.1g}): {found}. Assignment or "
-            "logging may be broken, which no estimator repairs.",
+            "logging may be broken, which no estimator repairs. If the plan was another, or a "
+            "ramp, correct --split or leave it out.",
+            grave=True,
         )
 
 
-def repeated_units(sample: Sample, column: str) -> Iterator[Notice]:
-    codes, _ = sample.sheet.labels(column)
-    if repeated := int((np.bincount(codes[(sample.arms.codes >= 0) & (codes >= 0)]) > 1).sum()):
+def repeated_units(sample: Sample, ids: Array, column: str) -> Iterator[Notice]:
+    rows = np.flatnonzero((sample.arms.codes >= 0) & (ids >= 0))
+    if not (repeated := int((np.bincount(ids[rows]) > 1).sum())):
+        return
+
+    def spread_over(groups: Array) -> int:
+        """How many ids have rows in more than one group."""
+        one_of_them = np.zeros(ids.max() + 1, groups.dtype)
+        one_of_them[ids[rows]] = groups[rows]
+        return len(np.unique(ids[rows][one_of_them[ids[rows]] != groups[rows]]))
+
+    cluster = sample.columns.cluster
+    unsettled = cluster is None or spread_over(cluster) > 0
+    if mixed := spread_over(sample.arms.codes):
+        advice = f"Remove them, or give --cluster {column} to keep their rows as they are."
+        yield notice(
+            "units_in_several_arms",
+            f"{mixed:,} ids in '{column}' have rows in more than one arm, so they may have had "
+            f"both treatments, which blurs the effect. {advice if unsettled else ''}".strip(),
+            grave=unsettled,
+        )
+    if unsettled:
         yield notice(
             "repeated_units",
             f"{repeated:,} ids in '{column}' have several rows. Rows count as independent, so the "
-            "intervals are too narrow. Aggregate to one row a unit.",
+            f"intervals are too narrow. Give --cluster {column}, or aggregate to one row a unit.",
+            grave=True,
+        )
+
+
+def ramp(phases: list[Period]) -> Iterator[Notice]:
+    if phases:
+        shares = (f"{one.treated / max(one.units, 1):.0%} from {one.start}" for one in phases)
+        yield notice(
+            "split_changes",
+            f"The treated share changes over enrollment: {', '.join(shares)}. The staged row "
+            "compares the arms within these phases. The other rows mistake a trend for an effect.",
+        )
+
+
+def overlap(design: Design, fitted: Staged) -> Iterator[Notice]:
+    if design.dropped:
+        yield notice(
+            "no_overlap",
+            f"{design.dropped:,} units are in a stratum or phase that has only one of the arms. "
+            "The staged row leaves them out, and gives the effect on the others.",
+        )
+    units = fitted.moments.counts.sum(axis=(0, 1))
+    if share := units[fitted.borrowed].sum() / units.sum():
+        yield notice(
+            "unlabeled_strata",
+            f"{share:.1%} of units are in a stratum or phase with next to no labels yet. Given "
+            "their signals, the staged row takes the effect there to be the labeled ones' average.",
         )

@@ -13,25 +13,30 @@ from . import FEW_LABELS, LEVEL
 WAVES = 5
 
 
-def drift(pair: Pair, surrogates: list[str]) -> Iterator[Notice]:
+def drift(pair: Pair) -> Iterator[Notice]:
     """Is each surrogate's effect the same in all waves of enrollment? Cochran's Q."""
-    if pair.sample.enrolled is None:
+    columns, signals = pair.sample.columns, pair.sample.signals
+    if columns.enrolled is None or not signals:
         return
-    enrolled = pair.sample.enrolled[pair.rows]
-    dated = ~np.isnat(enrolled)
-    if not dated.any():
+    dated = np.flatnonzero(~np.isnat(columns.enrolled[pair.rows]))
+    if columns.cluster is not None:  # One unit from each is independent.
+        dated = dated[np.unique(columns.cluster[pair.rows[dated]], return_index=True)[1]]
+    if not len(dated):
         return
-    times, rows = enrolled[dated].astype(np.int64), pair.rows[dated]
+    rows = pair.rows[dated]
+    times = columns.enrolled[rows].view(np.int64)
     # A wave never splits the units of one date.
-    edges = np.quantile(times, np.arange(1, WAVES) / WAVES, method="lower")
+    edges = np.quantile(
+        times[:: len(times) // 10**6 + 1], np.arange(1, WAVES) / WAVES, method="lower"
+    )
     cells = 2 * (np.searchsorted(edges, times) + (times == times.max())) + pair.treated[dated]
-    predictors = pair.sample.predictors
-    for name, column in zip(
-        surrogates, predictors.surrogates + predictors.predictions, strict=True
-    ):
-        values = column(rows).astype(float)
-        values -= values.mean()
-        sums = np.array([np.bincount(cells, values**power, 2 * WAVES + 2) for power in range(3)])
+    for name, column in signals.items():
+        values = column[rows].astype(float)
+        known = ~np.isnan(values)
+        values, own = values[known] - values[known][:1].sum(), cells[known]
+        sums = np.array(
+            [np.bincount(own, terms, 2 * WAVES + 2) for terms in (None, values, values**2)]
+        )
         sums = sums.reshape(3, -1, 2)
         size, total, squares = sums[:, sums[0].min(axis=-1) >= FEW_LABELS]
         effects = np.diff(total / size).ravel()
@@ -39,7 +44,7 @@ def drift(pair: Pair, surrogates: list[str]) -> Iterator[Notice]:
         if (waves := np.count_nonzero(weights)) < 2:
             continue
         statistic = weights @ (effects - np.average(effects, weights=weights)) ** 2
-        if (p := chdtrc(waves - 1, statistic)) < LEVEL / len(surrogates):
+        if (p := chdtrc(waves - 1, statistic)) < LEVEL / len(signals):
             yield notice(
                 "surrogate_drift",
                 f"The effect on '{name}' changes across waves of enrollment (p = {p:.1g}), from "

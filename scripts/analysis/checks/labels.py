@@ -9,8 +9,10 @@ from ...lib.arms import Arms
 from ...lib.estimate import divide
 from ...lib.index import pseudo_inverse
 from ..results import Notice, notice
+from ..sample.design import Design
 from ..sample.pair import Pair
 from . import FEW_LABELS, LEVEL
+from .balance import differs_by_arm
 
 FEW_EVENTS = 30
 
@@ -39,16 +41,25 @@ def scarcity(pair: Pair) -> Iterator[Notice]:
             )
 
 
-def labeled_shares(pair: Pair) -> Iterator[Notice]:
+def share_p_value(pair: Pair) -> float:
+    """Of the arms' difference in their labeled shares."""
     units, labels = np.array([(side.units, side.labeled) for side in pair.counts.values()]).T
     shares, pooled = labels / units, labels.sum() / units.sum()
     statistic = divide((shares[0] - shares[1]) ** 2, pooled * (1 - pooled) * (1 / units).sum())
-    if (p := chdtrc(1, statistic)) < LEVEL:
+    return float(chdtrc(1, statistic))
+
+
+def labeled_shares(pair: Pair, design: Design) -> Iterator[Notice]:
+    """A ramp, or clusters that matured together, may explain a difference."""
+    if (p := share_p_value(pair)) < LEVEL and differs_by_arm(
+        design, pair.sample.labeled.take
+    ) < 10 * LEVEL:
+        shares = [side.labeled / side.units for side in pair.counts.values()]
         yield notice(
             "labeled_share_differs",
             f"{shares[0]:.1%} of '{pair.names['treated']}' is labeled, but {shares[1]:.1%} of "
             f"'{pair.names['control']}' (p = {p:.1g}). If treatment decides who gets an outcome, "
-            "PPI++ is biased.",
+            "every row is biased.",
         )
 
 
@@ -69,5 +80,6 @@ def labeled_balance(arms: Arms, predicted: bool) -> Iterator[Notice]:
         yield notice(
             "labeled_units_differ",
             f"Labeled units differ from unlabeled ones in their surrogates or covariates "
-            f"(p = {p:.1g}). Labeled-only and PPI++ assume that they do not.",
+            f"(p = {p:.1g}). Labeled-only and PPI++ assume that they do not. The staged row "
+            "allows for it.",
         )

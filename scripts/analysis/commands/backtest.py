@@ -1,25 +1,32 @@
 """`backtest`: hide most outcomes of a finished experiment many times, and score each estimator."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...common.errors import InputError
 from ...lib import scoring
-from ...lib.estimate import EstimationError
+from ...lib.estimate import Array, EstimationError
 from ...lib.fit import Fit, Settings
 from ...lib.masking import MINIMUM_ARM_LABELS, Finished, Splits, split_counts
 from ...lib.methods import METHODS, full_data_target
 from ...lib.scoring import Columns, columns_of, join
+from ...lib.staged import as_estimate, staged
+from ...lib.stages import Stages
 from ...lib.streams import generator
 from .. import results
-from ..estimates.comparison import methods_for, no_variation
+from ..checks import values
+from ..estimates.indexed import methods_for, no_variation
 from ..options import BacktestOptions, checked
 from ..rendering import terminal
 from ..results import Notice, notice
-from ..sample.pair import Pair, boosted
-from ..sample.units import load
+from ..sample.columns import read_columns
+from ..sample.design import Design
+from ..sample.pair import Pair, boosted, pairs
+from ..sample.units import Sample
 from .origin import heading
 
 METRICS = ("bias", "rel_bias", "rmse", "coverage", "width", "power", "wrong_sign", "re")
@@ -34,14 +41,13 @@ class Backtest(results.Backtest):
 def backtest(data: Any, /, **options: Any) -> Backtest:
     """The options are those of `surrogate-metrics backtest --help`, with underscores."""
     settings = checked(BacktestOptions, options)
-    sample = load(data, settings)
-    notices = list(sample.notices)
+    sample = Sample.at_review(read_columns(data, settings), settings)
+    notices = [*sample.notices, *values.suspect_codes(sample, settings)]
     if count := sample.left_out["without_outcome"]:
         message = f"{count:,} rows have no outcome and are left out, so the target is the others'."
         notices.append(notice("missing_outcomes", message))
     comparisons = []
-    for name, arms in sample.arms.comparisons(settings.pool).items():
-        pair = Pair(sample, name, arms, settings.seed)
+    for pair in pairs(sample, settings):
         if not any(map(np.ptp, pair.outcomes.values())):
             raise no_variation(settings.outcome)
         warnings = notices + list(topped_up(pair, settings.labeled))
@@ -63,12 +69,14 @@ def topped_up(pair: Pair, share: float) -> Iterator[Notice]:
 
 
 def score(pair: Pair, settings: BacktestOptions, warnings: list[Notice]) -> results.Masked:
-    treated, control = (values.mean(dtype=float) for values in pair.outcomes.values())
+    treated, control = (side.mean(dtype=float) for side in pair.outcomes.values())
     target = float(treated - control)
-    splits = replicate(pair, settings, target)
+    stages = Design.of(pair).stages
+    splits = replicate(pair, stages, settings, target)
+    whole = partial(Fit, pair.pieces("ols"), Settings(stages=[stages]))
     diagnostic, methods = splits.pop("diagnostic"), {}
     for method, columns in splits.items():
-        columns["tau"][:] = full_data_target(method, target, lambda: Fit(pair.pieces("ols")))
+        columns["tau"][:] = full_data_target(method, target, whole)
         with np.errstate(all="ignore"):
             measured = scoring.estimator(columns, splits)
             methods[method] = {"target": float(columns["tau"][0])} | {
@@ -86,8 +94,11 @@ def score(pair: Pair, settings: BacktestOptions, warnings: list[Notice]) -> resu
     )
 
 
-def replicate(pair: Pair, settings: BacktestOptions, target: float) -> dict[str, Columns]:
-    rows = np.ascontiguousarray(pair.values(np.argsort(pair.treated, kind="stable")))
+def replicate(
+    pair: Pair, stages: Stages, settings: BacktestOptions, target: float
+) -> dict[str, Columns]:
+    order = np.argsort(pair.treated, kind="stable")
+    rows = np.ascontiguousarray(pair.values(order))
     data = Finished(lambda: [rows], np.bincount(pair.treated)[None], pair.layout)
     methods, parts = [*methods_for(pair), "diagnostic"], []
     batch = max(BATCH_VALUES // max(rows.size, 200 * pair.layout.width**2), 1)
@@ -102,7 +113,19 @@ def replicate(pair: Pair, settings: BacktestOptions, target: float) -> dict[str,
             fit = Fit.of(grown, Settings(settings.alpha))
         else:
             fit = Fit(pieces, Settings(settings.alpha))
+        estimates = {method: METHODS[method](fit) for method in methods}
+        labeled = (pair.rows[order[pieces.labeled_rows[split, 0]]] for split in range(len(rngs)))
+        estimates["staged"] = as_estimate(
+            [staged(masked(stages, kept)) for kept in labeled], settings.alpha
+        )
         parts.append(
-            {name: columns_of(METHODS[name](fit), target, settings.alpha) for name in methods}
+            {method: columns_of(estimates[method], target, settings.alpha) for method in estimates}
         )
     return join(parts)
+
+
+def masked(stages: Stages, labeled: Array) -> Stages:
+    """With the outcome known in these rows alone."""
+    depth = np.minimum(stages.depth, len(stages.widths) - 2)
+    depth[labeled] += 1
+    return replace(stages, depth=depth)

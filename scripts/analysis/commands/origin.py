@@ -21,7 +21,11 @@ def heading(data: Any, sample: Sample, settings: Common) -> dict[str, Any]:
         if path.is_file() and path.stat().st_size <= LARGEST_HASHED:
             with path.open("rb") as file:
                 checksum = hashlib.file_digest(file, "sha256").hexdigest()
-    source = {"name": sample.sheet.name, "sha256": checksum, "rows": len(sample.sheet)}
+    source = {
+        "name": sample.columns.sheet.name,
+        "sha256": checksum,
+        "rows": len(sample.columns.sheet),
+    }
     return {
         "format": 1,
         "version": __version__,

@@ -1,229 +1,143 @@
-"""One comparison's estimates, diagnostic, blind spot and warnings."""
+"""One comparison: every row, the primary one, and what could overturn it."""
 
-from collections.abc import Iterator
-from math import erfc, sqrt
+from dataclasses import replace
 
 import numpy as np
 
-from ...common.errors import InputError
-from ...lib import binary
-from ...lib.aipw import PROPENSITY_RANGE
-from ...lib.arms import INDEX, OUTCOME, Arms
-from ...lib.blind_spot import damage_edge, detection_edge
-from ...lib.bounded import breakdown
-from ...lib.estimate import Array, Estimate, divide
-from ...lib.fit import Fit, Settings
-from ...lib.index import ROUNDING
+from ...common.errors import TooEarly
+from ...lib.estimate import Array, EstimationError, p_value
+from ...lib.fit import Fit
 from ...lib.methods import METHODS
-from ..checks import labels
-from ..checks.drift import drift
+from ...lib.staged import Staged, staged
+from ..checks import every, labels
 from ..options import Options
-from ..results import BlindSpot, Breakdown, Comparison, Diagnostic, Gain, Interval, Notice, notice
+from ..results import Bin, Comparison, Notice, notice
+from ..sample.design import Design
 from ..sample.pair import Pair
-from .nuisance import labeling_model
+from ..sample.periods import periods
+from . import effect, primary
+from .indexed import Indexed, borderline, indexed, no_variation
 
-WARNING_LEVEL = 0.1
-TRUST_THE_INDEX = ("si", "hybrid", "bounded", "cp")
-# Nearer to AIPW's floor, clipping would bias its estimate and shrink its interval.
-SMALLEST_MODELED_SHARE = 2 * PROPENSITY_RANGE[0]
-EXACT_INDEX = (
-    "The index matches every labeled outcome exactly, so the diagnostic is left out. Check that "
-    "no surrogate, covariate or prediction is a copy of the outcome."
-)
+BINS, MOST_CELLS = 10, 10**6
+
+
+def fit_staged(pair: Pair, design: Design, outcome: str, record: Array | None = None) -> Staged:
+    if not pair.binary and not any(map(np.ptp, pair.outcomes.values())):
+        raise no_variation(outcome)
+    try:
+        return staged(design.stages, record)
+    except EstimationError as error:
+        raise _too_few(pair, error) from None
+
+
+def _too_few(pair: Pair, error: EstimationError) -> TooEarly:
+    return TooEarly(f"Too few labels for arm '{pair.names['treated']}' and the control. {error}")
 
 
 def compare(
     pair: Pair, options: Options, proxy_weights: Array | None, shared: list[Notice]
 ) -> Comparison:
     """`shared` are the warnings about the whole sample."""
-    fit, selection = _fitted(pair, options, proxy_weights)
-    informative = has_signal(fit.arms, pair)
-    estimates, flat = _estimates(fit, pair, options, informative)
-    primary = "ppi_binary" if pair.binary else "ppi"
-    gain = _gain(fit)
-    exact = gain.r_squared > 1 - 1e-9  # The diagnostic would divide by rounding error.
-    diagnostic = _diagnostic(fit) if "si" in estimates and not exact else None
-    p_value = estimates[primary].p_value
-    assert p_value is not None
+    design = Design.of(pair)
+    fitted = fit_staged(pair, design, options.outcome)
+    flaws = list(primary.flaws_of(pair, design, fitted))
+    needed = not primary.reasons_for_staged(pair, options, flaws)
+    rows = _paper_rows(pair, design, options, proxy_weights, needed)
+    phases = periods(pair, design.cuts) if len(design.cuts) else []
+    checked = list(every.of_pair(pair, design, fitted, phases, options))
+    flaws += primary.flaws_among(rows.notices + checked)
+    estimates = rows.estimates | {"staged": effect.staged_interval(fitted, options.alpha)}
+    method, reason = primary.choose(
+        pair, options, primary.reasons_for_staged(pair, options, flaws), estimates
+    )
+    interval = estimates[method]
+    warnings = [*shared, *primary.overruled(method, flaws), *rows.notices, *checked]
+    if any(flaw.biases for flaw in flaws):  # Then the diagnostic compares two broken rows.
+        warnings = [warning for warning in warnings if warning.code != "surrogacy_doubted"]
+    withheld = any(warning.grave for warning in warnings)
+    control, covariance = effect.levels(method, pair, fitted, rows.fit)
+    relative = effect.relative(interval, control, covariance, options.alpha)
+    p = _p_value(method, rows) if interval.p_value is None else interval.p_value
     return Comparison(
         treated=pair.names["treated"],
         control=pair.names["control"],
-        primary=primary,
+        primary=method,
         counts=pair.counts,
-        estimates=estimates,
-        **{"lambda": fit.weight.item()},
-        gain=gain,
-        diagnostic=diagnostic,
-        blind_spot=_blind_spot(fit) if diagnostic else None,
-        breakdown=_breakdown(fit) if diagnostic else None,
-        warnings=[
-            *shared,
-            *_fallbacks(pair, informative, flat, exact),
-            *labels.scarcity(pair),
-            *selection,
-            *drift(pair, options.signals),
-            *_disagreement(diagnostic),
-        ],
-        p_value=p_value,
-        p_value_holm=p_value,
+        estimates={method: interval} | estimates,
+        **{"lambda": rows.tuning},
+        gain=rows.gain,
+        diagnostic=rows.diagnostic,
+        blind_spot=rows.blind_spot,
+        breakdown=rows.breakdown,
+        warnings=sorted(warnings, key=lambda warning: not warning.grave),
+        p_value=p,
+        p_value_holm=p,
+        conclusion=effect.conclusion(interval.lower, interval.upper, withheld),
+        borderline=method in ("ppi", "ppi_binary") and borderline(pair, options, method, interval),
+        primary_reason=reason,
+        broken=primary.broken(estimates, flaws),
+        means=effect.means_of(interval, control),
+        relative=relative,
+        margin=effect.margin_of(options.margin, interval, relative, withheld)
+        if options.margin
+        else None,
+        phases=phases,
+        enrollment=periods(pair),
+        by_index=_by_index(pair),
     )
 
 
-def _fitted(pair: Pair, options: Options, proxy_weights: Array | None) -> tuple[Fit, list[Notice]]:
-    """The fit, and any warnings that labels are selected. Those make AIPW model the labels."""
-    plain = Fit(pair.pieces(options.learner))
-    unequal = list(labels.labeled_shares(pair))
-    selection = unequal + list(labels.labeled_balance(plain.arms, pair.layout.predicted))
-    possible = (plain.arms.labeled_size / plain.arms.size).min() >= SMALLEST_MODELED_SHARE
-    obstacle = f"AIPW cannot model labels below {SMALLEST_MODELED_SHARE:.0%} of an arm."
-    if options.propensity and not possible:
-        raise InputError(f"{obstacle} Leave out --propensity, or wait for more outcomes.")
-    modeled = possible and (selection or options.propensity) and not pair.labeled.all()
-    if proxy_weights is not None:
-        proxy_weights = np.pad(proxy_weights, (0, pair.layout.surrogates - len(proxy_weights)))
-    settings = Settings(
-        alpha=options.alpha,
-        bound=options.max_direct_effect or 0,
-        proxy_weights=proxy_weights,
-        propensity=labeling_model(pair) if modeled else None,
-        share_by_arm=bool(unequal),
+def _paper_rows(
+    pair: Pair, design: Design, options: Options, proxy_weights: Array | None, needed: bool
+) -> Indexed:
+    """Where the staged row is primary, it does not wait for an index that cannot be fitted."""
+    notices = []
+    if options.signals:
+        try:
+            return indexed(pair, design, options, proxy_weights)
+        except EstimationError as error:
+            if needed:
+                raise _too_few(pair, error) from None
+            notices.append(
+                notice("few_labels", f"The rows that need an index are left out. {error}")
+            )
+    notices += labels.labeled_shares(pair, design)
+    plain = effect.labeled_only(pair, options.alpha)
+    return Indexed(estimates={"lo": plain} if plain.se else {}, notices=notices)
+
+
+def _p_value(method: str, rows: Indexed) -> float:
+    """For a row whose interval is not Wald's."""
+    fit = rows.fit
+    assert fit
+    return p_value(
+        lambda alpha: METHODS[method](
+            Fit(fit.pieces, replace(fit.settings, alpha=alpha), fit)
+        ).bounds()
     )
-    advice = "Compare with AIPW, which here models who is labeled." if possible else obstacle
-    advised = [notice(warning.code, f"{warning.message} {advice}") for warning in selection]
-    return Fit(plain.pieces, settings, like=plain), advised
 
 
-def _estimates(
-    fit: Fit, pair: Pair, options: Options, informative: bool
-) -> tuple[dict[str, Interval], list[str]]:
-    """The intervals, and the methods that are left out because theirs would have no width."""
-    methods = methods_for(pair)
-    if options.history:
-        methods.append("cp")
-    if options.max_direct_effect is not None:
-        methods.append("bounded")
-    intervals = {
-        method: _interval(method, fit)
-        for method in methods
-        if informative or method not in TRUST_THE_INDEX
+def _by_index(pair: Pair) -> dict[str, list[Bin]]:
+    """Each arm's mean outcome in tenths of one linear index, which is fitted to both."""
+    predictors, labeled = pair.sample.predictors, np.flatnonzero(pair.labeled)
+    labeled = labeled[:: len(labeled) * pair.layout.width // MOST_CELLS + 1]
+    if not pair.sample.signals or len(labeled) < 5 * pair.layout.width:
+        return {}
+    rows, treated = pair.rows[labeled], pair.treated[labeled]
+    columns, outcome = (
+        np.array(predictors.take(rows), dtype=float).T,
+        pair.sample.outcome[rows].astype(float),
+    )
+    columns = (columns - columns.mean(axis=0)) / np.ptp(columns, axis=0).clip(1e-300)
+    index = outcome.mean() + columns @ np.linalg.lstsq(columns, outcome - outcome.mean())[0]
+    # Where most units share one value, as non-buyers do, the bins go to the others.
+    distinct = np.unique(index)
+    bins = np.searchsorted(distinct[len(distinct) * np.arange(BINS) // BINS], index, side="right")
+    return {
+        side: [
+            Bin(index=index[inside].mean(), outcome=outcome[inside].mean())
+            for number in np.unique(bins)
+            if (inside := (bins == number) & in_arm).sum() > 2
+        ]
+        for side, in_arm in (("treated", treated), ("control", ~treated))
     }
-    # Rounding leaves an interval a little width where it should have none.
-    negligible = 1e-7 * max(float(np.ptp(np.concatenate([*pair.outcomes.values()]))), 1e-300)
-    flat = [method for method, ends in intervals.items() if ends.upper - ends.lower <= negligible]
-    if not pair.binary and {"lo", "ppi"} <= set(flat):
-        raise no_variation(options.outcome)
-    if methods[0] in flat:
-        raise InputError(
-            f"'{options.outcome}' follows exactly from the surrogates, which no real outcome does. "
-            "Check that none of them is a copy of it."
-        )
-    return {method: intervals[method] for method in intervals if method not in flat}, flat
-
-
-def no_variation(outcome: str) -> InputError:
-    return InputError(
-        f"'{outcome}' does not vary among the labeled units of either arm, so its uncertainty "
-        "cannot be estimated. Check --outcome, or wait for more outcomes."
-    )
-
-
-def methods_for(pair: Pair) -> list[str]:
-    methods = ["ppi", "lo", "aipw"]
-    if pair.binary:
-        methods.insert(0, "ppi_binary")
-    if pair.layout.covariates:
-        methods.append("ppi_cuped")
-    return [*methods, "si", "hybrid"]
-
-
-def has_signal(arms: Arms, pair: Pair) -> bool:
-    """Whether any surrogate, or the given predictions, varies among the labeled units."""
-    sums = arms.labeled.products[0].sum(axis=0)
-    squares = sums.diagonal()
-    varies = squares - sums[0] ** 2 / sums[0, 0] > ROUNDING * squares
-    return bool(varies[pair.layout.signal_columns].any())
-
-
-def _interval(method: str, fit: Fit) -> Interval:
-    estimate = METHODS[method](fit)
-    lower, upper = estimate.bounds(fit.settings.alpha)
-    numbers = {"estimate": estimate.value, "se": estimate.se, "lower": lower, "upper": upper}
-    if "weight" in estimate.details:
-        numbers["weight"] = estimate.details["weight"]
-    fields = {name: value.item() for name, value in numbers.items()}
-    if method == "ppi_binary":
-        fields["p_value"] = binary.p_value(fit.arms, fit.weight)
-    elif estimate.interval is None:
-        fields["p_value"] = _p_value(estimate)
-    if method == "aipw":
-        fields["propensity"] = "estimated" if fit.settings.propensity else "labeled share"
-    return Interval(**fields)
-
-
-def _p_value(estimate: Estimate) -> float:
-    return erfc(abs(estimate.statistic.item()) / sqrt(2))
-
-
-def _gain(fit: Fit) -> Gain:
-    """PPI++'s precision over labeled-only's, and the two things that limit it."""
-    arms = fit.arms
-    moments = arms.labeled.covariance[0].sum(axis=0)
-    explained = divide(
-        moments[OUTCOME, INDEX] ** 2, moments[OUTCOME, OUTCOME] * moments[INDEX, INDEX]
-    )
-    ratio = divide(METHODS["lo"](fit).variance, METHODS["ppi"](fit).variance, otherwise=1).item()
-    share = arms.labeled_size.sum() / arms.size.sum()
-    return Gain(variance_ratio=ratio, r_squared=explained.item(), labeled_share=share)
-
-
-def _diagnostic(fit: Fit) -> Diagnostic:
-    gap = fit.joint.diagnostic
-    difference, se, statistic = gap.value.item(), gap.se.item(), gap.statistic.item()
-    return Diagnostic(difference=difference, se=se, statistic=statistic, p_value=_p_value(gap))
-
-
-def _blind_spot(fit: Fit) -> BlindSpot:
-    se = fit.joint.diagnostic.se.item()
-    return BlindSpot(
-        damage=damage_edge() * fit.joint.si.se.item(),
-        detection=detection_edge() * se,
-        detection_at_warning_level=detection_edge(WARNING_LEVEL) * se,
-    )
-
-
-def _breakdown(fit: Fit) -> Breakdown:
-    sign, bound = breakdown(fit.joint, fit.settings.alpha)
-    return Breakdown(sign=sign, max_direct_effect=bound if bound < np.inf else None)
-
-
-def _fallbacks(pair: Pair, informative: bool, flat: list[str], exact: bool) -> Iterator[Notice]:
-    if pair.labeled.all():
-        yield notice(
-            "fully_labeled",
-            "Every unit has an outcome, so PPI++ is the plain difference in means. If the export "
-            "holds 0 for outcomes that have not matured, give --enrolled, --window and --review.",
-        )
-    if not informative:
-        yield notice(
-            "constant_surrogate",
-            "No surrogate varies among the labeled units, so the surrogate index and its "
-            "diagnostic are left out. PPI++ falls back on the labels and any covariates.",
-        )
-    if flat:
-        yield notice(
-            "no_variation",
-            f"The labeled outcomes vary too little for an interval from {', '.join(flat)}: it "
-            "would have no width, and is left out. The primary interval stands.",
-        )
-    if exact:
-        yield notice("no_variation", EXACT_INDEX)
-
-
-def _disagreement(diagnostic: Diagnostic | None) -> list[Notice]:
-    if not diagnostic or diagnostic.p_value >= WARNING_LEVEL:
-        return []
-    message = (
-        f"The surrogate index and PPI++ disagree (p = {diagnostic.p_value:.2g}). Part of the "
-        "effect may bypass the surrogates, so do not rely on the surrogate index."
-    )
-    return [notice("surrogacy_doubted", message)]

@@ -11,8 +11,8 @@ from ...lib.experiment import Experiment
 from ...lib.logistic import fit_standardised, sigmoid
 from ...reading import read
 from ..options import Options
+from ..sample.columns import numbers
 from ..sample.pair import Pair
-from ..sample.predictors import numbers
 
 MOST_VALUES = 10_000_000
 

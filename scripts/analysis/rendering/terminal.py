@@ -4,8 +4,9 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from ...common.methods import LOOKS
-from ..results import Analysis, Backtest, Comparison, Masked
+from ..results import Analysis, Backtest, Notice
 from . import words
+from .explanations import explanations
 
 WIDTH = 92
 
@@ -26,23 +27,29 @@ def table(rows: Iterable[Sequence[str]], alignments: str) -> str:
     return "\n".join("  " + "   ".join(map(format, row, formats)).rstrip() for row in rows)
 
 
-def warnings(comparison: Comparison | Masked) -> list[str]:
-    return [paragraph(f"Warning [{one.code}]: {one.message}") for one in comparison.warnings]
+def warnings(notices: list[Notice], grave: bool | None = None) -> list[str]:
+    return [
+        paragraph(f"{'Grave warning' if one.grave else 'Warning'} [{one.code}]: {one.message}")
+        for one in notices
+        if grave in (None, one.grave)
+    ]
 
 
 def analysis(values: Analysis) -> str:
     blocks = []
     for comparison in values.comparisons:
         header = ["Method", "Estimate", f"{words.level(values)} interval", "Rests on"]
-        explained = words.explanations(comparison).items()
+        explained = [f"{name}: {text}" for name, text in explanations(comparison).items()]
         blocks += [
             heading(words.title(values, comparison), words.counts(values, comparison)),
-            paragraph(words.answer(values, comparison)),
+            paragraph(words.verdict(values, comparison)),
+            *warnings(comparison.warnings, grave=True),
+            "\n".join(map(paragraph, words.effect(values, comparison))),
+            *warnings(comparison.warnings, grave=False),
             table([header, *words.rows(comparison).values()], "<>><"),
-            "\n".join(paragraph(f"{name}: {text}") for name, text in explained),
-            *warnings(comparison),
+            "\n".join(map(paragraph, filter(None, [comparison.primary_reason, *explained]))),
         ]
-    return "\n\n".join([*blocks, paragraph(words.CLOSING)])
+    return "\n\n".join([*filter(None, blocks), paragraph(words.CLOSING)])
 
 
 def heading(title: str, below: str) -> str:
@@ -66,9 +73,11 @@ def backtest(values: Backtest) -> str:
             f"{show(comparison.target)}. Each of {options.replications:,} splits keeps "
             f"{options.labeled:.1%} of them."
         )
-        if "ppi_cuped" in methods:
-            adjusted = show(methods["ppi_cuped"].target)
-            setting += f" PPI++ with CUPED aims at the covariate-adjusted effect, {adjusted}."
+        for method, scores in methods.items():
+            if show(scores.target) != show(comparison.target):
+                setting += (
+                    f" {LOOKS[method].name} aims at its own adjusted effect, {show(scores.target)}."
+                )
         rate = comparison.diagnostic.rejection
         blocks += [
             heading(words.title(values, comparison), setting),
@@ -77,7 +86,7 @@ def backtest(values: Backtest) -> str:
                 f"The diagnostic rejects in {rate['0.05']:.0%} of splits at the 0.05 level, and "
                 f"warns in {rate['0.1']:.0%} at 0.10."
             ),
-            *warnings(comparison),
+            *warnings(comparison.warnings),
         ]
     closing = (
         f"Coverage is that of the {words.level(values)} interval, ± its Monte Carlo error. The "

@@ -5,17 +5,12 @@ from math import floor, log10
 from typing import NamedTuple
 
 from ...common.methods import LOOKS
-from ..results import Analysis, Backtest, BlindSpot, Breakdown, Comparison, Diagnostic, Sides
+from ..results import Analysis, Backtest, Comparison, Relative, Sides
 
-SMALL_GAIN = 1.25
-# The warnings that put the primary interval itself in doubt.
-GRAVE = {
-    "sample_ratio_mismatch",
-    "repeated_units",
-    "labeled_share_differs",
-    "labeled_units_differ",
-    "surrogate_drift",
-}
+# These are not grave, yet no row allows for them.
+DOUBTS = {"labeled_share_differs", "surrogate_drift"}
+# Results that were stored before warnings said so themselves.
+ONCE_GRAVE = {"sample_ratio_mismatch", "repeated_units", "labeled_units_differ"}
 
 
 def formatter(scale: float) -> Callable[[float], str]:
@@ -67,107 +62,62 @@ def rows(comparison: Comparison) -> dict[str, Row]:
             name += " (primary)"
         if interval.propensity == "estimated":
             rests_on = "the labeling model"
+        if method in comparison.broken:
+            rests_on = f"broken here by {comparison.broken[method]}"
         ends = f"{show(interval.lower)} to {show(interval.upper)}"
         table[method] = Row(name, show(interval.estimate), ends, rests_on)
     return table
 
 
-def answer(analysis: Analysis, comparison: Comparison) -> str:
-    show, one = number_format(comparison), comparison.headline
-    verdict = "The data do not settle its sign."
-    if one.lower > 0 or one.upper < 0:
-        verb = "raises" if one.lower > 0 else "lowers"
-        verdict = f"'{comparison.treated}' {verb} the outcome."
+def verdict(analysis: Analysis, comparison: Comparison) -> str:
+    interval, treated = comparison.headline, comparison.treated
+    if comparison.conclusion == "withheld":
+        return "The conclusion is withheld. Read the warnings first: each names what settles it."
+    sentence = "The data do not settle the sign of the effect."
+    if comparison.p_value < analysis.options.alpha <= comparison.p_value_holm:
+        sentence = "The sign of the effect is clear on its own, but not among several comparisons."
+    elif interval.lower > 0 or interval.upper < 0:
+        sentence = f"'{treated}' {'raises' if interval.lower > 0 else 'lowers'} the outcome."
+    if comparison.borderline:
+        sentence += " This is borderline: other random folds could change it."
+    doubts = DOUBTS if comparison.conclusion else DOUBTS | ONCE_GRAVE
+    if any(warning.code in doubts for warning in comparison.warnings):
+        sentence += " Read the warnings first: the assumptions behind this are in doubt."
+    return sentence
+
+
+def effect(analysis: Analysis, comparison: Comparison) -> list[str]:
+    """The size of the effect, a sentence at a time."""
+    show, interval, means = number_format(comparison), comparison.headline, comparison.means
+    ends = f"{level(analysis)} interval {show(interval.lower)} to {show(interval.upper)}"
+    sentences = [f"The effect is {show(interval.estimate)} ({ends}, {p_text(comparison.p_value)})."]
     if (count := len(analysis.comparisons)) > 1:
-        adjusted = comparison.p_value_holm
-        if comparison.p_value < analysis.options.alpha <= adjusted:
-            verdict = "Its sign is clear on its own, but not among several comparisons."
-        verdict += f" Holm-adjusted for {count} comparisons, {p_text(adjusted)}."
-    if GRAVE & {warning.code for warning in comparison.warnings}:
-        verdict += " Read the warnings first: the assumptions behind this are in doubt."
-    return (
-        f"The effect is {show(one.estimate)} ({level(analysis)} interval {show(one.lower)} "
-        f"to {show(one.upper)}, {p_text(comparison.p_value)}). {verdict}"
-    )
-
-
-def explanations(comparison: Comparison) -> dict[str, str]:
-    """Paragraphs by their headings."""
-    paragraphs = {"Gain": _gain(comparison)}
-    if comparison.diagnostic and comparison.blind_spot and comparison.breakdown:
-        paragraphs["Diagnostic"] = _diagnostic(comparison, comparison.diagnostic)
-        paragraphs["Blind spot"] = _blind_spot(comparison.blind_spot)
-        paragraphs["Breakdown"] = _breakdown(comparison, comparison.breakdown)
-    return paragraphs
-
-
-def _gain(comparison: Comparison) -> str:
-    gain = comparison.gain
-    ratio, share, explained = gain.variance_ratio, gain.labeled_share, gain.r_squared
-    text = (
-        f"With λ = {comparison.tuning:.2f}, PPI++ is as precise as labeled-only would be with "
-        f"{ratio:.2f} times the labels."
-    )
-    if ratio >= SMALL_GAIN:
-        return text
-    # The variance falls by about R²·(1 − share), so the smaller factor is what holds it back.
-    if 1 - share < explained or share >= 0.95:
-        return f"{text} The gain is small because {share:.0%} of units are labeled already."
-    if explained * (1 - share) > 1 / 3:  # That would give a ratio of 1.5.
-        return (
-            f"{text} The gain is small although the index fits the labeled units well: look for "
-            "extreme values among the unlabeled ones."
+        sentences[0] += (
+            f" Holm-adjusted for {count} comparisons, {p_text(comparison.p_value_holm)}."
         )
-    return (
-        f"{text} The gain is small because the index explains only {explained:.0%} of the "
-        "outcome's variance."
-    )
-
-
-def _diagnostic(comparison: Comparison, test: Diagnostic) -> str:
-    gap = number_format(comparison)(test.difference)
-    found = f"PPI++ less the surrogate index is {gap} ({p_text(test.p_value)})."
-    if any(warning.code == "surrogacy_doubted" for warning in comparison.warnings):
-        return f"{found} At the 0.10 level that is a warning against the surrogate index."
-    return f"{found} That raises no warning at the 0.10 level, but it does not clear the index."
-
-
-def _blind_spot(edges: BlindSpot) -> str:
-    damage, detection = _size(edges.damage), _size(edges.detection)
-    if edges.damage >= edges.detection:
-        return (
-            f"None here: a test at the 5% level would usually see a bias of {detection}, before "
-            f"one of {damage} takes the index's 95% interval below 90% coverage."
+    if means:
+        treated, control = (show(mean).lstrip("+") for mean in (means.treated, means.control))
+        both = f"The mean is {treated} in '{comparison.treated}' "
+        both += f"and {control} in '{comparison.control}'"
+        if share := comparison.relative:
+            change, lower, upper = percentages(share)
+            sentences.append(f"{both}: {change} ({lower} to {upper}).")
+        else:
+            sentences.append(f"{both}. The latter may be zero, so there is no relative effect.")
+    if (margin := comparison.margin) and margin.ruled_out is not None:
+        loss = f"{100 * margin.loss:g}%" if margin.relative else f"{margin.loss:g}"
+        sentences.append(
+            f"A loss of more than {loss} is {'' if margin.ruled_out else 'not '}ruled out."
         )
-    return (
-        f"A bias in the surrogate index of {damage} to {detection}, either way, would take its 95% "
-        "interval below 90% coverage, yet a test at the 5% level would usually miss it."
-    )
+    return sentences
 
 
-def _breakdown(comparison: Comparison, breakdown: Breakdown) -> str:
-    primary = comparison.headline
-    unsettled = primary.lower <= 0 <= primary.upper
-    if not breakdown.sign and not unsettled:
-        return "Mixing in the surrogate index shows no sign; the primary interval does without it."
-    if not breakdown.sign:
-        return "Even if the surrogate index has no bias, the sign of the effect stays open."
-    direction = "positive" if breakdown.sign > 0 else "negative"
-    if breakdown.max_direct_effect is None:
-        if unsettled:
-            return f"A normal approximation shows a {direction} effect, but the primary does not."
-        return f"The effect is {direction} whatever bound is put on the surrogate index's bias."
-    return (
-        f"Mixing in the surrogate index shows a {direction} effect only if its bias is known to be "
-        f"under {_size(breakdown.max_direct_effect)}."
-    )
-
-
-def _size(value: float) -> str:
-    return formatter(value)(value).lstrip("+")
+def percentages(share: Relative) -> list[str]:
+    show = formatter(1000 * (share.upper - share.lower))
+    return [f"{show(100 * value)}%" for value in (share.estimate, share.lower, share.upper)]
 
 
 CLOSING = (
-    "The intervals hold for one review on a date fixed beforehand, not for repeated looks. PPI++ "
-    "is primary whatever the diagnostic says; the other rows are sensitivity analyses."
+    "The intervals hold for one review on a date fixed beforehand, not for repeated looks. Decide "
+    "on the primary row whatever the diagnostic says; the others are sensitivity analyses."
 )

@@ -8,8 +8,10 @@ import numpy as np
 from ...common.errors import InputError, listing
 from ...lib.estimate import Array
 from ...reading import match_label
+from ..options import Common
 
 MOST_ARMS = 50
+STRAY_SHARE = 0.02  # Of the largest arm.
 PLAIN_PAIRS = [["0", "1"], ["false", "true"], ["no", "yes"]]
 
 
@@ -22,11 +24,16 @@ class Assignment:
     control: int
 
     @classmethod
-    def of(cls, codes: Array, names: list[str], column: str, control: str | None) -> "Assignment":
+    def of(cls, codes: Array, names: list[str], options: Common) -> "Assignment":
+        column = options.treatment
+        if options.arms:
+            kept = sorted({_find(arm, names, "--arms") for arm in options.arms})
+            codes, names = _renumbered(codes, len(names), kept), [names[arm] for arm in kept]
         if len(names) > MOST_ARMS:
             raise InputError(
                 f"Column '{column}' has {len(names):,} different values, and the limit is "
-                f"{MOST_ARMS} arms. Check that --treatment names the column of arms."
+                f"{MOST_ARMS} arms. Check that --treatment names the column of arms, or "
+                "choose some with --arms."
             )
         if len(names) < 2:
             found = f"only one arm, {listing(names)}" if names else "no arms"
@@ -34,7 +41,12 @@ class Assignment:
                 f"Column '{column}' has {found}. A comparison needs at least two: check "
                 "--treatment, and that the export holds every arm."
             )
-        return cls(codes.astype(np.int8), names, _control(names, column, control))
+        return cls(codes.astype(np.int8), names, _control(codes, names, column, options.control))
+
+    def without(self, arms: list[int]) -> "Assignment":
+        kept = [arm for arm in range(len(self.names)) if arm not in arms]
+        codes = _renumbered(self.codes, len(self.names), kept).astype(np.int8)
+        return Assignment(codes, [self.names[arm] for arm in kept], kept.index(self.control))
 
     @property
     def sizes(self) -> Array:
@@ -72,16 +84,29 @@ class Assignment:
         return np.array([shares[order.index(arm)] / sum(shares) for arm in range(len(order))])
 
 
-def _control(names: list[str], column: str, given: str | None) -> int:
+def _renumbered(codes: Array, arms: int, kept: list[int]) -> Array:
+    numbers = np.full(arms + 1, -1, dtype=np.int32)
+    numbers[kept] = range(len(kept))
+    return np.asarray(numbers[codes])
+
+
+def _find(given: str, names: list[str], option: str) -> int:
+    if (found := match_label(given, names)) is None:
+        raise InputError(f"{option} '{given}' is none of the arms: {listing(names, 20)}.")
+    return found
+
+
+def _control(codes: Array, names: list[str], column: str, given: str | None) -> int:
     if given is not None:
-        if (found := match_label(given, names)) is None:
-            raise InputError(f"--control '{given}' is none of the arms: {listing(names, 20)}.")
-        return found
-    lowered = [name.casefold() for name in names]
+        return _find(given, names, "--control")
+    lowered = main = [name.casefold() for name in names]
     if "control" in lowered:
         return lowered.index("control")
-    if sorted(lowered) in PLAIN_PAIRS:
-        return lowered.index(min(lowered))
+    if len(names) > 2:
+        sizes = np.bincount(codes + 1)[1:]
+        main = [lowered[arm] for arm in np.flatnonzero(sizes >= STRAY_SHARE * sizes.max())]
+    if sorted(main) in PLAIN_PAIRS:
+        return lowered.index(min(main))
     raise InputError(
         f"Column '{column}' has the arms {listing(names, 20)}. Say which is the control with "
         "--control."

@@ -1,21 +1,22 @@
 """The rows of one comparison, served to the estimators a chunk at a time."""
 
 from collections.abc import Iterator
+from copy import copy
 from functools import cached_property
 
 import numpy as np
 
-from ...common.errors import InputError
+from ...common.errors import InputError, TooEarly
 from ...common.trees import with_trees
 from ...lib.binary import is_binary
 from ...lib.estimate import Array, EstimationError
 from ...lib.experiment import FOLDS, LABELED, Experiment, random_folds
 from ...lib.fit import Pieces
+from ..options import Common
 from ..results import Count
-from .units import Sample
+from .units import FEWEST_ARM_LABELS, Sample
 
 CHUNK_VALUES = 500_000
-FEWEST_ARM_LABELS = 5
 MOST_FOLDS = 20
 SMALLEST_LEAF = 20  # Real outcomes have outliers, which leaves of one unit would memorise.
 
@@ -36,7 +37,7 @@ class Pair:
 
     def __init__(self, sample: Sample, name: str, treated: list[int], seed: int) -> None:
         arms = sample.arms
-        self.sample, self.seed = sample, seed
+        self.sample, self.seed, self.treated_arms = sample, seed, treated
         self.names = {"treated": name, "control": arms.names[arms.control]}
         self.rows = np.flatnonzero(np.isin(arms.codes, [arms.control, *treated], kind="sort"))
         self.treated = arms.codes[self.rows] != arms.control
@@ -49,7 +50,7 @@ class Pair:
             labels = len(self.outcomes[side])
             self.counts[side] = Count(units=int(inside.sum()), labeled=labels)
             if labels < FEWEST_ARM_LABELS:
-                raise InputError(
+                raise TooEarly(
                     f"Too few labels: arm '{self.names[side]}' has {labels} units with a matured "
                     f"outcome, and needs at least {FEWEST_ARM_LABELS}. Wait for more, or if the "
                     "arm is a slip, correct its rows."
@@ -63,10 +64,16 @@ class Pair:
     def fold(self) -> Array:
         return random_folds(np.random.default_rng(self.seed), len(self.rows)).astype(np.uint8)
 
+    def refolded(self, number: int) -> "Pair":
+        """The same rows in other random folds."""
+        other = copy(self)
+        other.fold = random_folds(np.random.default_rng([self.seed, 1 + number]), len(self.rows))
+        return other
+
     def use_folds(self, column: str) -> None:
-        codes = self.sample.sheet.labels(column)[0][self.rows]
+        codes = self.sample.columns.sheet.labels(column)[0][self.rows]
         if codes.min() < 0:
-            place = self.sample.sheet.where(int(self.rows[codes.argmin()]))
+            place = self.sample.columns.sheet.where(int(self.rows[codes.argmin()]))
             raise InputError(f"Column '{column}' has no fold in {place}. Give every row one.")
         levels, self.fold = np.unique(codes, return_inverse=True)
         self.folds = len(levels)
@@ -102,3 +109,11 @@ class Pair:
         for start in range(0, len(self.rows if labeled is None else labeled), size):
             chunk = slice(start, start + size)
             yield 0, self.experiment(chunk if labeled is None else labeled[chunk])
+
+
+def pairs(sample: Sample, options: Common) -> Iterator[Pair]:
+    for name, arms in sample.arms.comparisons(options.pool).items():
+        pair = Pair(sample, name, arms, options.seed)
+        if column := getattr(options, "fold", None):
+            pair.use_folds(column)
+        yield pair

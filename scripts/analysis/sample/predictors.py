@@ -1,6 +1,5 @@
 """The columns that enter the index. Fills and dummies are made chunk by chunk, to save memory."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,25 +7,11 @@ import numpy as np
 from ...common.errors import InputError
 from ...lib.estimate import Array
 from ...lib.experiment import Layout
-from ...reading import Sheet
+from ...lib.stages import Column
 from ..results import Notice, notice
+from .columns import Category, check_width
 
 MOST_LEVELS = 200
-MOST_COLUMNS = 500
-LARGEST_VALUE = 1e60  # Its fourth power must stay finite.
-Rows = slice | Array
-Predictor = Callable[[Rows], Array]
-
-
-def numbers(sheet: Sheet, name: str) -> Array:
-    values = sheet.numbers(name)
-    if max(float(np.fmax.reduce(values)), -float(np.fmin.reduce(values))) > LARGEST_VALUE:
-        place = sheet.where(int(np.nanargmax(np.abs(values))))
-        raise InputError(
-            f"Column '{name}' has a value beyond ±{LARGEST_VALUE:g} in {place}. If it stands for "
-            "a missing value, leave the cell empty."
-        )
-    return values
 
 
 @dataclass
@@ -36,38 +21,38 @@ class Predictors:
     That a surrogate is missing is itself known only after treatment, so it counts as a surrogate.
     """
 
-    sheet: Sheet
     sample: Array
-    surrogates: list[Predictor] = field(default_factory=list)
-    indicators: list[Predictor] = field(default_factory=list)
-    covariates: list[Predictor] = field(default_factory=list)
-    predictions: list[Predictor] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
+    surrogates: list[Column] = field(default_factory=list)
+    indicators: list[Column] = field(default_factory=list)
+    covariates: list[Column] = field(default_factory=list)
+    predictions: list[Column] = field(default_factory=list)
+    covariate_names: list[str] = field(default_factory=list)
+    notices: dict[str, Notice] = field(default_factory=dict)
 
     @property
     def layout(self) -> Layout:
         signals = len(self.surrogates) + len(self.indicators)
         return Layout(signals, len(self.covariates), predicted=bool(self.predictions))
 
-    def take(self, rows: Rows) -> list[Array]:
+    def take(self, rows: Array) -> list[Array]:
         columns = self.surrogates + self.indicators + self.covariates + self.predictions
         return [column(rows) for column in columns]
 
-    def add_surrogate(self, name: str) -> None:
-        self._add_number(name, self.surrogates, self.indicators)
+    def add_signal(self, name: str, values: Array, prediction: bool) -> None:
+        columns = self.predictions if prediction else self.surrogates
+        self._add_number(name, values, columns, None if prediction else self.indicators)
 
-    def add_predictions(self, name: str) -> None:
-        self._add_number(name, self.predictions, None)
-
-    def add_covariate(self, name: str, categorical: bool) -> None:
-        if categorical or self.sheet.is_text(name):
-            self._add_category(name)
+    def add_covariate(self, name: str, values: Array | Category) -> None:
+        if isinstance(values, Category):
+            self._add_category(name, values.codes)
         else:
-            self._add_number(name, self.covariates, self.covariates)
+            self._add_number(name, values, self.covariates, self.covariates)
+        self.covariate_names += [name] * (len(self.covariates) - len(self.covariate_names))
         check_width(self.layout.design_width)
 
-    def _add_number(self, name: str, to: list[Predictor], marks: list[Predictor] | None) -> None:
-        values = numbers(self.sheet, name)
+    def _add_number(
+        self, name: str, values: Array, to: list[Column], marks: list[Column] | None
+    ) -> None:
         empty = np.isnan(values)
         if not (missing := int((empty & self.sample).sum())):
             to.append(values.__getitem__)
@@ -80,10 +65,9 @@ class Predictors:
         to.append(lambda rows: np.where(empty[rows], fill, values[rows]))
         if marks is not None:
             marks.append(empty.__getitem__)
-        self._missing(name, missing, "its mean" + " and an indicator" * (marks is not None))
+        self._missing(name, missing, "its mean" if marks is None else "its mean and an indicator")
 
-    def _add_category(self, name: str) -> None:
-        codes, _ = self.sheet.labels(name)
+    def _add_category(self, name: str, codes: Array) -> None:
         counts = np.bincount(codes[self.sample] + 1)
         levels, units = np.flatnonzero(counts) - 1, counts.sum()
         if len(levels) > min(MOST_LEVELS, max(units / 2, 2)):
@@ -99,12 +83,4 @@ class Predictors:
 
     def _missing(self, name: str, count: int, remedy: str) -> None:
         message = f"'{name}' is empty in {count:,} rows. They stay in, with {remedy}."
-        self.notices.append(notice("missing_values", message))
-
-
-def check_width(columns: int) -> None:
-    if columns > MOST_COLUMNS:
-        raise InputError(
-            f"The index would have over {MOST_COLUMNS} columns, counting two a surrogate and one "
-            "a level. Use fewer, or fit a model of your own and pass --predictions."
-        )
+        self.notices[name] = notice("missing_values", message)

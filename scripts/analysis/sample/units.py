@@ -1,114 +1,172 @@
-"""From a file or a frame to the rows and columns that an analysis uses."""
+"""The units of a review, and what is known of each on that date."""
 
-import re
-from dataclasses import dataclass, fields, replace
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...common.errors import InputError
+from ...common.errors import InputError, TooEarly
 from ...lib.estimate import Array
-from ...reading import Dialect, Sheet, parse_date, read
-from ..options import Common, Options, flag
+from ...reading import parse_date
+from ..options import BacktestOptions, Common, amount, seconds
 from ..results import Notice, notice
-from .arms import Assignment
-from .predictors import Predictors, check_width, numbers
+from .arms import STRAY_SHARE, Assignment
+from .columns import Columns
+from .predictors import Predictors
+from .progress import Progress
 
-SECONDS = {"h": 3600, "d": 86_400, "w": 604_800}
-SINGLE_ROLES = ("treatment", "outcome", "predictions", "enrolled", "unit", "fold")
+FEWEST_ARM_LABELS = 5
+STRAY_LABELS = 30
 
 
 @dataclass(frozen=True)
 class Sample:
-    """`outcome` counts only where `labeled`. Rows outside the sample have the arm −1."""
+    """`outcome` counts only where `labeled`. Rows outside the sample have the arm −1.
 
-    sheet: Sheet
+    `assigned` still holds the arms that are too small. `due` marks the units whose window has
+    closed, or all where no dates say. A signal is NaN where it is not known.
+    """
+
+    columns: Columns
+    review: np.datetime64 | None
     arms: Assignment
+    assigned: Assignment
     outcome: Array
     labeled: Array
+    due: Array
+    signals: dict[str, Array]
     predictors: Predictors
-    enrolled: Array | None
+    progress: Progress
     left_out: dict[str, int]
     notices: list[Notice]
 
-
-def load(data: Any, options: Common) -> Sample:
-    covariates = list(dict.fromkeys(options.covariates + options.categorical))
-    check_width(1 + 2 * len(options.surrogates) + len(covariates))
-    roles = [(role, name) for role in SINGLE_ROLES if (name := getattr(options, role, None))]
-    roles += [("surrogates", name) for name in options.surrogates]
-    roles += [("covariates", name) for name in covariates]
-    dialect = Dialect(**{one.name: getattr(options, one.name, None) for one in fields(Dialect)})
-    sheet = read(data, [name for _, name in roles], dialect)
-    _check_roles(sheet, roles)
-
-    arms = Assignment.of(*sheet.labels(options.treatment), options.treatment, options.control)
-    outcome = numbers(sheet, options.outcome)
-    kept, labeled = arms.codes >= 0, ~np.isnan(outcome)
-    left_out, notices, enrolled = {"without_arm": len(sheet) - int(kept.sum())}, [], None
-    if count := left_out["without_arm"]:
-        notices.append(notice("rows_without_arm", f"{count:,} rows have no arm and are left out."))
-    if isinstance(options, Options) and options.enrolled:
-        enrolled = sheet.dates(options.enrolled)
-        if options.review:
-            arrived, matured = _by_date(sheet, enrolled, kept, options)
-            left_out["after_review"] = int((kept & ~arrived).sum())
-            if count := int((kept & matured & ~labeled).sum()):
-                message = (
-                    f"{count:,} units have no outcome although their window has closed. They count "
-                    "as unlabeled. If empty means zero there, fill it in."
-                )
-                notices.append(notice("missing_outcomes", message))
-            kept, labeled = kept & arrived, labeled & matured
-    elif not isinstance(options, Options):
-        left_out["without_outcome"] = int((kept & ~labeled).sum())
-        kept = kept & labeled
-    if not (kept & labeled).any():
-        raise InputError(
-            f"No unit has a matured outcome in '{options.outcome}'. Check --outcome and any dates, "
-            "or wait until some have matured."
-        )
-
-    predictors = Predictors(sheet, kept)
-    for name in options.surrogates:
-        predictors.add_surrogate(name)
-    categorical = set(map(sheet.resolve, options.categorical))
-    for name in dict.fromkeys(map(sheet.resolve, covariates)):
-        predictors.add_covariate(name, name in categorical)
-    if options.predictions:
-        predictors.add_predictions(options.predictions)
-    arms = replace(arms, codes=np.where(kept, arms.codes, np.int8(-1)))
-    notices += predictors.notices + [notice("guessed_encoding", note) for note in sheet.notes]
-    return Sample(sheet, arms, outcome, labeled, predictors, enrolled, left_out, notices)
-
-
-def _check_roles(sheet: Sheet, roles: list[tuple[str, str]]) -> None:
-    seen: dict[str, str] = {}
-    for role, name in roles:
-        # Folds may follow any column, and a wave of enrollment is a fair covariate.
-        if role in ("fold", "enrolled"):
-            continue
-        column = sheet.resolve(name)
-        if column in seen and not role == seen[column] == "covariates":
-            where = {flag(seen[column]): None, flag(role): None}
-            raise InputError(
-                f"Column '{column}' is given twice, under {' and '.join(where)}. Give it one role."
+    @classmethod
+    def at_review(
+        cls, columns: Columns, options: Common, review: np.datetime64 | None = None
+    ) -> "Sample":
+        kept, outcome, young = columns.arms.codes >= 0, columns.outcome, {}
+        left_out = {"without_arm": columns.without_arm}
+        if options.arms:
+            left_out["other_arms"] = int(np.count_nonzero(~kept)) - columns.without_arm
+        if options.empty == "zero":
+            blank = np.isnan(outcome) & ~columns.sheet.coded.get(options.outcome, np.False_)
+            outcome = np.where(blank, 0, outcome)
+        due = kept
+        if review is not None and columns.enrolled is not None:
+            if undated := _undated(columns, kept, options):
+                left_out["without_date"] = undated
+            age: Array = review - columns.enrolled
+            arrived = age >= np.timedelta64(0, "s")
+            left_out["after_review"] = int(np.count_nonzero(kept & ~arrived)) - undated
+            kept, due = kept & arrived, age >= window_of(options)
+            young = {
+                name: age < np.timedelta64(delay, "s")
+                for name, delay in columns.known_after.items()
+            }
+        labeled = kept & due & ~np.isnan(outcome)
+        if isinstance(options, BacktestOptions):
+            left_out["without_outcome"] = int(np.count_nonzero(kept & ~labeled))
+            kept = labeled
+        if not labeled.any():
+            raise TooEarly(
+                f"No unit has a matured outcome in '{options.outcome}'. Check --outcome and any "
+                "dates, or wait until some have matured."
             )
-        seen[column] = role
 
-
-def _by_date(sheet: Sheet, enrolled: Array, kept: Array, options: Options) -> tuple[Array, Array]:
-    """Who has enrolled by the review, and whose outcome window has closed by then."""
-    window = re.fullmatch(
-        r"(\d{1,6}(?:\.\d+)?) *(h|hours?|d|days?|w|weeks?)", str(options.window).strip().lower()
-    )
-    if not window:
-        raise InputError(f"--window '{options.window}' is no duration. Write one like 14d or 2w.")
-    if (undated := np.isnat(enrolled) & kept).any():
-        raise InputError(
-            f"Column '{options.enrolled}' has no date in {sheet.where(int(undated.argmax()))}, so "
-            "it is unknown whether that outcome has matured. Fill it in, or remove the row."
+        arms = assigned = replace(
+            columns.arms, codes=np.where(kept, columns.arms.codes, np.int8(-1))
         )
-    review = parse_date(str(options.review), options.date_order)
-    length = np.timedelta64(round(float(window[1]) * SECONDS[window[2][0]]), "s")
-    return enrolled <= review, enrolled <= review - length
+        notices = list(_left_out(left_out))
+        if not options.pool and (small := _small_arms(assigned, labeled)):
+            arms, left_out["small_arm"] = (
+                assigned.without(list(small)),
+                int(assigned.sizes[list(small)].sum()),
+            )
+            kept, notices = arms.codes >= 0, notices + list(small.values())
+            labeled &= kept
+        if review is not None and not options.empty:
+            notices += _overdue(int(np.count_nonzero(kept & due & ~labeled)))
+
+        signals = {
+            name: np.where(young[name], np.nan, values) if name in young else values
+            for name, values in columns.signals.items()
+        }
+        predictors = Predictors(kept)
+        for name, values in signals.items():
+            predictors.add_signal(name, values, prediction=name == options.predictions)
+        for name, covariate in columns.covariates.items():
+            predictors.add_covariate(name, covariate)
+        filled = predictors.surrogates + predictors.predictions
+        both = dict(zip(signals, zip(signals.values(), filled, strict=True), strict=True))
+        progress = Progress.of(both, young, kept, labeled, columns.enrolled)
+        notices += [
+            gaps for name, gaps in predictors.notices.items() if name not in progress.waiting
+        ]
+        notices += [notice("guessed_encoding", note) for note in columns.sheet.notes]
+        outcome = _capped(outcome, labeled, options.cap)
+        known = outcome, labeled, kept & due, signals
+        return cls(columns, review, arms, assigned, *known, predictors, progress, left_out, notices)
+
+
+def review_of(options: Common) -> np.datetime64 | None:
+    review = getattr(options, "review", None)
+    return parse_date(review, getattr(options, "date_order", None)) if review else None
+
+
+def window_of(options: Common) -> np.timedelta64:
+    return np.timedelta64(seconds(getattr(options, "window", ""), "--window"), "s")
+
+
+def _undated(columns: Columns, kept: Array, options: Common) -> int:
+    """Once the user has said that some dates are unknown, those units are left out."""
+    undated = np.isnat(np.asarray(columns.enrolled)) & kept
+    if undated.any() and not options.missing:
+        place = columns.sheet.where(int(undated.argmax()))
+        raise InputError(
+            f"Column '{getattr(options, 'enrolled', '')}' has no date in {place}, so it is unknown "
+            "whether that outcome has matured. Fill it in, or remove the row."
+        )
+    return int(undated.sum())
+
+
+def _left_out(counts: dict[str, int]) -> Iterator[Notice]:
+    if count := counts["without_arm"]:
+        yield notice("rows_without_arm", f"{count:,} rows have no arm and are left out.")
+    if count := counts.get("without_date", 0):
+        yield notice("rows_without_date", f"{count:,} rows have no known date and are left out.")
+
+
+def _overdue(count: int) -> Iterator[Notice]:
+    if count:
+        yield notice(
+            "missing_outcomes",
+            f"{count:,} units have no outcome although their window has closed. They count as "
+            "unlabeled. If empty means zero there, give --empty zero.",
+        )
+
+
+def _small_arms(arms: Assignment, labeled: Array) -> dict[int, Notice]:
+    """The treated arms that cannot be analysed, unless that is all of them."""
+    if len(arms.names) == 2:
+        return {}
+    sizes, labels = arms.sizes, np.bincount(arms.codes[labeled], minlength=len(arms.names))
+    stray = (labels < STRAY_LABELS) & (sizes < STRAY_SHARE * sizes.max())
+    small = {
+        arm: notice(
+            "small_arm",
+            f"Arm '{arms.names[arm]}' has {sizes[arm]:,} units, {labels[arm]} with an outcome: too "
+            "few to analyse. It is left out. To choose the arms yourself, give --arms.",
+        )
+        for arm in arms.others
+        if labels[arm] < FEWEST_ARM_LABELS or stray[arm]
+    }
+    return small if len(small) < len(arms.others) else {}
+
+
+def _capped(outcome: Array, labeled: Array, cap: str | None) -> Array:
+    if cap is None:
+        return outcome
+    limit, percent = amount(cap, "--cap")
+    return np.asarray(
+        np.minimum(outcome, np.quantile(outcome[labeled], limit / 100) if percent else limit)
+    )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from . import calendar, curved, funnel, labeling, linear, rare
+from . import calendar, curved, funnel, labeling, linear, ordinary, rare
 from .units import Draw
 
 # Keyed by a scenario's `dgp`. DGP 6 draws many experiments at once: see `portfolio`.
@@ -20,6 +20,7 @@ DESIGNS: dict[str, Callable[..., Draw]] = {
     "calendar": calendar.review,
     "funnel": funnel.funnel,
     "local": linear.local_violation,
+    "ordinary": ordinary.ordinary,
     "pre_period": linear.pre_period,
     "conversions": rare.conversions,
     "rare": rare.rare_conversions,

@@ -8,6 +8,7 @@ import numpy as np
 from ...lib.estimate import Array
 from ...lib.experiment import Experiment, Layout, fold_sizes
 from ...lib.masking import labeled_count
+from ...lib.stages import Stages
 
 Generator = np.random.Generator
 ARM_OF_GROUP = np.array([0.0, 1.0, 0.0, 1.0])
@@ -21,6 +22,7 @@ class Draw:
     tau: float
     historical_index: Array | None = None
     estimate_propensity: bool = False
+    stages: Stages | None = None
 
 
 class Units:

@@ -33,6 +33,7 @@ PARAMETERS = {
     "events": "Control events",
     "treated_share": "Treated share",
     "bound": "Bound",
+    "trouble": "Design",
 }
 
 # The values of parameters that are no numbers.
@@ -44,6 +45,14 @@ LEVELS = {
     "mar": "MAR",
     "mcar": "MCAR",
     "pre_period": "Pre-period",
+    "none": "Clean",
+    "ramp": "A ramp and a trend",
+    "strata": "Strata at 30% and 70%",
+    "early_adopters": "Early adopters differ",
+    "late_signal": "The newest lack the signal",
+    "clusters": "100 clusters",
+    "revenue": "Long-tailed revenue",
+    "small_arm": "Revenue, 10% treated",
 }
 
 EDGES = {

@@ -51,6 +51,7 @@ def settings(block: Block, draws: list[Draw]) -> Settings:
         proxy_weights=library_weights(block.seed, surrogates, past),
         historical_index=np.array(historical) if historical else None,
         propensity=surrogate_propensity if draws[0].estimate_propensity else None,
+        stages=[draw.stages for draw in draws if draw.stages],
     )
 
 

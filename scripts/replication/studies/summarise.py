@@ -19,7 +19,7 @@ from .proxy import PAST_EXPERIMENTS, with_other_libraries
 UNUSED_PACKAGES = ("pandas",)
 # A diagnostic's rows have no method, but for the variants that stand beside the usual one.
 DIAGNOSTICS = {"diagnostic": "", "diagnostic_plugin_var": "hybrid_plugin_var"}
-BUILT_ON_PPI = ("ppi_binary", "ppi_cuped", "bounded")
+BUILT_ON_PPI = ("ppi_binary", "ppi_cuped", "bounded", "staged")
 
 
 def main(job: Job) -> None:

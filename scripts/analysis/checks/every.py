@@ -1,0 +1,37 @@
+"""Every check that needs no surrogate index, in the order of the report."""
+
+from collections.abc import Iterator
+
+from ...lib.staged import Staged
+from ..options import Options
+from ..results import Notice, Period
+from ..sample.design import Design
+from ..sample.pair import Pair
+from ..sample.units import Sample
+from . import assignment, balance, labels, maturity, values
+from .drift import drift
+
+
+def of_sample(sample: Sample, options: Options) -> Iterator[Notice]:
+    yield from sample.notices
+    if options.split is not None:
+        yield from assignment.sample_ratio(sample, options.split)
+    if options.unit and sample.columns.ids is not None:
+        yield from assignment.repeated_units(sample, sample.columns.ids, options.unit)
+    yield from values.suspect_codes(sample, options)
+    yield from values.suspect_dates(sample)
+    yield from values.stray_categories(sample, options.treatment)
+    yield from maturity.looks_immature(sample, options)
+
+
+def of_pair(
+    pair: Pair, design: Design, fitted: Staged, phases: list[Period], options: Options
+) -> Iterator[Notice]:
+    yield from assignment.ramp(phases)
+    yield from assignment.overlap(design, fitted)
+    names = pair.sample.predictors.covariate_names
+    yield from balance.covariate_imbalance(design, fitted, names, options.alpha)
+    yield from maturity.empty_may_be_zero(pair, design, options)
+    yield from values.dominant_units(pair, options.outcome)
+    yield from labels.scarcity(pair)
+    yield from drift(pair)

@@ -1,0 +1,158 @@
+"""Cells that are not what they seem: codes, placeholders, slips and extreme values."""
+
+import re
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+
+import numpy as np
+
+from ...lib.estimate import Array
+from ..options import Common
+from ..results import Notice, notice
+from ..sample.columns import Category
+from ..sample.pair import Pair
+from ..sample.periods import far_off
+from ..sample.units import Sample
+
+REPEATS = 3
+MOST_CELLS = 200_000  # A longer column is looked at in even steps.
+# Such as −1, 999, −9998, 99999.99, 8888 and the ends of the integer types.
+CODE = re.compile(
+    r"-1|-?(9+[78]?(\.9+)?|8{3,}|7{3,}|3276[78]|65535|214748364[78]|4294967295)|-10{2,}"
+)
+
+
+def suspect_codes(sample: Sample, options: Common) -> Iterator[Notice]:
+    if "none" in options.missing:
+        return
+    rows = np.flatnonzero(sample.arms.codes >= 0)
+    rows, labeled = (
+        some[:: len(some) // MOST_CELLS + 1] for some in (rows, np.flatnonzero(sample.labeled))
+    )
+    columns = {options.outcome: sample.columns.outcome} | sample.signals | sample.columns.covariates
+    for name, column in columns.items():
+        if isinstance(column, Category):
+            continue
+        if codes := _codes(column[labeled if name == options.outcome else rows]):
+            listed = ",".join(f"{code:.15g}" for code in codes)
+            yield notice(
+                "suspect_code",
+                f"'{name}' is {listed} in {np.isin(column, codes).sum():,} rows, far from its "
+                f"other values. If that stands for unknown, give --missing={listed}. If it is "
+                "real, give --missing none.",
+                grave=name not in sample.columns.covariates,
+            )
+
+
+def _codes(column: Array) -> list[float]:
+    """Repeated values that lie far off. One that is spelled like a code need not lie as far."""
+    values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
+    repeated = np.flatnonzero((counts >= REPEATS) & (values != 0))
+    outer = (repeated < 3) | (repeated >= len(values) - 3)
+    whole = (
+        (np.abs(values[repeated]) >= 999) & (counts[repeated] > 5 * np.median(counts))
+        if len(values)
+        else outer
+    )
+    suspects = repeated[outer | whole]
+    like_code = [at for at in suspects if CODE.fullmatch(f"{values[at]:.15g}")]
+    found = []
+    for at in suspects[np.isin(suspects, like_code) | outer[outer | whole]]:
+        value = float(values[at])
+        alike = [other for other in suspects if abs(values[other] - value) < abs(value) / 4]
+        rest = np.delete(
+            values, [*alike, *(other for other in like_code if abs(values[other]) >= 99)]
+        )
+        if len(rest) < 2:
+            continue
+        gap = max(rest[0] - value, value - rest[-1]) / (rest[-1] - rest[0])
+        if at not in like_code:
+            suspect = gap > 10 and len(rest) >= 10
+        elif value < 0 <= rest[0] and len(rest) > 5:
+            suspect = True
+        elif abs(value) >= 999:
+            low, high = np.quantile(rest, [0.01, 0.99], method="nearest")
+            suspect = max(low - value, value - high) > (high - low) / 2
+        else:
+            suspect = gap > 3
+        if suspect:
+            found.append(value)
+    return found
+
+
+def suspect_dates(sample: Sample) -> Iterator[Notice]:
+    if (enrolled := sample.columns.enrolled) is None:
+        return
+    for day in far_off(enrolled := enrolled[sample.columns.arms.codes >= 0]):
+        if (count := np.count_nonzero(enrolled.astype(day.dtype) == day)) >= REPEATS:
+            yield notice(
+                "suspect_dates",
+                f"{count:,} units enrolled on {day}, years from the others. If that stands for "
+                f"unknown, so is whether they have matured: give --missing {day}.",
+                grave=bool(sample.review is not None and day < sample.review),
+            )
+
+
+def stray_categories(sample: Sample, treatment: str) -> Iterator[Notice]:
+    arms = sample.columns.arms
+    columns = (
+        {treatment: Category(arms.codes, arms.names)}
+        | sample.columns.covariates
+        | sample.columns.strata
+    )
+    for name, column in columns.items():
+        if not isinstance(column, Category) or not 2 < len(column.levels) <= 200:
+            continue
+        counts = np.bincount(column.codes + 1, minlength=len(column.levels) + 1)[1:]
+        for rare, common in np.argwhere(5 * counts[:, None] <= counts):
+            if _is_slip(slip := column.levels[rare], usual := column.levels[common]):
+                yield notice(
+                    "stray_category",
+                    f"In '{name}', '{slip}' ({counts[rare]:,} rows) looks like a slip for "
+                    f"'{usual}' ({counts[common]:,} rows). They count as two values. If they are "
+                    "one, correct those rows.",
+                )
+
+
+def _is_slip(rare: str, common: str) -> bool:
+    """A stray mark, or one letter that is off in a word. Digits tell real levels apart."""
+    rare, common = rare.casefold(), common.casefold()
+    if abs(len(rare) - len(common)) > 1 or re.findall(r"-?\d+", rare) != re.findall(
+        r"-?\d+", common
+    ):
+        return False
+    if re.sub(r"[\W_]", "", rare) == re.sub(r"[\W_]", "", common):
+        return True
+    # In "variant_a" and "variant_b", the one letter is the name.
+    if len(common) < 4 or (rare[:-1] == common[:-1] and not common[-2].isalpha()):
+        return False
+    same = sum(block.size for block in SequenceMatcher(None, rare, common).get_matching_blocks())
+    return same >= max(len(rare), len(common)) - 1
+
+
+def dominant_units(pair: Pair, outcome: str) -> Iterator[Notice]:
+    sample = pair.sample
+    for name, column in ({outcome: sample.outcome} | sample.signals).items():
+        inside = pair.labeled if name == outcome else slice(None)
+        rows, treated = pair.rows[inside], pair.treated[inside]
+        values = column[rows].astype(float)
+        if (empty := np.isnan(values)).any():
+            rows, treated, values = rows[~empty], treated[~empty], values[~empty]
+        sizes = np.array([len(rows) - treated.sum(), treated.sum()]).clip(1)
+        values -= np.where(treated, values @ treated / sizes[1], values @ ~treated / sizes[0])
+        values *= np.where(treated, 1 / sizes[1], 1 / sizes[0])
+        values **= 2
+        if len(rows) < 50 or values.max() <= values.sum() / 2:
+            continue
+        row = int(rows[values.argmax()])
+        if abs(column[row]) == 1:  # A lone event is no outlier.
+            continue
+        advice = f"--cap limits the outcome, as in --cap {99.9 if len(rows) > 2000 else 99}%."
+        if name != outcome:
+            advice = "--cap limits only the outcome, so cap or correct this column in the export."
+        yield notice(
+            "dominant_unit",
+            f"One unit, in {sample.columns.sheet.where(row)}, has '{name}' = {column[row]:.10g}. "
+            f"It holds {values.max() / values.sum():.0%} of the variance of the arms' difference "
+            f"in that column. {advice}",
+        )

@@ -1,0 +1,95 @@
+"""What the paper's rows gain and risk, in a paragraph each."""
+
+from ..results import BlindSpot, Breakdown, Comparison, Diagnostic, Gain
+from .words import formatter, number_format, p_text
+
+SMALL_GAIN = 1.25
+STILL_ASSUMED = (
+    "Given what is known of them, the units without an outcome will go on as the matured ones did. "
+    "An effect that drifts over enrollment breaks that."
+)
+
+
+def explanations(comparison: Comparison) -> dict[str, str]:
+    """Paragraphs by their headings."""
+    paragraphs, estimates = {}, comparison.estimates
+    if comparison.primary == "staged":
+        if any(side.labeled < side.units for side in comparison.counts.values()):
+            paragraphs["Assumption"] = STILL_ASSUMED
+        if "lo" in estimates and "lo" not in comparison.broken and estimates["staged"].se:
+            ratio = (estimates["lo"].se / estimates["staged"].se) ** 2
+            paragraphs["Gain"] = f"Labeled-only would need {ratio:.2f} times the labels to match."
+    elif comparison.gain:
+        paragraphs["Gain"] = _gain(comparison, comparison.gain)
+    if "ppi" in comparison.broken:  # The rest compares two rows that do not hold here.
+        return paragraphs
+    if comparison.diagnostic and comparison.blind_spot and comparison.breakdown:
+        paragraphs["Diagnostic"] = _diagnostic(comparison, comparison.diagnostic)
+        paragraphs["Blind spot"] = _blind_spot(comparison.blind_spot)
+        paragraphs["Breakdown"] = _breakdown(comparison, comparison.breakdown)
+    return paragraphs
+
+
+def _gain(comparison: Comparison, gain: Gain) -> str:
+    ratio, share, explained = gain.variance_ratio, gain.labeled_share, gain.r_squared
+    text = (
+        f"With λ = {comparison.tuning:.2f}, PPI++ is as precise as labeled-only would be with "
+        f"{ratio:.2f} times the labels."
+    )
+    if ratio >= SMALL_GAIN:
+        return text
+    # The variance falls by about R²·(1 − share), so the smaller factor is what holds it back.
+    if 1 - share < explained or share >= 0.95:
+        return f"{text} The gain is small because {share:.0%} of units are labeled already."
+    if explained * (1 - share) > 1 / 3:  # That would give a ratio of 1.5.
+        return (
+            f"{text} The gain is small although the index fits the labeled units well: look for "
+            "extreme values among the unlabeled ones."
+        )
+    return (
+        f"{text} The gain is small because the index explains only {explained:.0%} of the "
+        "outcome's variance."
+    )
+
+
+def _diagnostic(comparison: Comparison, test: Diagnostic) -> str:
+    gap = number_format(comparison)(test.difference)
+    found = f"PPI++ less the surrogate index is {gap} ({p_text(test.p_value)})."
+    if any(warning.code == "surrogacy_doubted" for warning in comparison.warnings):
+        return f"{found} At the 0.10 level that is a warning against the surrogate index."
+    return f"{found} That raises no warning at the 0.10 level, but it does not clear the index."
+
+
+def _blind_spot(edges: BlindSpot) -> str:
+    damage, detection = _size(edges.damage), _size(edges.detection)
+    if edges.damage >= edges.detection:
+        return (
+            f"None here: a test at the 5% level would usually see a bias of {detection}, before "
+            f"one of {damage} takes the index's 95% interval below 90% coverage."
+        )
+    return (
+        f"A bias in the surrogate index of {damage} to {detection}, either way, would take its 95% "
+        "interval below 90% coverage, yet a test at the 5% level would usually miss it."
+    )
+
+
+def _breakdown(comparison: Comparison, breakdown: Breakdown) -> str:
+    primary = comparison.headline
+    unsettled = primary.lower <= 0 <= primary.upper
+    if not breakdown.sign and not unsettled:
+        return "Mixing in the surrogate index shows no sign; the primary interval does without it."
+    if not breakdown.sign:
+        return "Even if the surrogate index has no bias, the sign of the effect stays open."
+    direction = "positive" if breakdown.sign > 0 else "negative"
+    if breakdown.max_direct_effect is None:
+        if unsettled:
+            return f"A normal approximation shows a {direction} effect, but the primary does not."
+        return f"The effect is {direction} whatever bound is put on the surrogate index's bias."
+    return (
+        f"Mixing in the surrogate index shows a {direction} effect only if its bias is known to be "
+        f"under {_size(breakdown.max_direct_effect)}."
+    )
+
+
+def _size(value: float) -> str:
+    return formatter(value)(value).lstrip("+")

@@ -1,0 +1,59 @@
+"""A comparison's units by their time of enrollment."""
+
+import numpy as np
+
+from ...lib.estimate import Array
+from ..results import Period
+from .pair import Pair
+
+DAY = 86_400
+STEPS, MOST_PERIODS = (3600, DAY, 7 * DAY, 28 * DAY, 364 * DAY), 90
+
+
+def when(time: np.datetime64) -> str:
+    """As short as it can be: 2026-03-09, or 2026-03-09 14:30."""
+    return (
+        str(time.astype("datetime64[s]"))
+        .removesuffix(":00")
+        .removesuffix("T00:00")
+        .replace("T", " ")
+    )
+
+
+def far_off(enrolled: Array) -> Array:
+    """The few days, such as 1970-01-01, that lie years from all the others."""
+    days = enrolled[~np.isnat(enrolled)].view(np.int64)
+    if not len(days) or np.ptp(days) < 365 * DAY:
+        return np.empty(0, "datetime64[D]")
+    days, counts = np.unique(days // DAY, return_counts=True)
+    groups = np.split(np.arange(len(days)), np.flatnonzero(np.diff(days) >= 365) + 1)
+    bulk = max(groups, key=lambda group: (len(group), counts[group].sum()))
+    far = [days[group] for group in groups if group is not bulk and len(group) <= 2]
+    return np.concatenate([days[:0], *far]).astype("datetime64[D]")
+
+
+def periods(pair: Pair, cuts: Array | None = None) -> list[Period]:
+    """Between the given cuts, or else by the hour, day or week."""
+    if (enrolled := pair.sample.columns.enrolled) is None:
+        return []
+    enrolled = enrolled[pair.rows]
+    shown = ~np.isnat(enrolled)
+    if cuts is None and len(far := far_off(enrolled)):
+        shown &= ~np.isin(enrolled.astype(far.dtype), far)
+    times = enrolled[shown].view(np.int64)
+    if not len(times):
+        return []
+    first, last = times.min(), times.max()
+    if cuts is None:
+        step = next((step for step in STEPS if last - first < step * MOST_PERIODS), STEPS[-1])
+        starts = np.arange(first - first % min(step, DAY), last + 1, step)
+        period = (times - starts[0]) // step
+    else:
+        starts = np.append(first - first % DAY, cuts.view(np.int64))
+        period = np.searchsorted(starts, times, side="right") - 1
+    cells = 4 * period + (2 * pair.treated.view(np.int8) + pair.labeled)[shown]
+    counts = np.bincount(cells, minlength=4 * len(starts)).reshape(-1, 2, 2)
+    return [
+        Period(start=when(start), units=cell.sum(), treated=cell[1].sum(), labeled=cell[:, 1].sum())
+        for start, cell in zip(starts.astype("datetime64[s]"), counts, strict=True)
+    ]
