@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from ...lib.estimate import Array
+from ...lib.estimate import Array, divide
 from ..options import Common
 from ..results import Notice, notice
 from ..sample.columns import Category
@@ -135,17 +135,16 @@ def dominant_units(pair: Pair, outcome: str) -> Iterator[Notice]:
     for name, column in ({outcome: sample.outcome} | sample.signals).items():
         inside = pair.labeled if name == outcome else slice(None)
         rows, treated = pair.rows[inside], pair.treated[inside]
-        values = column[rows].astype(float)
-        if (empty := np.isnan(values)).any():
-            rows, treated, values = rows[~empty], treated[~empty], values[~empty]
-        sizes = np.array([len(rows) - treated.sum(), treated.sum()]).clip(1)
-        values -= np.where(treated, values @ treated / sizes[1], values @ ~treated / sizes[0])
-        values *= np.where(treated, 1 / sizes[1], 1 / sizes[0])
-        values **= 2
-        if len(rows) < 50 or values.max() <= values.sum() / 2:
-            continue
-        row = int(rows[values.argmax()])
-        if abs(column[row]) == 1:  # A lone event is no outlier.
+        values = column[rows]
+        if len(rows) > MOST_CELLS:  # A unit that dominates all rows dominates a part of them too.
+            ends = [(values == end.reduce(values)).argmax() for end in (np.fmin, np.fmax)]
+            part = np.r_[ends, 0 : len(rows) : len(rows) // MOST_CELLS]
+            if _shares(values[part], treated[part]).max() < 0.05:
+                continue
+        shares = _shares(values, treated)
+        row = int(rows[shares.argmax()])
+        # A lone event is no outlier.
+        if np.count_nonzero(~np.isnan(values)) < 50 or shares.max() <= 0.5 or abs(column[row]) == 1:
             continue
         advice = f"--cap limits the outcome, as in --cap {99.9 if len(rows) > 2000 else 99}%."
         if name != outcome:
@@ -153,6 +152,15 @@ def dominant_units(pair: Pair, outcome: str) -> Iterator[Notice]:
         yield notice(
             "dominant_unit",
             f"One unit, in {sample.columns.sheet.where(row)}, has '{name}' = {column[row]:.10g}. "
-            f"It holds {values.max() / values.sum():.0%} of the variance of the arms' difference "
-            f"in that column. {advice}",
+            f"It holds {shares.max():.0%} of the variance of the arms' difference in that column. "
+            f"{advice}",
         )
+
+
+def _shares(values: Array, treated: Array) -> Array:
+    """Each unit's share in the variance of the arms' difference."""
+    squares = np.zeros(len(values))
+    for arm in (treated, ~treated):
+        if len(own := values[known := arm & ~np.isnan(values)].astype(float)):
+            squares[known] = ((own - own.mean()) / len(own)) ** 2
+    return divide(squares, squares.sum())

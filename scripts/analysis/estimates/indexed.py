@@ -90,7 +90,9 @@ def _fitted(
     plain = Fit(pair.pieces(options.learner))
     unequal = labels.share_p_value(pair) < LEVEL
     selection = list(labels.labeled_shares(pair, design))
-    selection += labels.labeled_balance(plain.arms, pair.layout.predicted)
+    # Signals that are known by age would differ for that reason alone.
+    if not (pair.sample.columns.known_after and pair.sample.progress.waiting):
+        selection += labels.labeled_balance(plain.arms, pair.layout.predicted)
     possible = (plain.arms.labeled_size / plain.arms.size).min() >= SMALLEST_MODELED_SHARE
     obstacle = f"AIPW cannot model labels below {SMALLEST_MODELED_SHARE:.0%} of an arm."
     if options.propensity and not possible:
