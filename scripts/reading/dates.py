@@ -27,38 +27,56 @@ from .table import (
     refuse,
     trimmed,
 )
+from .zones import in_utc
 
 Dates = NDArray[np.datetime64]
 Seconds = NDArray[np.float64]  # Since 1970, and NaN where a cell cannot be read.
 
 DAY = 86400
-NOT_A_DATE = "is not a date. Write it as 2026-03-31, or 2026-03-31 14:05:00+01:00."
+NOT_A_DATE = "is not a date, or its zone is unclear. Write it as 2026-03-31 14:05:00+01:00."
 # The calendar module would follow the machine's locale.
 MONTHS = "january february march april may june july august september october november december"
 FILLER = re.compile(r"\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|of|at)\b|(?<=\d)(?:st|nd|rd|th)\b")
 STAMP = (
     r"^(?P<day>.*?)(?:[t\s,_:]+(?P<clock>\d\d?:\d\d(?::\d\d)?)(?:[.,]\d+)?"
-    r"[\s\p{Z}]*(?P<half>[ap]\.?m\.?)?\s*(?:z|utc|gmt)?\s*(?P<zone>[-+]\d\d?(?::?\d\d)?)?"
-    r"(?: utc)?(?P<year> \d{4})?)?$"
+    r"[\s\p{Z}]*(?P<half>[ap]\.?m\b\.?)?\s*(?:z|utc|gmt)?\s*(?P<zone>[-+]\d\d?(?::?\d\d)?)?"
+    r"\s*[\[(]?(?P<place>[a-z][^\])]*?)?[\])]?(?P<year> \d{4})?)?$"
 )
-# Lowest value, highest value, units a second and origin. The ranges do not overlap, and they leave
-# out small counts of days, which may start from 1960, 1970 or the launch.
+# Clocks that are written without colons: compact ISO, and those of Oracle and Db2.
+CLOCKS = (r"^(\d{8})t?(\d\d)(\d\d)(\d\d)", r"^(\w+-\w+-\d+)[ -](\d\d?)\.(\d\d)\.(\d\d)")
+# Small counts of days may start from 1960, 1970 or the launch. They are kept on a calendar of their
+# own, far from any real date, so that the two can never be mixed unnoticed.
+DAY_ZERO = np.datetime64("5000-01-01", "s")
+# Lowest value, highest value, units a second and origin. The ranges do not overlap.
 COUNTS = [(32874.0, 73051.0, 1 / DAY, -25569 * DAY)]  # Excel's days, from 1990 to 2099.
+COUNTS += [(-32874.0, 32874.0, 1 / DAY, int(DAY_ZERO.astype(int)))]
 COUNTS += [(3e8 * units, 4.2e9 * units, units, 0) for units in (1, 10**3, 10**6, 10**9)]
+
+
+def is_day_number(time: np.datetime64) -> bool:
+    return bool(abs(time - DAY_ZERO) < np.timedelta64(10**5, "D"))
+
+
+def when(time: np.datetime64) -> str:
+    """As short as it can be: 2026-03-09, 2026-03-09 14:30, or day 8."""
+    if is_day_number(time):
+        return f"day {(time - DAY_ZERO) / np.timedelta64(1, 'D'):g}"
+    text = str(time.astype("datetime64[s]"))
+    return text.removesuffix(":00").removesuffix("T00:00").replace("T", " ")
 
 
 def parse_date(text: object, date_order: str | None = None) -> np.datetime64:
     """One date, read as a column of one cell would be."""
     order = Dialect(date_order=date_order).date_order
     try:
-        dates = parse_dates(pa.array([str(text)]), order)
+        dates = parse_dates(pa.array([str(text).removeprefix("day ")]), order)
         refuse(np.isnat(dates), NOT_A_DATE)
     except CellError as error:
         raise InputError(f"{str(text)!r} {error}") from None
     return np.datetime64(dates[0])
 
 
-def parse_dates(column: Column, order: str | None) -> Dates:
+def parse_dates(column: Column, order: str | None, days_late: int = 0) -> Dates:
     """Whole seconds, in UTC where a zone is given, and NaT where empty."""
     column = plain(column)
     if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
@@ -72,7 +90,7 @@ def parse_dates(column: Column, order: str | None) -> Dates:
             return parse_dates(stamps, order)[codes]
 
     texts = pc.utf8_lower(texts)
-    readings = _readings(texts, (order,) if order else DATE_ORDERS)
+    readings = _readings(texts, (order,) if order else DATE_ORDERS, days_late)
     failures = {name: (np.isnan(seconds) & ~empty)[codes] for name, seconds in readings.items()}
     best = min(failures, key=lambda name: failures[name].sum())
     if failures[best].any():
@@ -92,16 +110,17 @@ def parse_dates(column: Column, order: str | None) -> Dates:
     return np.floor(readings[best]).astype("datetime64[s]")[codes]
 
 
-def _readings(texts: Texts, orders: tuple[str, ...]) -> dict[str, Seconds]:
+def _readings(texts: Texts, orders: tuple[str, ...], days_late: int = 0) -> dict[str, Seconds]:
     """The cells under each order. Days and times are parsed apart, since each has few values."""
-    counted = matching(texts, r"\d+(?:[.,]\d+)?(?:e[-+]?\d+)?") & ~matching(texts, r"\d{8}(\.0)?")
+    counted = matching(texts, r"-?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?") & ~matching(texts, r"\d{8}(\.0)?")
     counts = np.full(len(texts), np.nan)
     if counted.any():
         numbers = standard(pc.replace_substring(texts.filter(counted), ",", "."), ".")
-        counts[counted] = _from_counts(np.asarray(numbers.cast(pa.float64())))
-    compact = r"^(\d{8})t?(\d\d)(\d\d)(\d\d)"
+        counts[counted] = _from_counts(np.asarray(numbers.cast(pa.float64())), days_late)
     stamped = np.isnan(counts)
-    spelled = pc.replace_substring_regex(texts.filter(stamped), compact, r"\1 \2:\3:\4")
+    spelled = texts.filter(stamped)
+    for clock in CLOCKS:
+        spelled = pc.replace_substring_regex(spelled, clock, r"\1 \2:\3:\4")
     parts = pc.extract_regex(spelled, "(?s)" + STAMP)
 
     def each(parse: Callable[[str], float], *fields: str) -> Seconds:
@@ -110,19 +129,20 @@ def _readings(texts: Texts, orders: tuple[str, ...]) -> dict[str, Seconds]:
         return np.array([parse(value) for value in values.to_pylist()], dtype=float)[codes]
 
     times = each(_clock, "clock", "half") - each(_offset, "zone")
+    places = pc.if_else(pc.equal(parts.field("zone"), ""), parts.field("place"), "")
     readings = {order: counts.copy() for order in orders}
     for order, seconds in readings.items():
-        seconds[stamped] = (
-            each(partial(_midnight, order=order, given=len(orders) == 1), "day", "year") + times
-        )
+        days = each(partial(_midnight, order=order, given=len(orders) == 1), "day", "year")
+        seconds[stamped] = in_utc(days + times, places)
     return readings
 
 
-def _from_counts(counts: Seconds) -> Seconds:
+def _from_counts(counts: Seconds, days_late: int) -> Seconds:
     """Excel's days or Unix time, in the unit that most cells have."""
     low, high, units, origin = max(
         COUNTS, key=lambda kind: ((counts >= kind[0]) & (counts < kind[1])).sum()
     )
+    origin += DAY * days_late * (origin < 0)
     # Excel's fraction of a day can fall just short of the second that it stands for.
     seconds = np.round(counts / units) if units < 1 else counts / units
     return np.where((counts >= low) & (counts < high), seconds + origin, np.nan)

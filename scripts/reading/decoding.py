@@ -6,6 +6,7 @@ import re
 from ..common.errors import InputError
 
 WESTERN = "cp1252"
+LONGEST_LINE = 1 << 24
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -44,4 +45,11 @@ def western_note(words: list[str], name: str) -> str:
     return (
         f"{name} is not UTF-8 and was read as Windows-1252. "
         f"If {words[0][:60]!r} is misspelled, give its --encoding, {advice}."
+    )
+
+
+def endless(name: str) -> InputError:
+    return InputError(
+        f"{name} has a line of more than {LONGEST_LINE:,} characters, which is the limit. Check "
+        "that it is a table, with a row on each line."
     )

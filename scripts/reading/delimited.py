@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import chain, islice
 from typing import BinaryIO, TextIO
 
@@ -13,14 +14,13 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from ..common.errors import InputError
-from .decoding import WESTERN, declared_encoding, western_note
+from .decoding import LONGEST_LINE, WESTERN, declared_encoding, endless, western_note
 from .dialect import Dialect
-from .layout import ALIGNED, SAMPLE_LINES, Layout, detect, is_blank, split
+from .layout import ALIGNED, FOOTER, SAMPLE_LINES, Layout, detect, is_blank, split
 from .names import locate_all
-from .table import Table, Texts, flags, joined, plain, trimmed
+from .table import Table, Texts, flags, joined, plain, trimmed, without_headers
 
 BLOCK_CHARACTERS = 1 << 22
-LONGEST_CELL = 1 << 24
 Block = tuple[list[Texts], NDArray[np.int64], int]  # Columns, their rows, and the last line read.
 
 
@@ -54,9 +54,13 @@ def _load(
 ) -> Iterator[Table]:
     stream.seek(0)
     text = io.TextIOWrapper(stream, encoding, errors)
-    limit = csv.field_size_limit(LONGEST_CELL)
+    limit = csv.field_size_limit(LONGEST_LINE)
     try:
-        head = list(islice(text, min(dialect.header_row or 0, 10**6) + SAMPLE_LINES))
+        lines, head, size = iter(partial(_line, text, name), ""), [], 0
+        for first in islice(lines, min(dialect.header_row or 0, 10**6) + SAMPLE_LINES):
+            head.append(first)
+            if (size := size + len(first)) > LONGEST_LINE:
+                break
         if head:
             head[0] = head[0].lstrip("\ufeff")
         if any("\0" in line for line in head):
@@ -65,22 +69,29 @@ def _load(
         advice = " If that is not the header, give --header-row, --sep or --encoding."
         positions = locate_all(wanted, layout.header, name, advice)
         line, na_is_empty = layout.lines, layout.quoted
-        for block in _blocks("".join(head[line:]) or "\n", text):
+        for block in _blocks("".join(head[line:]) or "\n", text, name):
             na_is_empty = na_is_empty and '"NA"' not in block
             columns, rows, line = _regular(block, line, layout, positions) or _irregular(
-                block, text, line, layout, positions, name
+                block, lines, line, layout, positions, name
             )
             loaded = dict(zip(positions, columns, strict=True))
-            yield Table(
+            table = Table(
                 layout.header, loaded, len(rows), rows, layout.separator, layout.sample, na_is_empty
             )
+            yield without_headers(table)
     finally:
         csv.field_size_limit(limit)
         text.detach()
 
 
-def _blocks(start: str, text: TextIO) -> Iterator[str]:
-    while block := start + text.read(BLOCK_CHARACTERS) + text.readline():
+def _line(text: TextIO, name: str) -> str:
+    if len(line := text.readline(LONGEST_LINE + 1)) > LONGEST_LINE:
+        raise endless(name)
+    return line
+
+
+def _blocks(start: str, text: TextIO, name: str) -> Iterator[str]:
+    while block := start + text.read(BLOCK_CHARACTERS) + _line(text, name):
         start = ""
         yield block if block.endswith("\n") else block + "\n"
 
@@ -89,6 +100,8 @@ def _regular(block: str, line: int, layout: Layout, positions: list[int]) -> Blo
     """The block, if each of its lines is one full row."""
     separator = layout.separator
     if separator == ALIGNED or not separator.isascii() or not positions:
+        return None
+    if FOOTER.fullmatch(block[block.rfind("\n", 0, -1) + 1 :]):
         return None
     if '"' in block:
         spaced = separator != " " and (f'{separator} "' in block or '\n "' in "\n" + block)
@@ -122,18 +135,18 @@ def _regular(block: str, line: int, layout: Layout, positions: list[int]) -> Blo
 
 
 def _irregular(
-    block: str, rest: TextIO, line: int, layout: Layout, positions: list[int], name: str
+    block: str, rest: Iterator[str], line: int, layout: Layout, positions: list[int], name: str
 ) -> Block:
     """The block row by row, and as much of the rest as a quoted cell at its end runs into."""
     lines = io.StringIO(block).readlines()
-    source = chain(lines, iter(rest.readline, ""))
+    source = chain(lines, rest)
     width = len(layout.header)
     least = max((i + 1 for i, cell in enumerate(layout.header) if cell.strip()), default=0)
     columns: list[list[str]] = [[] for _ in positions]
     rows, last = [], 0
     try:
         for first, last, cells in split(source, layout.separator, strict=True):
-            if not is_blank(cells):
+            if not is_blank(cells) and not FOOTER.fullmatch(lines[first - 1]):
                 if len(cells) < least or not is_blank(cells[width:]):
                     raise InputError(
                         f"In {name}, row {line + first} has {len(cells)} field(s) but the header "

@@ -28,6 +28,7 @@ from .table import (
     distinct,
     flags,
     matching,
+    plain,
     refuse,
     trimmed,
 )
@@ -47,11 +48,7 @@ def parse_labels(
         order = pc.sort_indices(values).to_numpy()[: len(values) - values.null_count]
         return _ranks(order, len(values))[codes], _as_list(values.take(order))
     if pa.types.is_floating(values.type):
-        exact = 2.0 ** (np.finfo(values.type.to_pandas_dtype()).nmant + 1)
-        refuse(
-            (np.abs(values.to_numpy(zero_copy_only=False)) > exact)[codes],
-            "is a float too large to be an exact label. Load the column as text or integers.",
-        )
+        refuse_inexact(plain(column))
     spellings = _respell(trimmed(values), decimal)
     keys = pc.utf8_lower(spellings)
     empty = among(keys, NEVER_NAMES) | (na_is_empty & among(spellings, ["NA"]))
@@ -80,6 +77,14 @@ def parse_labels(
     if not first.all():
         order = _commonest(spellings, levels, np.bincount(codes))
     return levels[codes], _as_list(spellings.take(order))
+
+
+def refuse_inexact(floats: Column) -> None:
+    exact = 2.0 ** (np.finfo(floats.type.to_pandas_dtype()).nmant + 1)
+    refuse(
+        np.abs(floats.to_numpy(zero_copy_only=False)) > exact,
+        "is a float too large to be an exact label. Load the column as text or integers.",
+    )
 
 
 def match_label(value: object, levels: Sequence[str]) -> int | None:

@@ -15,6 +15,13 @@ from .names import HEAD_ROWS, count_named
 ALIGNED = "  "  # Any run of spaces and tabs separates, as in a printed table.
 SEPARATORS = (",", ";", "\t", "|", " ", ALIGNED)
 SAMPLE_LINES = 1000
+# What SQL clients print under a result, and under its header.
+FOOTER = re.compile(
+    r'(?i)"?\(?(\d[\d,]* (rows?|row\(s\)|records?)'
+    r"( affected| selected| returned| fetched| in set.*)?"
+    r'|(total rows|row count|rows): ?\d[\d,]*|completion time: .*)\)?\.?"?[,;|\s]*'
+)
+RULE = re.compile(r"(?=.*---)[-+|,;\s]+")
 Record = tuple[int, int, list[str]]  # The first line, the last line and the cells.
 
 
@@ -42,6 +49,10 @@ def split(lines: Iterable[str], separator: str, strict: bool = False) -> Iterato
 
 def is_blank(cells: list[str]) -> bool:
     return not "".join(cells).strip()
+
+
+def _is_row(cells: list[str], separator: str) -> bool:
+    return not is_blank(cells) and not FOOTER.fullmatch(separator[0].join(cells))
 
 
 def detect(head: list[str], wanted: Sequence[str], dialect: Dialect, name: str) -> Layout:
@@ -92,7 +103,7 @@ def _describe(head: list[str], top: int, separator: str) -> Layout:
     _, lines, header = next(records)
     body: list[Record] = []
     with suppress(csv.Error):  # Reported, with its row, when the body is read.
-        body.extend(islice((r for r in records if not is_blank(r[2])), SAMPLE_LINES))
+        body.extend(islice((r for r in records if _is_row(r[2], separator)), SAMPLE_LINES))
     width = Counter(len(cells) for *_, cells in body).most_common(1)[0][0] if body else 0
     longer = [(head[top + first - 1], cells) for first, _, cells in body if len(cells) == width]
     if width == len(header) + 1 and any(cells[-1].strip() for _, cells in longer):
@@ -102,4 +113,5 @@ def _describe(head: list[str], top: int, separator: str) -> Layout:
             header = ["", *header]
     sample = [cell for *_, cells in body for cell in cells]
     quoted = head[top].rstrip().endswith('"') and head[top].startswith('"')
+    lines += any(map(RULE.fullmatch, head[top + lines : top + lines + 1]))
     return Layout(separator, header, top + lines, max(width, len(header)), sample, quoted)

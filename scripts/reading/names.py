@@ -9,6 +9,23 @@ from ..common.errors import InputError
 HEAD_ROWS = 100  # How far down a header is looked for.
 
 
+class NoColumn(InputError):
+    def __init__(self, message: str, header: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.header = header
+
+
+def rejoined(pieces: Sequence[str], known: Sequence[str]) -> list[str]:
+    """A list that was split at every comma, with the known names that hold one put together."""
+    names, whole, start = [], set(map(fold, known)), 0
+    while start < len(pieces):
+        stops = range(len(pieces), start + 1, -1)
+        stop = next((at for at in stops if fold(",".join(pieces[start:at])) in whole), start + 1)
+        names.append(",".join(pieces[start:stop]))
+        start = stop
+    return names
+
+
 def fold(name: str) -> str:
     """A name without its letter case, stray spaces and invisible marks."""
     visible = unicodedata.normalize("NFC", name).replace("\ufeff", "").replace("\u200b", "")
@@ -37,7 +54,7 @@ def locate(name: str, header: Sequence[str], source: str, advice: str = "") -> i
     if not difflib.get_close_matches(fold(name), spellings):
         shown = ", ".join(repr(cell[:40]) for cell in header[:12]) or "none"
         message += f" Its columns: {shown}{', ...' * (len(header) > 12)}.{advice}"
-    raise InputError(message)
+    raise NoColumn(message, header)
 
 
 def locate_all(

@@ -25,8 +25,14 @@ from .table import (
 OTHER_MARK = {".": ",", ",": "."}
 SPACERS = " '’\u00a0\u202f\u2009"
 EITHER_WAY = r"[-+−]?[1-9]\d{0,2}[.,]\d{3}"
-# Still a number column, although the user has to say what is meant by removing the unit.
-WITH_UNIT = r"[-+−(]?\p{Sc}?[ \x{a0}]?[-+−]?\d[\d.,' \x{a0}]*[%\p{Sc}]?\)?|[-+]?inf(inity)?"
+CODES = "usd|eur|gbp|jpy|cny|inr|cad|aud|nzd|chf|sek|nok|dkk|pln|czk|huf|brl|mxn|krw|zar|sgd|hkd"
+CURRENCY = rf"[a-z]{{0,2}}\p{{Sc}}|{CODES}|kr\.?|zł|kč|ft|円|元"
+# Accountants write a negative amount in brackets.
+WITH_UNIT = (
+    rf"(?P<sign>[-+−(]?)(?P<before>{CURRENCY})?\p{{Z}}*(?P<number>[-+−(]?[\d.,](?:.*\d)?)"
+    rf"\p{{Z}}*(?P<after>%|{CURRENCY})?(?P<close>\)?)"
+)
+LETTERS = ({"f": 0, "t": 1}, {"n": 0, "y": 1})
 
 
 def number_pattern(mark: str) -> str:
@@ -56,36 +62,70 @@ def mostly_numbers(column: Column) -> bool:
     codes, values = distinct(column)
     texts = pc.utf8_lower(trimmed(values))
     counts = np.bincount(codes, minlength=len(texts))
-    numeric = matching(texts, "|".join([*map(number_pattern, ".,"), WITH_UNIT, *BOOLEANS]))
+    digits = "|".join([*map(number_pattern, ".,"), r"\d[\d.,' \x{a0}]*"])
+    amount = rf"[-+−(]?(?:{CURRENCY})?\p{{Z}}?[-+−]?(?:{digits})\p{{Z}}?(?:%|{CURRENCY})?\)?"
+    numeric = matching(texts, "|".join([amount, "[-+]?inf(inity)?", *BOOLEANS]))
     filled = ~among(texts, NEVER_NAMES + MAYBE_NAMES)
     return bool(2 * counts[numeric].sum() >= counts[filled].sum())
 
 
 def parse_numbers(
     column: Column, mark: str | None, separator: str | None, file_mark: Callable[[], str | None]
-) -> NDArray[np.float64]:
-    """Correctly rounded floats, NaN where empty. `file_mark` is asked only when in doubt."""
+) -> tuple[NDArray[np.float64], str]:
+    """Correctly rounded floats, NaN where empty, and their currency or percent sign.
+
+    `file_mark` is asked only when in doubt.
+    """
     if mark == ".":
         with suppress(pa.ArrowInvalid):
-            return np.asarray(column.cast(pa.float64()))
+            return np.asarray(column.cast(pa.float64())), ""
     texts = pc.utf8_lower(trimmed(column))
     empty = among(texts, NEVER_NAMES + MAYBE_NAMES)
-    texts = pc.if_else(empty, "nan", texts)
-    if mark is None:
-        mark = _decimal_mark(texts, separator, file_mark)
-    if mark == ".":
-        with suppress(pa.ArrowInvalid):
-            return np.asarray(texts.cast(pa.float64()))
-    words = pc.index_in(texts, pa.array(list(BOOLEANS), texts.type))
-    texts = pc.coalesce(pa.array(map(str, BOOLEANS.values()), texts.type).take(words), texts)
+    texts, plain = pc.if_else(empty, "nan", texts), None
+    with suppress(pa.ArrowInvalid):
+        plain = np.asarray(texts.cast(pa.float64()))
+    texts, unit = _without_unit(texts) if plain is None else (texts, "")
+    if mark is None:  # No price has three decimals, so a comma-separated file proves nothing.
+        mark = _decimal_mark(texts, ";" if unit.strip("%") else separator, file_mark)
+    if mark == "." and plain is not None:
+        return plain, ""
+    truths = BOOLEANS
+    for letters in LETTERS:  # A stray letter among numbers is no truth value.
+        if (empty | among(texts, [*letters, *BOOLEANS])).all():
+            truths = BOOLEANS | letters
+    words = pc.index_in(texts, pa.array(list(truths), texts.type))
+    texts = pc.coalesce(pa.array(map(str, truths.values()), texts.type).take(words), texts)
     bad = ~(empty | matching(texts, number_pattern(mark) + "|[-+]?inf(inity)?"))
-    complaint = "is not a number. Correct the cell, or leave it empty."
+    complaint = "is not a number. Correct the cell, or if it stands for unknown, give --missing."
     if matching(texts.filter(bad)[:1], number_pattern(OTHER_MARK[mark])).any():
         complaint = f"is not a number with the decimal mark {mark!r}. Correct it, or set --decimal."
-    elif matching(texts.filter(bad)[:1], r".*\d.*[%\p{Sc}]|.?\p{Sc}.*\d.*").any():
-        complaint = "is not a plain number. Save the column without its unit."
     refuse(bad, complaint)
-    return np.asarray(standard(texts, mark).cast(pa.float64()))
+    return np.asarray(standard(texts, mark).cast(pa.float64())), unit
+
+
+def _without_unit(texts: Texts) -> tuple[Texts, str]:
+    if not flags(pc.match_substring_regex(texts, rf"[%(]|{CURRENCY}")).any():
+        return texts, ""
+    parts = pc.extract_regex(texts, f"^{WITH_UNIT}$")
+
+    def join(*fields: str) -> Texts:
+        return pc.binary_join_element_wise(*map(parts.field, fields), pa.scalar("", texts.type))
+
+    units, found = join("before", "after"), flags(parts.is_valid())
+    named = found & ~among(units, [""])
+    unit = units.filter(named)[0].as_py() if named.any() else ""
+    refuse(
+        named & ~among(units, [unit]),
+        f"is not in {unit.upper()}, as an earlier cell is. Convert the column to one currency or "
+        "unit, since no option can know the rate.",
+    )
+    bare = pc.replace_substring_regex(join("sign", "number", "close"), r"^\((.*)\)$", r"-\1")
+    if unit == "%":
+        refuse(
+            found & ~named & ~matching(bare, "[0.,]+"),
+            "has no percent sign, and other cells do. Write all as shares, or all in percent.",
+        )
+    return pc.if_else(found, bare, texts), unit
 
 
 def _decimal_mark(texts: Texts, separator: str | None, file_mark: Callable[[], str | None]) -> str:

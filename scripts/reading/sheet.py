@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 from ..common.errors import InputError
 from .dates import Dates, parse_date, parse_dates
 from .dialect import Dialect
-from .labels import parse_labels
+from .labels import parse_labels, refuse_inexact
 from .names import locate
 from .numbers import marks_shown, mostly_numbers, parse_numbers
 from .table import (
     NEVER_NAMES,
+    PART,
     CellError,
     Column,
     Table,
@@ -39,6 +40,7 @@ class Sheet:
         self._table = table
         self._dialect = dialect
         self.coded: dict[str, NDArray[np.bool_]] = {}  # The cells that held a code for unknown.
+        self.units: dict[str, str] = {}  # A currency or a percent sign.
 
     def __len__(self) -> int:
         return self._table.size
@@ -49,8 +51,9 @@ class Sheet:
 
     def where(self, position: int) -> str:
         """The row as an editor or a spreadsheet numbers it; other sources count from 1."""
-        rows = self._table.rows
-        return f"row {position + 1 if rows is None else rows[position]}"
+        rows, files = self._table.rows, self._table.files
+        part, row = divmod(position + 1 if rows is None else int(rows[position]), PART)
+        return f"row {row} of {files[part]}" if files else f"row {row}"
 
     def numbers(self, name: str) -> NDArray[np.floating[Any]]:
         """Finite floats, NaN where empty. The array may be the user's own, and is read-only."""
@@ -63,7 +66,7 @@ class Sheet:
             elif pa.types.is_decimal(column.type):  # Through text, which rounds correctly.
                 values = np.asarray(column.cast(pa.large_string()).cast(pa.float64()))
             else:
-                values = parse_numbers(
+                values, self.units[name] = parse_numbers(
                     column, self._dialect.decimal, self._table.separator, lambda: self._file_mark
                 )
             refuse(np.isinf(values), "is infinite. Correct the cell, or leave it empty.")
@@ -92,10 +95,25 @@ class Sheet:
             words = trimmed(values).to_pylist()
             return codes, [None if word.lower() in (*NEVER_NAMES, "na") else word for word in words]
 
+    def ids(self, name: str) -> Column:
+        """As integers where they are stored so, and else as they are written. Null where empty."""
+        with self._cells(name) as cells:
+            column = plain(cells)
+            if pa.types.is_floating(column.type):
+                refuse_inexact(column)
+                with suppress(pa.ArrowInvalid):
+                    column = pc.if_else(pc.is_nan(column), None, column).cast(pa.int64())
+            if pa.types.is_integer(column.type):
+                return column
+            texts = trimmed(column)
+            return pc.if_else(among(pc.utf8_lower(texts), NEVER_NAMES), None, texts)
+
     def dates(self, name: str) -> Dates:
         """Whole seconds, in UTC where a zone is given, and NaT where empty."""
         with self._cells(name) as column:
-            dates = parse_dates(self._without_codes(column)[0], self._dialect.date_order)
+            dates = parse_dates(
+                self._without_codes(column)[0], self._dialect.date_order, self._table.days_late
+            )
         if codes := self._codes(lambda code: parse_date(code, self._dialect.date_order)):
             days = np.array(codes, "datetime64[D]")
             return np.where(np.isin(dates.astype(days.dtype), days), np.datetime64("NaT"), dates)

@@ -16,9 +16,24 @@ Column = Any
 Texts = Any
 
 # Compared in lower case. No category goes by the first kind; one may go by the second.
-NEVER_NAMES = ("", ".", "nan", "nat", "null", "(null)", "n/a", "#n/a", "#na", "<na>", "\\n")
+NEVER_NAMES: tuple[str, ...] = (
+    "",
+    ".",
+    "nan",
+    "nat",
+    "n/a",
+    "#n/a",
+    "#na",
+    "<na>",
+    "\\n",
+    "\\\\n",
+    "null",
+    "#null!",
+)
+NEVER_NAMES += ("(null)", "[null]", "<null>", "{null}", "«null»", "ᴺᵁᴸᴸ", "␀", "∅", "¤")
 MAYBE_NAMES = ("na", "n.a.", "none", "nil", "missing", "undefined", "?", "-", "--", "–", "—")
 BOOLEANS = {"false": 0, "no": 0, "true": 1, "yes": 1}
+PART = 2**40  # A row's number counts its file in these.
 
 
 @dataclass
@@ -34,6 +49,9 @@ class Table:
     na_is_empty: bool = False  # The file quotes its words, as R does, and never quotes NA.
     value_labels: dict[int, Column] = field(default_factory=dict)  # Stata's words for its codes.
     notes: list[str] = field(default_factory=list)
+    files: Sequence[str] = ()  # Where the table is in parts.
+    keys: Sequence[str] | None = None  # Those that JSON records have had so far.
+    days_late: int = 0  # How long after Excel's usual day zero a workbook starts its count.
 
     def __getitem__(self, part: slice) -> "Table":
         rows = self.numbered[part]
@@ -48,12 +66,47 @@ class Table:
 
 def joined(tables: Sequence[Table]) -> Table:
     """Pieces of one source as one table. The last knows the most about how it is written."""
+    tables = [table for table in tables if table.size] or tables[:1]
     if len(tables) == 1:
         return tables[0]
     last, rows = tables[-1], np.concatenate([table.numbered for table in tables])
-    pieces = {i: [table.columns[i] for table in tables] for i in last.columns}
-    columns = {i: pa.chunked_array(map(plain, parts)) for i, parts in pieces.items()}
-    return replace(last, columns=columns, size=len(rows), rows=rows)
+    columns = {i: _chained([table.columns[i] for table in tables]) for i in last.columns}
+    words = {
+        i: _chained([table.value_labels.get(i, table.columns[i]) for table in tables])
+        for i in last.value_labels
+    }
+    notes = list(dict.fromkeys(note for table in tables for note in table.notes))
+    return replace(
+        last, columns=columns, size=len(rows), rows=rows, value_labels=words, notes=notes
+    )
+
+
+def _chained(pieces: list[Column]) -> Column:
+    """Parts may store a column in different types. Text is the one that holds them all."""
+    pieces = list(map(plain, pieces))
+    kinds = {piece.type for piece in pieces if piece.null_count < len(piece)} or {pa.null()}
+    if len(kinds) > 1:
+        return pa.chunked_array(piece.cast(pa.large_string()) for piece in pieces)
+    (kind,) = kinds
+    return pa.chunked_array(
+        piece if piece.type == kind else pa.nulls(len(piece), kind) for piece in pieces
+    )
+
+
+def without_headers(table: Table) -> Table:
+    """Text that was joined from parts has their headers among its rows."""
+    repeated = np.ones(table.size, dtype=bool)
+    for i, column in reversed(table.columns.items()):
+        repeated &= flags(pc.ends_with(column, table.header[i].strip()).fill_null(False))
+        if not repeated.any():
+            return table
+    for i, column in table.columns.items():
+        repeated &= among(pc.utf8_trim(column.fill_null(""), ' \ufeff"'), [table.header[i].strip()])
+    columns, rows = (
+        {i: column.filter(~repeated) for i, column in table.columns.items()},
+        table.numbered[~repeated],
+    )
+    return replace(table, columns=columns, size=len(rows), rows=rows) if columns else table
 
 
 def in_sizes(tables: Iterable[Table], size: int) -> Iterator[Table]:

@@ -1,17 +1,19 @@
-"""Sources whose columns have types: data frames, parquet and Stata."""
+"""Files whose columns have types: parquet, Feather, ORC, Stata, SPSS and SAS."""
 
+import io
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from ..common.errors import InputError
+from .frames import load_frame, of_arrow, of_series
 from .names import locate_all
-from .table import Column, Table, spell
+from .table import Column, Table
 
 BATCH_ROWS = 1 << 16
 
@@ -28,34 +30,6 @@ def damage_reported(name: str, kind: str, *errors: type[Exception]) -> Iterator[
         raise InputError(
             f"{name} is cut short, damaged or not {kind} ({error}). Export it again."
         ) from None
-
-
-def load_frame(frame: pd.DataFrame, wanted: Sequence[str], name: str) -> Table:
-    """A named index counts as a column."""
-    header = [str(column) for column in frame.columns]
-    levels = [level for level in frame.index.names if level is not None and level not in header]
-    width = len(header)
-    header += map(str, levels)
-    columns = {
-        i: _column(
-            frame.iloc[:, i] if i < width else frame.index.get_level_values(levels[i - width])
-        )
-        for i in locate_all(wanted, header, name)
-    }
-    return Table(header, columns, len(frame))
-
-
-def _column(series: pd.Series) -> Column:
-    if series.dtype in (np.float32, np.float64):
-        return series.to_numpy()
-    if series.dtype != object or pd.api.types.infer_dtype(series) == "string":
-        with suppress(pa.ArrowException, TypeError):
-            column = pa.array(series, from_pandas=True)
-            if not isinstance(getattr(column.type, "value_type", column.type), pa.ExtensionType):
-                return column
-    # Mixed types, which Arrow would coerce, and intervals or periods are read as they print.
-    cells = series.astype(object).to_numpy(na_value=None, copy=True)
-    return pa.array([spell(cell) for cell in cells], pa.string())
 
 
 def load_parquet(
@@ -76,7 +50,7 @@ def load_parquet(
         chunks: dict[int, list[Column]] = {i: [] for i in fields if i not in floats}
         start = 0
         for batch in file.iter_batches(BATCH_ROWS, columns=[f.name for f in fields.values()]):
-            columns = {i: batch[field.name] for i, field in fields.items()}
+            columns = {i: of_arrow(batch[field.name]) for i, field in fields.items()}
             if not whole:
                 yield Table(schema.names, columns, len(batch), start + 1 + np.arange(len(batch)))
             else:
@@ -86,11 +60,52 @@ def load_parquet(
                     parts.append(columns[i])
             start += len(batch)
     if whole:
-        others = {i: pa.chunked_array(parts, fields[i].type) for i, parts in chunks.items()}
+        others = {i: pa.chunked_array(parts or [pa.nulls(0)]) for i, parts in chunks.items()}
         yield Table(schema.names, floats | others, size)
 
 
-def load_stata(stream: BinaryIO, wanted: Sequence[str], name: str) -> Table:
+def load_arrow(stream: BinaryIO, wanted: Sequence[str], name: str, whole: bool) -> Iterator[Table]:
+    """Feather, in either version, or a stream of batches."""
+    from pyarrow import feather, ipc
+
+    with damage_reported(name, "a Feather file", pa.ArrowException):
+        start = stream.read(4)
+        stream.seek(0)
+        if start == b"FEA1":
+            yield load_frame(feather.read_table(stream), wanted, name)
+            return
+        opener = ipc.open_file if start == b"ARRO" else ipc.open_stream
+        header = opener(stream).schema.names
+        stream.seek(0)
+        positions = locate_all(wanted, header, name)
+        batches = file = opener(stream, options=ipc.IpcReadOptions(included_fields=positions))
+        if start == b"ARRO":
+            batches = map(file.get_batch, range(file.num_record_batches))
+        yield from _numbered(header, positions, batches)
+
+
+def load_orc(stream: BinaryIO, wanted: Sequence[str], name: str, whole: bool) -> Iterator[Table]:
+    from pyarrow import orc
+
+    with damage_reported(name, "an ORC file", pa.ArrowException):
+        file = orc.ORCFile(stream)
+        positions = locate_all(wanted, file.schema.names, name)
+        names = [file.schema.names[i] for i in positions]
+        stripes = (file.read_stripe(stripe, names) for stripe in range(file.nstripes))
+        yield from _numbered(file.schema.names, positions, stripes)
+
+
+def _numbered(header: list[str], positions: list[int], batches: Iterable[Any]) -> Iterator[Table]:
+    yield Table(header, {i: pa.nulls(0) for i in positions}, 0)
+    start = 1
+    for batch in batches:
+        batch.validate(full=True)  # Arrow trusts the offsets that it finds.
+        columns = {i: of_arrow(batch[header[i]]) for i in positions}
+        yield Table(header, columns, len(batch), start + np.arange(len(batch)))
+        start += len(batch)
+
+
+def load_stata(stream: BinaryIO, wanted: Sequence[str], name: str, whole: bool) -> Iterator[Table]:
     """A column with value labels gives its codes as numbers and its words as labels."""
     with damage_reported(name, "a Stata file", struct.error, StopIteration):
         with pd.read_stata(stream, iterator=True) as reader:
@@ -99,14 +114,44 @@ def load_stata(stream: BinaryIO, wanted: Sequence[str], name: str) -> Table:
             names = [header[i] for i in positions]
             frame = reader.read(columns=names, convert_categoricals=False)
             worded = bool(reader.value_labels())
-        table = Table(header, {i: _column(frame[header[i]]) for i in positions}, len(frame))
+        table = Table(header, {i: of_series(frame[header[i]]) for i in positions}, len(frame))
         if worded:
             stream.seek(0)
             with suppress(ValueError):  # Two codes with the same words stay codes.
                 frame = pd.read_stata(stream, columns=names)
                 table.value_labels = {
-                    i: _column(frame[header[i]])
+                    i: of_series(frame[header[i]])
                     for i in positions
                     if frame[header[i]].dtype == "category"
                 }
-    return table
+    yield table
+
+
+def load_readstat(
+    kind: str, stream: BinaryIO, wanted: Sequence[str], name: str, whole: bool
+) -> Iterator[Table]:
+    """SPSS and SAS, with value labels as in Stata. Declared missing values are empty."""
+    import pyreadstat
+
+    load = getattr(pyreadstat, f"read_{kind}")
+    with damage_reported(
+        name,
+        "an SPSS or SAS file",
+        pyreadstat.ReadstatError,
+        pyreadstat.PyreadstatError,
+        OverflowError,
+    ):
+        if kind == "xport" and stream.seek(0, io.SEEK_END) % 80:
+            raise EOFError("its last record is not whole")
+        stream.seek(0)
+        header = load(stream, metadataonly=True)[1].column_names
+        positions = locate_all(wanted, header, name)
+        stream.seek(0)
+        frame, facts = load(stream, usecols=[header[i] for i in positions])
+        table = Table(header, {i: of_series(frame[header[i]]) for i in positions}, len(frame))
+    for i in positions:
+        words, codes = facts.variable_value_labels.get(header[i], {}), frame[header[i]]
+        # Words for the missing values alone do not make a number a category.
+        if codes.isin(words).any() and len(set(words.values())) == len(words):
+            table.value_labels[i] = of_series(codes.map(words).astype(object).fillna(codes))
+    yield table

@@ -4,6 +4,8 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -11,8 +13,9 @@ import pyarrow as pa
 
 from ..common.errors import InputError
 from .dialect import Dialect
+from .layout import FOOTER
 from .names import HEAD_ROWS, count_named, fold, locate_all
-from .table import Table, spell
+from .table import Table, spell, without_headers
 from .typed import damage_reported
 
 
@@ -21,15 +24,17 @@ def load_workbook(stream: BinaryIO, wanted: Sequence[str], dialect: Dialect, nam
 
     errors = (zipfile.BadZipFile, zlib.error, SyntaxError, TypeError)
     with damage_reported(name, "an .xlsx workbook", *errors), warnings.catch_warnings():
-        if "[Content_Types].xml" not in zipfile.ZipFile(stream).namelist():
-            raise InputError(f"{name} is a zip archive. Unpack it, or save it as CSV or .xlsx.")
+        merged = _has_merged_cells(zipfile.ZipFile(stream))  # Only the slow mode knows which.
         warnings.filterwarnings("ignore", module="openpyxl")  # About styles, which are not read.
         values, formulas = (
-            openpyxl.load_workbook(stream, read_only=True, data_only=computed)
+            openpyxl.load_workbook(stream, read_only=not merged, data_only=computed)
             for computed in (True, False)
         )
         for sheet in values.worksheets + formulas.worksheets:
-            sheet.reset_dimensions()  # Some programs record too few rows.
+            if merged:
+                _unmerge(sheet)
+            else:
+                sheet.reset_dimensions()  # Some programs record too few rows.
         sheets = _named(formulas.worksheets, dialect.sheet, name)
         headers = {sheet.title: _header(sheet, wanted, dialect.header_row) for sheet in sheets}
         found = {title: count_named(header, wanted) for title, (_, header) in headers.items()}
@@ -40,7 +45,23 @@ def load_workbook(stream: BinaryIO, wanted: Sequence[str], dialect: Dialect, nam
         top, header = headers[title]
         advice = " If that is not the header, give --header-row or --sheet."
         positions = locate_all(wanted, header, f"{name} (sheet {title!r})", advice)
-        return _body(values[title], formulas[title], top, header, positions)
+        table = without_headers(_body(values[title], formulas[title], top, header, positions))
+        return replace(table, days_late=(values.epoch - datetime(1899, 12, 30)).days)
+
+
+def _has_merged_cells(archive: zipfile.ZipFile) -> bool:
+    sheets = (name for name in archive.namelist() if "worksheets/" in name)
+    return any(b"mergeCell " in archive.read(name) for name in sheets)
+
+
+def _unmerge(sheet: Any) -> None:
+    """A merged value holds in all its rows, and unless it is a title, in all its columns."""
+    for span in list(sheet.merged_cells.ranges):
+        value = sheet.cell(span.min_row, span.min_col).value
+        sheet.unmerge_cells(span.coord)
+        for row, column in span.cells:
+            if column == span.min_col or not isinstance(value, str):
+                sheet.cell(row, column, value)
 
 
 def _named(sheets: list[Any], choice: str | int | None, name: str) -> list[Any]:
@@ -78,7 +99,10 @@ def _body(values: Any, formulas: Any, top: int, header: list[str], positions: li
     rows: list[int] = []
     uncomputed: dict[int, list[tuple[int, int]]] = {}
     for number, cells in enumerate(values.iter_rows(min_row=top + 1), top + 1):
-        if not any(cell.value is not None and str(cell.value).strip() for cell in cells):
+        filled = [
+            str(cell.value) for cell in cells if cell.value is not None and str(cell.value).strip()
+        ]
+        if not filled or (len(filled) == 1 and FOOTER.fullmatch(filled[0])):
             continue
         for i, column in columns.items():
             cell = cells[i] if i < len(cells) else None

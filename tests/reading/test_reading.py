@@ -91,7 +91,10 @@ def test_typed_files_are_known_by_content_and_refused_when_cut(load, tmp_path, w
         ("Title\n\n" + CLEAN + "\na,oops\n", "column 'y', row 8: 'oops' is not a number"),
         (CLEAN + "a,-Inf\n", "row 5: '-Inf' is infinite"),
         (CLEAN + "a,1e999\n", "infinite"),
-        (CLEAN + "a,$5\n", "unit"),
+        (CLEAN + "a,$5\na,5 €\n", "row 6.*one currency"),
+        (CLEAN + "a,5%\n", "row 2.*no percent sign"),
+        (CLEAN + "a,n\n", "'n' is not a number"),
+        ("arm,y\na,€1.234\nb,€5\n", "--decimal"),
         (CLEAN + 'a,"1,5"\n', "row 5.*--decimal"),
         ('arm,y\na,"1,234"\nb,5\n', "row 2.*--decimal"),
         ("arm;y\na;1.234\nb;5\n", "--decimal"),
@@ -106,7 +109,11 @@ def test_bad_files_name_the_cause(load, content, message):
 
 
 def test_only_local_files_are_read(tmp_path):
-    for path, message in [(tmp_path, "folder"), (tmp_path / "x", "no file"), ("file:///x", "URL")]:
+    for path, message in [
+        (tmp_path, "no file with data"),
+        (tmp_path / "x", "no file"),
+        ("file:///x", "URL"),
+    ]:
         with pytest.raises(InputError, match=message):
             read(path, ["y"])
 
@@ -246,6 +253,10 @@ def test_match_label():
         *("2024-03-14", "2024/3/14", "14.03.2024", "3/14/24", "14mar2024", "20240314", 20240314),
         *("Thursday, March 14th, 2024", "14-Mar-24", "3/14/2024 12:00 AM", "20240314T000000Z"),
         *("2024-03-14T01:00+01:00", "13 Mar 2024 19:00:00 -0500", "Thu Mar 14 00:00:00 2024"),
+        *("2024-03-13 17:00:00 America/Los_Angeles", "2024-03-14T01:00+01:00[Europe/Paris]"),
+        *("14-MAR-24 12.00.00.000000 AM", "14-MAR-24 09.00.00.000000 AM ASIA/TOKYO"),
+        *("Wed Mar 13 17:00:00 PDT 2024", "2024-03-14 00:00:00.0", "2024-03-14 00:00:00.000 UTC"),
+        *("Wed Mar 13 2024 17:00:00 GMT-0700 (Pacific Daylight Time)", "2024-03-14-00.00.00.000"),
         *(45365, 1710374400, 1710374400000.0, pd.Timestamp("2024-03-14 09:00", tz="Asia/Tokyo")),
     ],
 )
@@ -260,7 +271,7 @@ def test_the_order_of_a_date_is_never_guessed():
     for cells in [("01/02/2024", "03/04/2024"), ("13/02/2024", "02/13/2024")]:
         with pytest.raises(InputError, match="--date-order"):
             column(*cells).dates("x")
-    for text in ("soon", "2024-02-30", "12", "", "2024-03-14 25:00"):
+    for text in ("soon", "2024-02-30", "123456", "", "2024-03-14 25:00", "2024-03-14 09:00 IST"):
         with pytest.raises(InputError, match="not a date"):
             parse_date(text, None)
 

@@ -1,0 +1,77 @@
+"""Data frames of any library, and Arrow's columns in the few types that the parsers know."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..common.errors import InputError
+from .names import locate_all
+from .table import Column, Table, spell
+
+
+def load_frame(frame: Any, wanted: Sequence[str], name: str) -> Table:
+    """Of a lazy frame, only the wanted columns are computed."""
+    if isinstance(frame, pd.DataFrame):
+        return _load_pandas(frame, wanted, name)
+    import narwhals as nw
+
+    if isinstance(frame, pa.RecordBatch | pa.RecordBatchReader):
+        frame = pa.table(frame)
+    wrapped = nw.from_native(frame, pass_through=True)
+    if not isinstance(wrapped, nw.DataFrame | nw.LazyFrame):
+        raise InputError(f"Give a data frame or a file's path, not {type(frame).__name__}.")
+    header = wrapped.collect_schema().names()
+    positions = locate_all(wanted, header, name)
+    if wrapped.implementation.is_duckdb():  # It would take a dot in a name for a table's.
+        table = frame.project(", ".join(f"#{i + 1}" for i in positions)).to_arrow_table()
+    elif wrapped.implementation.is_spark_like():  # So would Spark.
+        table = frame.toDF(*map(str, range(len(header)))).select(*map(str, positions)).toArrow()
+    else:
+        table = wrapped.lazy().select(nw.nth(*positions)).collect().to_arrow()
+    return Table(
+        header, dict(zip(positions, map(of_arrow, table.columns), strict=True)), len(table)
+    )
+
+
+def _load_pandas(frame: pd.DataFrame, wanted: Sequence[str], name: str) -> Table:
+    """A named index counts as a column."""
+    header = [str(column) for column in frame.columns]
+    levels = [level for level in frame.index.names if level is not None and level not in header]
+    width = len(header)
+    header += map(str, levels)
+    columns = {
+        i: of_series(
+            frame.iloc[:, i] if i < width else frame.index.get_level_values(levels[i - width])
+        )
+        for i in locate_all(wanted, header, name)
+    }
+    return Table(header, columns, len(frame))
+
+
+def of_series(series: pd.Series) -> Column:
+    if series.dtype in (np.float32, np.float64):
+        return series.to_numpy()
+    if series.dtype != object or pd.api.types.infer_dtype(series) == "string":
+        with suppress(pa.ArrowException, TypeError):
+            column = pa.array(series, from_pandas=True)
+            if not isinstance(getattr(column.type, "value_type", column.type), pa.ExtensionType):
+                return of_arrow(column)
+    # Mixed types, which Arrow would coerce, and intervals or periods are read as they print.
+    cells = series.astype(object).to_numpy(na_value=None, copy=True)
+    return pa.array([spell(cell) for cell in cells], pa.string())
+
+
+def of_arrow(column: Column) -> Column:
+    kind = column.type
+    if kind in (pa.uuid(), pa.binary(16)):
+        cells = column.cast(pa.binary(16)).to_pylist()
+        digits = pa.array([cell and cell.hex() for cell in cells], pa.string())
+        return pc.replace_substring_regex(digits, "^(.{8})(.{4})(.{4})(.{4})", r"\1-\2-\3-\4-")
+    if pa.types.is_dictionary(kind) and kind.value_type == pa.string_view():
+        return column.cast(pa.dictionary(pa.int32(), pa.large_string()))
+    return column.cast(pa.large_string()) if kind == pa.string_view() else column

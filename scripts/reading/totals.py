@@ -1,0 +1,143 @@
+"""From a row per event to each unit's running totals: written once, for every engine."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import narwhals as nw
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..common.errors import InputError
+from ..lib.estimate import Array
+from .dates import DAY
+from .engines import Events
+
+SAMPLED_EVENTS = 2_000_000  # In a longer log, repeats are sought among a part of the units.
+FIRST_ROWS = 100_000
+Frame = nw.LazyFrame[Any]
+
+
+class Totals(NamedTuple):
+    """Times are seconds. `values` are a sample, and `by_day` says that events have no hour."""
+
+    running: list[Array]
+    before: Array
+    counts: dict[str, int]
+    estimated: bool
+    first: int | None
+    last: int | None
+    values: Array
+    by_day: bool
+
+
+def totals(
+    log: Events,
+    ids: pa.Array,
+    starts: Array,
+    ages: Sequence[int],
+    review: int | None,
+    aggregate: str,
+    codes: Sequence[float] = (),
+) -> Totals:
+    """A window includes its start and not its end. Nothing from `review` onwards is looked at."""
+    events, keys = _matched(_valued(log.frame, aggregate, codes), ids)
+    time, value = nw.col("time"), nw.col("value")
+    if review is not None:
+        events = events.filter(time.is_null() | (time < review))
+    whole = _row(
+        events,
+        rows=nw.len(),
+        dated=time.count(),
+        valued=value.count(),
+        first=time.min(),
+        last=time.max(),
+    )
+    head = events.filter(~time.is_null()).head(FIRST_ROWS).select(time, value).collect("pyarrow")
+    by_day = bool(len(head)) and not (head["time"].to_numpy() % DAY).any()
+    units = pa.table({"id": keys, "unit": np.arange(len(keys), dtype=np.int32)})
+    units = units.append_column("start", [starts - starts % DAY if by_day else starts])
+    units = units.filter(keys.is_valid())
+
+    age = time - nw.col("start")
+    parts = {f"to_{at}": (age >= 0) & (age < limit) for at, limit in enumerate(ages)}
+    parts["before"] = age < 0
+    summed = (
+        events.join(nw.from_native(log.send(units)), on="id")
+        .select("unit", **{name: nw.when(inside).then(value) for name, inside in parts.items()})
+        .group_by("unit")
+        .agg(nw.len().alias("rows"), *(nw.col(name).sum() for name in parts))
+        .collect("pyarrow")
+        .to_native()
+    )
+    rows, *running, before = (_by_unit(summed, name, len(keys)) for name in ("rows", *parts))
+    del summed
+    once = pc.index_in(keys, keys).fill_null(-1).to_numpy() == np.arange(len(keys))
+    step = whole["rows"] // SAMPLED_EVENTS + 1
+    if step > 1:
+        some = units.select(["id"]).take(np.arange(0, len(units), step))
+        events = events.join(nw.from_native(log.send(some)), on="id", how="semi")
+    alike = events.group_by("id", "time", "value").agg(nw.len().alias("rows"))
+    counts = {
+        "rows": whole["rows"],
+        "unknown_id": whole["rows"] - int(rows[once].sum()),
+        "repeated": step * int(_row(alike, more=(nw.col("rows") - 1).sum())["more"] or 0),
+        "without_time": whole["rows"] - whole["dated"],
+        "without_value": whole["rows"] - whole["valued"],
+    }
+    if aggregate == "any":
+        running = [(total > 0).astype(float) for total in running]
+    values = head["value"].to_numpy()
+    return Totals(running, before, counts, step > 1, whole["first"], whole["last"], values, by_day)
+
+
+def _valued(events: Frame, aggregate: str, codes: Sequence[float]) -> Frame:
+    """What each event adds. Without a column of values, each adds one."""
+    if "value" not in events.columns:
+        return events.with_columns(value=nw.lit(1.0, nw.Float64()))
+    value = nw.col("value")
+    if events.collect_schema()["value"] == nw.Boolean:
+        value = value.cast(nw.Int32())
+    value = value.cast(nw.Float64())
+    known = value.is_finite() & ~value.is_in(codes) if codes else value.is_finite()
+    return events.with_columns(
+        value=nw.when(known).then(value.abs() if aggregate == "any" else value)
+    )
+
+
+def _matched(events: Frame, ids: pa.Array) -> tuple[Frame, pa.Array]:
+    """Both sides' ids in one spelling. Case and leading zeros count only where they tell apart."""
+    numeric = events.collect_schema()["id"].is_numeric()
+    if numeric and pa.types.is_integer(ids.type):
+        return events.with_columns(nw.col("id").cast(nw.Int64())), ids.cast(pa.int64(), safe=False)
+    text, keys = nw.col("id").cast(nw.String()), ids.cast(pa.string())
+    distinct = pc.count_distinct(keys).as_py()
+    text = text.str.strip_chars()
+    if pc.count_distinct(lower := pc.utf8_lower(keys)).as_py() == distinct:
+        text, keys = text.str.to_lowercase(), lower
+    for pattern in (r"\.0+$", r"^0+"):
+        bare = pc.replace_substring_regex(keys, pattern, "")
+        if pc.count_distinct(bare).as_py() == distinct:
+            text, keys = text.str.replace_all(pattern, ""), bare
+        elif numeric:
+            raise InputError(
+                "Some ids differ only in their zeros, as 007 and 7 do, but the log stores its ids "
+                "as numbers. Export them as text."
+            )
+    if not numeric:
+        return events.with_columns(id=text), keys
+    keys = pc.if_else(pc.match_substring_regex(keys, r"^(-?\d{1,18})?$"), keys, None)
+    keys = pc.if_else(pc.equal(keys, ""), "0", keys).cast(pa.int64())
+    return events.with_columns(nw.col("id").cast(nw.Int64())), keys
+
+
+def _row(frame: Frame, **totals: nw.Expr) -> dict[str, Any]:
+    (row,) = frame.select(**totals).collect("pyarrow").rows(named=True)
+    return row
+
+
+def _by_unit(summed: pa.Table, name: str, units: int) -> Array:
+    """A unit with no event has zero."""
+    values = np.zeros(units)
+    values[summed["unit"].to_numpy()] = summed[name].cast(pa.float64()).fill_null(0).to_numpy()
+    return values
