@@ -9,18 +9,25 @@ from .common.version import __version__ as __version__
 if TYPE_CHECKING:
     from .analysis.commands.analyze import Analysis, analyze
     from .analysis.commands.backtest import Backtest, backtest
+    from .analysis.commands.monitor import Monitor, monitor
+    from .analysis.commands.plan import Plan, plan
 
-__all__ = ["Analysis", "Backtest", "InputError", "analyze", "backtest"]
-_HOMES = {
-    "analyze": "analyze",
-    "Analysis": "analyze",
-    "backtest": "backtest",
-    "Backtest": "backtest",
-}
+__all__ = [
+    "Analysis",
+    "Backtest",
+    "InputError",
+    "Monitor",
+    "Plan",
+    "analyze",
+    "backtest",
+    "monitor",
+    "plan",
+]
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `--help` and the pipeline's jobs do not wait for pandas."""
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".analysis.commands.{_HOMES[name]}", __name__), name)
+    home = "analyze" if name == "Analysis" else name.lower()
+    return getattr(import_module(f".analysis.commands.{home}", __name__), name)

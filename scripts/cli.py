@@ -5,10 +5,19 @@ import io
 import os
 import re
 import sys
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from .analysis.options import BacktestOptions, Common, Options, checked, flag
+from .analysis.options import (
+    LISTS,
+    BacktestOptions,
+    Common,
+    MonitorOptions,
+    Options,
+    PlanOptions,
+    flag,
+)
 from .analysis.rendering.terminal import printable
 from .common.errors import InputError
 from .common.files import write_text
@@ -43,6 +52,14 @@ def attach_negatives(argv: list[str]) -> list[str]:
     return joined
 
 
+class Extend(argparse.Action):
+    """A list that is given twice grows."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
+        earlier = getattr(namespace, self.dest, None)
+        setattr(namespace, self.dest, f"{earlier},{values}" if earlier else values)
+
+
 def parser() -> argparse.ArgumentParser:
     root = argparse.ArgumentParser(prog="surrogate-metrics", description=__doc__)
     root.add_argument("--version", action="version", version=__version__)
@@ -56,25 +73,34 @@ def parser() -> argparse.ArgumentParser:
             add_options(added, model)
         return added
 
-    add(analyze, Options).add_argument(
-        "--report", type=Path, metavar="OUT.html", help="also write a self-contained page"
-    )
+    for command, model in ((analyze, Options), (monitor, MonitorOptions), (plan, PlanOptions)):
+        add(command, model).add_argument(
+            "--report", type=Path, metavar="OUT.html", help="also write a self-contained page"
+        )
     add(backtest, BacktestOptions)
     writer = add(example)
     writer.add_argument("file", type=Path, nargs="?", default="example.csv", metavar="FILE")
     writer.add_argument("--units", type=int, default=20_000, metavar="N", help="default: 20000")
     writer.add_argument("--seed", type=int, default=42, metavar="N", help="default: 42")
     writer.add_argument("--finished", action="store_true", help="with every outcome, to backtest")
+    writer.add_argument("--events", type=Path, metavar="LOG", help="write units, and their log")
     commands.add_parser("run", help="Run the study's pipeline here, with Snakemake's arguments.")
     return root
 
 
 def add_options(command: argparse.ArgumentParser, model: type[Common]) -> None:
     command.add_argument(
-        "file", type=Path, metavar="FILE", help="CSV, TSV, gzip, parquet, xlsx or Stata"
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="a file, a folder or a glob, or - for standard input",
     )
     for name, field in model.model_fields.items():
-        kind: dict[str, Any] = {"metavar": field.title, "required": field.is_required()}
+        # The rows of a log can be counted without --outcome.
+        required = field.is_required() and name != "outcome"
+        kind: dict[str, Any] = {"metavar": field.title, "required": required}
+        if name in LISTS:
+            kind["action"] = Extend
         usual = f" (default: {field.default})" if field.default and not field.is_required() else ""
         command.add_argument(
             flag(name),
@@ -85,43 +111,56 @@ def add_options(command: argparse.ArgumentParser, model: type[Common]) -> None:
     command.add_argument("--json", action="store_true", help="print JSON instead of text")
 
 
-def analyze(file: Path, json: bool, report: Path | None, **options: Any) -> str:
+def analyze(**arguments: Any) -> str:
     """Estimate the effect in an experiment whose outcome has matured for only some units."""
-    inputs = [file, checked(Options, options).history]
+    return answer("analyze", **arguments)
+
+
+def monitor(**arguments: Any) -> str:
+    """Say whether a running experiment can stop, with intervals that hold across all looks."""
+    return answer("monitor", **arguments)
+
+
+def plan(**arguments: Any) -> str:
+    """From past units, say on which day a new experiment will be ready."""
+    return answer("plan", **arguments)
+
+
+def backtest(**arguments: Any) -> str:
+    """Hide most outcomes of a finished experiment many times, and score each estimator."""
+    return answer("backtest", **arguments)
+
+
+def answer(name: str, file: Path, json: bool, report: Path | None = None, **options: Any) -> str:
+    inputs = [file, options.get("history"), options.get("events")]
     if report and (report.is_dir() or report.suffix.lower() not in (".html", ".htm")):
         raise InputError(f"--report {report} must name a file that ends in .html.")
-    if report and any(path and path.resolve() == report.resolve() for path in inputs):
+    if report and any(path and Path(path).resolve() == report.resolve() for path in inputs):
         raise InputError(f"--report {report} would overwrite the data. Choose another name.")
-    from .analysis.commands import analyze as command
-
-    analysis = command.analyze(file, **options)
+    result = getattr(import_module(__package__), name)(file, **options)
     if report:
         try:
-            write_text(report, analysis.to_html())
+            write_text(report, result.to_html())
         except OSError as error:
             raise InputError(
                 f"Cannot write --report {report} ({error.strerror}). Choose another folder."
             ) from None
-    return analysis.to_json() if json else str(analysis)
+    return str(result.to_json() if json else result)
 
 
-def backtest(file: Path, json: bool, **options: Any) -> str:
-    """Hide most outcomes of a finished experiment many times, and score each estimator."""
-    from .analysis.commands import backtest as command
-
-    result = command.backtest(file, **options)
-    return result.to_json() if json else str(result)
-
-
-def example(file: Path, units: int, seed: int, finished: bool) -> str:
+def example(file: Path, units: int, seed: int, finished: bool, events: Path | None) -> str:
     """Write a simulated experiment as CSV, to try the other commands on."""
-    if file.exists():
-        raise InputError(f"{file} exists already. Delete it, or choose another name.")
+    for path in (file, events):
+        if path and path.exists():
+            raise InputError(f"{path} exists already. Delete it, or choose another name.")
+    if events and events.resolve() == file.resolve():
+        raise InputError("--events needs a file of its own. Choose another name.")
     if not 100 <= units <= 10**7 or seed < 0:
         raise InputError("--units must be from 100 to 10,000,000, and --seed at least 0.")
-    from .analysis.commands.example import TRUE_EFFECT, write_example
+    from .analysis.commands.example import write_example, write_log
 
-    write_example(file, units, seed, finished)
     return (
-        f"Wrote {file}: {units:,} simulated users. The true effect on revenue is {TRUE_EFFECT:g}."
+        write_log(file, events, units, seed)
+        if events
+        else write_example(file, units, seed, finished)
     )

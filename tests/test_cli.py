@@ -53,7 +53,7 @@ def with_value(column, value):
         (lambda f: f.assign(y=np.nan), [], ["No unit has a matured outcome"]),
         (lambda f: f.assign(y=0 * f.y + 3.3), [], ["does not vary"]),
         (lambda f: f.assign(s=np.nan), [], ["empty in every row"]),
-        (None, ["--surrogates", "s,Y"], ["--outcome and --surrogates"]),
+        (None, ["--surrogates", "Y"], ["--outcome and --surrogates"]),
         (lambda f: f.assign(x=[f"u{at}" for at in f.index]), [], ["looks like an id"]),
         (None, ["--covariates", ",".join(f"c{at}" for at in range(600))], ["500 columns"]),
         (None, ["--alpha", "5"], ["--alpha", "0.5"]),

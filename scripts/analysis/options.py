@@ -7,9 +7,18 @@ from math import isfinite
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationError,
+    model_validator,
+)
 
 from ..common.errors import InputError
+from ..common.parts import parts_of
 
 
 def _names(value: object) -> object:
@@ -31,12 +40,30 @@ def _text(value: object) -> str | None:
     return None if value is None else str(value)
 
 
+def _source_name(source: object) -> str:
+    return str(source) if isinstance(source, str | Path) else "a data frame"
+
+
+Source = Annotated[Any, PlainSerializer(_source_name, when_used="unless-none")]
 Names = Annotated[list[str], BeforeValidator(_names)]
 Text = Annotated[str | None, BeforeValidator(_text)]
 Primary = Literal[
     "staged", "ppi", "ppi_binary", "lo", "aipw", "ppi_cuped", "si", "hybrid", "cp", "bounded"
 ]
+LISTS = {
+    "surrogates",
+    "covariates",
+    "categorical",
+    "strata",
+    "missing",
+    "arms",
+    "known_after",
+    "checkpoints",
+    "looks",
+}
 SECONDS = {"h": 3600, "d": 86_400, "w": 604_800}
+# The outcome's name where a log's rows are counted, and no column of values is named.
+UNVALUED = {"count": "events", "any": "any event"}
 
 
 def amount(text: str, name: str) -> tuple[float, bool]:
@@ -59,14 +86,16 @@ def option(default: Any, metavar: str, description: str, **limits: Any) -> Any:
 
 
 class Common(BaseModel):
-    """What `analyze` and `backtest` share."""
+    """What all commands share."""
 
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
     )
 
     treatment: str = option(..., "COL", "the column that holds each unit's arm")
-    outcome: str = option(..., "COL", "the long-term outcome; empty where it has not matured")
+    outcome: str = option(
+        ..., "COL", "the long-term outcome, empty until it matures; or a log's values"
+    )
     surrogates: Names = option([], "A,B", "the early signals, if there are any")
     covariates: Names = option([], "A,B", "columns fixed before treatment; text is categorical")
     categorical: Names = option([], "A,B", "covariates whose numbers are codes of categories")
@@ -88,7 +117,7 @@ class Common(BaseModel):
     decimal: Literal[".", ","] | None = option(None, "CHAR", "the decimal mark")
     encoding: str | None = option(None, "NAME", "the text encoding, such as cp1252")
     header_row: int | None = option(None, "N", "the row that holds the column names", ge=1)
-    sheet: str | None = option(None, "NAME", "the sheet of a workbook")
+    sheet: str | None = option(None, "NAME", "the sheet of a workbook, or the file in a zip")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -101,24 +130,60 @@ class Common(BaseModel):
         return self
 
     @property
+    def has_log(self) -> bool:
+        return getattr(self, "events", None) is not None
+
+    @property
     def signals(self) -> list[str]:
         return [*self.surrogates, self.predictions] if self.predictions else self.surrogates
 
 
-class Options(Common):
+class Timed(Common):
+    """What the commands share that know of time."""
+
     enrolled: str | None = option(None, "COL", "each unit's enrollment date")
     window: str | None = option(None, "14d", "how long the outcome takes: in h, d or w")
     review: Text = option(None, "DATE", "the date of the review, which sets sample and labels")
     known_after: Text = option(
         None, "A=2d,B=6d", "how long after enrollment a surrogate is complete"
     )
+    events: Source = option(None, "LOG", "a row per event, from which the outcome is built")
+    unit: str | None = option(None, "COL", "the unit's id, to check for repeats and match events")
+    time: str | None = option(None, "COL", "each event's time")
+    aggregate: Literal["sum", "count", "any"] | None = option(
+        None, "sum|count|any", "how events become the outcome (default: sum)"
+    )
+    checkpoints: Text = option(None, "1d,7d", "the ages at which running totals are taken")
     primary: Primary | None = option(
         None, "METHOD", "fix the row to decide on, such as staged or ppi"
     )
     margin: Text = option(None, "M|M%", "also say whether a loss of more than this is ruled out")
     date_order: Literal["dmy", "mdy", "ymd"] | None = option(None, "dmy|mdy", "for 01/02/2026")
-    unit: str | None = option(None, "COL", "the unit's id, to check for repeats")
     split: Text = option(None, "50,50", "the planned split, control first; or ARM=SHARE,...")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _counted(cls, values: Any) -> Any:
+        if isinstance(values, dict) and (name := UNVALUED.get(str(values.get("aggregate")))):
+            return values | {"outcome": values.get("outcome") or name}
+        return values
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.margin is not None and amount(self.margin, "--margin")[0] < 0:
+            raise ValueError("Give --margin as the size of a loss, without a minus sign.")
+        if self.has_log:
+            self.require("--events", "unit", "time", "enrolled", "window")
+        elif self.time or self.aggregate or self.checkpoints:
+            raise ValueError("--time, --aggregate and --checkpoints describe a log. Give --events.")
+        return self
+
+    def require(self, what: str, *names: str) -> None:
+        if lacking := [flag(name) for name in names if getattr(self, name) is None]:
+            raise ValueError(f"{what} needs {' and '.join(lacking)}.")
+
+
+class Options(Timed):
     fold: str | None = option(None, "COL", "given folds for cross-fitting")
     history: Path | None = option(
         None, "FILE", "past experiments' effects, for the composite proxy"
@@ -136,10 +201,45 @@ class Options(Common):
             )
         if self.known_after and not self.review:
             raise ValueError("--known-after needs --enrolled, --window and --review.")
-        if self.margin is not None and amount(self.margin, "--margin")[0] < 0:
-            raise ValueError("Give --margin as the size of a loss, without a minus sign.")
         if self.history and not self.surrogates:
             raise ValueError("--history needs --surrogates, whose effects it weighs.")
+        return self
+
+
+class Sequential(Timed):
+    """What `monitor` and `plan` share. Both fit the staged estimator's linear terms alone."""
+
+    primary: Literal["staged", "lo"] | None = option(
+        None, "staged|lo", "decide on the staged estimate, or on matured units alone"
+    )
+    learner: Literal["ols"] = option("ols", "ols", "least squares")
+
+
+class MonitorOptions(Sequential):
+    looks: Text = option(..., "2d|DATES", "the time between looks, or their dates")
+    end: Text = option(None, "DATE", "the date of the last look")
+
+    @model_validator(mode="after")
+    def _dated(self) -> Self:
+        self.require("monitor", "enrolled", "window", "review", "looks")
+        return self
+
+
+class PlanOptions(Sequential):
+    treatment: str = option("", "COL", "the past units' arms, if they had any")
+    effect: Text = option(..., "X|10%", "the effect to find, or its share of the past mean")
+    daily: float = option(..., "N", "the units that enroll each day, in all arms", gt=0, le=1e10)
+    days: int = option(..., "N", "the days of enrollment", ge=1, le=3650)
+    power: float = option(0.8, "SHARE", "the chance of finding it", ge=0.5, lt=1)
+    looks: Text = option(None, "2d|DAYS", "the time between looks, or their days")
+
+    @model_validator(mode="after")
+    def _sized(self) -> Self:
+        self.require("plan", "window", "effect")
+        if self.review:
+            self.require("--review", "enrolled")
+        if not amount(str(self.effect), "--effect")[0] and not self.margin:
+            raise ValueError("An effect of zero cannot be found. Give its size, or a --margin.")
         return self
 
 
@@ -159,13 +259,21 @@ class Entry(Options):
 
     file: Path = Field(description="the experiment's file, relative to the working directory")
 
+    looks: Text = Field(None, description="with it, the entry is monitored")
+    end: Text = None
+
     @property
-    def megabytes(self) -> int:
-        return self.file.expanduser().stat().st_size // 2**20
+    def sources(self) -> dict[str, Any]:
+        named = {"file": self.file, "events": self.events, "history": self.history}
+        return {key: source for key, source in named.items() if source}
 
     @property
     def files(self) -> list[str]:
-        return [str(path.expanduser()) for path in (self.file, self.history) if path]
+        return [str(path) for source in self.sources.values() for path in parts_of(str(source))]
+
+    @property
+    def megabytes(self) -> int:
+        return sum(Path(file).stat().st_size for file in self.files) // 2**20
 
 
 Model = TypeVar("Model", bound=Common)

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ..common.errors import InputError
-from .options import BacktestOptions, Options
+from .options import BacktestOptions, MonitorOptions, Options, PlanOptions
 
 
 class Part(BaseModel):
@@ -30,11 +30,25 @@ def notice(code: str, message: str, grave: bool = False) -> Notice:
     return Notice(code=code, message=message, grave=grave)
 
 
+class Events(Part):
+    """A log's rows before the review, and how many of them are odd."""
+
+    name: str
+    checkpoints: list[str]
+    rows: int
+    unknown_id: int
+    repeated: int
+    without_time: int
+    without_value: int
+
+
 class Source(Part):
     name: str
     sha256: str | None
     rows: int
     left_out: dict[str, int]
+    events: Events | None = None
+    in_percent: bool = False  # The outcome's cells end in a percent sign.
 
 
 class Count(Part):
@@ -147,6 +161,56 @@ class Comparison(Sides):
         return self.estimates[self.primary]
 
 
+class Look(Part):
+    """`number` counts the planned looks from 1. `matured` rests on the matured units alone."""
+
+    date: str
+    number: int
+    units: int
+    labeled: int
+    estimate: float
+    se: float
+    critical: float
+    lower: float
+    upper: float
+    conclusion: Conclusion
+    matured: Interval | None
+    means: Means
+    relative: Relative | None
+    margin: Margin | None
+
+
+class Monitored(Sides):
+    """`decided` is the first look that settled it, `first_look` the first with enough labels."""
+
+    primary: str
+    decision: Literal["wait", "continue", "stop", "ended", "withheld"]
+    conclusion: Conclusion
+    decided: str | None
+    first_look: str | None
+    looks: list[Look]
+    warnings: list[Notice]
+
+
+class Day(Part):
+    """`se` and `power` are by method."""
+
+    day: int
+    units: int
+    labeled: int
+    se: dict[str, float]
+    power: dict[str, float]
+
+
+class Stopping(Part):
+    """What repeated looks would bring, if the effect is as planned."""
+
+    days: list[int]
+    critical: list[float]
+    power: float
+    expected_day: float
+
+
 class Scores(Part):
     """Each with its Monte Carlo error. What is undefined is null."""
 
@@ -216,3 +280,25 @@ class Analysis(Result):
 class Backtest(Result):
     options: BacktestOptions
     comparisons: list[Masked]
+
+
+class Monitor(Result):
+    options: MonitorOptions
+    review: str
+    planned: list[str]
+    next_look: str | None
+    comparisons: list[Monitored]
+
+
+class Plan(Result):
+    """`mean` is the past units'. `detectable` is the effect that the last day has the power for."""
+
+    options: PlanOptions
+    past_units: int
+    mean: float
+    effect: float
+    days: list[Day]
+    ready: dict[str, int | None]
+    detectable: dict[str, float]
+    stopping: dict[str, Stopping] | None
+    warnings: list[Notice]

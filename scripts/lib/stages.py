@@ -85,6 +85,24 @@ class Stages:
         stratum = np.zeros(len(treated), int) if stratum is None else stratum
         return cls(columns, widths, treated.astype(np.int8), depth, stratum, cluster)
 
+    @classmethod
+    def by_age(
+        cls, treated: Array, age: Array, totals: Sequence[Array], ages: Sequence[float]
+    ) -> "Stages":
+        """Each running total is known from its age on. A unit of negative age has not enrolled."""
+        side = np.where(age < 0, OUTSIDE, treated).astype(np.int8)
+        columns, depth = [total.take for total in totals], np.searchsorted(ages, age, side="right")
+        return cls(columns, range(len(totals) + 1), side, depth, np.zeros(len(side), int))
+
+    @property
+    def matured(self) -> "Stages":
+        """The units that have the outcome, in their strata and clusters, and nothing else."""
+        labeled = self.depth == len(self.widths) - 1
+        side = np.where(labeled & (self.side < OTHER_ARM), self.side, np.int8(OUTSIDE))
+        return Stages(
+            self.columns[-1:], [0, 1], side, labeled.view(np.int8), self.stratum, self.cluster
+        )
+
     @cached_property
     def origin(self) -> Array:
         """Where to measure each column from, so that large offsets cost no precision."""

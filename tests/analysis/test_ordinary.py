@@ -80,7 +80,9 @@ def test_what_a_cell_holds_before_it_is_known_changes_nothing():
     frame, _ = draw()
     young = frame.joined > pd.Timestamp(DATED["review"]) - pd.Timedelta(days=6)
     spoiled = first(frame.assign(s=frame.s.mask(young, 77)), **DATED, known_after="s=6d")
-    assert spoiled["estimates"] == first(frame.assign(s=frame.s.mask(young)), **DATED)["estimates"]
+    emptied = frame.assign(s=frame.s.mask(young))
+    assert spoiled["estimates"] == first(emptied, **DATED, known_after="s=6d")["estimates"]
+    assert spoiled["estimates"]["staged"] == first(emptied, **DATED)["estimates"]["staged"]
     assert spoiled["primary"] == "staged"
 
 
@@ -105,7 +107,7 @@ def test_without_surrogates_it_is_the_adjusted_difference_in_means():
 
 @pytest.mark.parametrize("primary", ["lo", "ppi", "staged", "hybrid"])
 def test_the_relative_effect_agrees_with_the_primary_interval(primary):
-    frame, _ = draw(n=2000, labeled=0.3, lift=0.3)
+    frame, _ = draw(n=2000, labeled=0.3, lift=0.15)
     found = first(frame, primary=primary)
     interval, share, means = found["estimates"][primary], found["relative"], found["means"]
     assert means["treated"] - means["control"] == pytest.approx(interval["estimate"])

@@ -17,7 +17,7 @@ rule analyze_experiment:
     params:
         code=code("analysis.commands.job"),
         spec=lambda wildcards: settings.experiments[wildcards.name].model_dump_json(
-            exclude={"file"}
+            exclude_defaults=True
         ),
     shell:
         command("analysis.commands.job")

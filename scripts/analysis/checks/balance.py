@@ -11,6 +11,7 @@ from ...lib.staged import Staged, staged
 from ...lib.stages import OTHER_ARM, Column, Moments
 from ..results import Notice, notice
 from ..sample.design import Design
+from ..sample.log import BEFORE
 from . import LEVEL
 
 SLIGHT = 0.25  # In standard deviations: the usual limit for trusting a regression adjustment.
@@ -46,12 +47,17 @@ def covariate_imbalance(
     lower, upper = fitted.bounds(alpha)
     same_sign = (np.sign([lower, upper]) == np.sign(without.bounds(alpha))).all()
     for name, (p, gap) in found.items():
+        advice = (
+            f"If units were randomised by it, give --strata {name}. If the treatment moved it, "
+            "drop it from --covariates. The data cannot tell which."
+        )
+        if name == BEFORE:
+            advice = "Check that --enrolled precedes the treatment, or drop them from the log."
         yield notice(
             "covariate_imbalance",
             f"'{name}' differs between the arms, by {gap:.2f} standard deviations (p = {p:.1g}). "
-            f"If units were randomised by it, give --strata {name}. If the treatment moved it, "
-            f"drop it from --covariates. The data cannot tell which. The staged estimate is "
-            f"{fitted.value:+.4g} with it, and {without.value:+.4g} without.",
+            f"{advice} The staged estimate is {fitted.value:+.4g} with it, and "
+            f"{without.value:+.4g} without.",
             grave=gap > SLIGHT or not (same_sign and lower < without.value < upper),
         )
 

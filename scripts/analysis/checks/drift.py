@@ -51,3 +51,5 @@ def drift(pair: Pair) -> Iterator[Notice]:
                 f"{effects[0]:+.3g} in the first to {effects[-1]:+.3g} in the last. If the effect "
                 "on the outcome drifts too, early labels mislead every estimator here.",
             )
+            if columns.log and name in columns.log.ages:  # Later totals would say the same.
+                return

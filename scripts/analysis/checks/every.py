@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 
 from ...lib.staged import Staged
-from ..options import Options
+from ..options import Timed
 from ..results import Notice, Period
 from ..sample.design import Design
 from ..sample.pair import Pair
 from ..sample.units import Sample
-from . import assignment, balance, labels, maturity, values
+from . import assignment, balance, labels, log, maturity, values
 from .drift import drift
 
 
-def of_sample(sample: Sample, options: Options) -> Iterator[Notice]:
+def of_sample(sample: Sample, options: Timed) -> Iterator[Notice]:
     yield from sample.notices
     if options.split is not None:
         yield from assignment.sample_ratio(sample, options.split)
@@ -22,16 +22,24 @@ def of_sample(sample: Sample, options: Options) -> Iterator[Notice]:
     yield from values.suspect_dates(sample)
     yield from values.stray_categories(sample, options.treatment)
     yield from maturity.looks_immature(sample, options)
+    if events := sample.columns.log:
+        yield from log.rows(events)
+        yield from log.span(sample, events, options)
 
 
 def of_pair(
-    pair: Pair, design: Design, fitted: Staged, phases: list[Period], options: Options
+    pair: Pair, design: Design, fitted: Staged, phases: list[Period], options: Timed
 ) -> Iterator[Notice]:
     yield from assignment.ramp(phases)
     yield from assignment.overlap(design, fitted)
-    names = pair.sample.predictors.covariate_names
-    yield from balance.covariate_imbalance(design, fitted, names, options.alpha)
-    yield from maturity.empty_may_be_zero(pair, design, options)
+    yield from gravest(pair, design, fitted, options)
     yield from values.dominant_units(pair, options.outcome)
     yield from labels.scarcity(pair)
     yield from drift(pair)
+
+
+def gravest(pair: Pair, design: Design, fitted: Staged, options: Timed) -> Iterator[Notice]:
+    """Those of a pair that can be grave, which are all that a past look needs."""
+    names = pair.sample.predictors.covariate_names
+    yield from balance.covariate_imbalance(design, fitted, names, options.alpha)
+    yield from maturity.empty_may_be_zero(pair, design, options)

@@ -6,7 +6,8 @@ from math import ceil
 import numpy as np
 
 from ...lib.estimate import Array, divide
-from ..options import Options
+from ...reading import when
+from ..options import Timed
 from ..results import Notice, notice
 from ..sample.design import Design
 from ..sample.pair import Pair
@@ -20,15 +21,16 @@ OVER_LEVEL, OVER_TREND, OVER_STEP = 16, 4, -4
 EMPTY_SHARE, EMPTY_LEVEL = 0.05, 0.005
 
 
-def empty_may_be_zero(pair: Pair, design: Design, options: Options) -> Iterator[Notice]:
+def empty_may_be_zero(pair: Pair, design: Design, options: Timed) -> Iterator[Notice]:
     sample, due = pair.sample, pair.sample.due[pair.rows]
+    if options.empty or not all(outcomes.min() > 0 for outcomes in pair.outcomes.values()):
+        return
     empty = (
         due
         & ~pair.labeled
         & ~sample.columns.sheet.coded.get(options.outcome, ~sample.due)[pair.rows]
     )
-    positive = all(outcomes.min() > 0 for outcomes in pair.outcomes.values())
-    if options.empty or not positive or empty.sum() < EMPTY_SHARE * due.sum():
+    if empty.sum() < EMPTY_SHARE * due.sum():
         return
     if (enrolled := sample.columns.enrolled) is not None:
         newest = np.fmax.reduce(enrolled[pair.rows[pair.labeled]])
@@ -48,7 +50,7 @@ def empty_may_be_zero(pair: Pair, design: Design, options: Options) -> Iterator[
     )
 
 
-def looks_immature(sample: Sample, options: Options) -> Iterator[Notice]:
+def looks_immature(sample: Sample, options: Timed) -> Iterator[Notice]:
     if sample.columns.enrolled is None:
         return
     rows = np.flatnonzero((sample.arms.codes >= 0) & ~np.isnat(sample.columns.enrolled))
@@ -61,15 +63,18 @@ def looks_immature(sample: Sample, options: Options) -> Iterator[Notice]:
             option = f"--known-after {name}={ceil(fall / DAY)}d"
             yield _partial(name, f"Say how long it takes, as in {option}, and give --review")
     rows = rows[sample.labeled[rows]]
+    if sample.columns.log:  # It has a check of its own.
+        return
     if sample.review is None:
         if _fall(times[rows], sample.outcome[rows]):
             yield _partial(options.outcome, "Say when it matures, with --window and --review")
     elif (early := sample.review.astype(np.int64) - last) > DAY:
         ends, window = np.linspace(last, last + early, 40), window_of(options).astype(float)
-        ended = np.datetime64(last + 3600, "s").astype("datetime64[D]")
+        ended = when(np.datetime64(last + 3600, "s").astype("datetime64[D]"))
         ending = f"The last unit enrolled about {ended}, {early / DAY:.0f} days before the review."
         if _fall(times[rows], sample.outcome[rows], ends, window):
-            advice = f"Export it again, or give its own date, as in --review {ended}"
+            own = ended.removeprefix("day ")
+            advice = f"Export it again, or give its own date, as in --review {own}"
             yield _partial(options.outcome, f"{ending} The export seems that old. {advice}")
         elif early > max(2 * DAY, window / 4):
             yield notice(

@@ -30,10 +30,14 @@ def suspect_codes(sample: Sample, options: Common) -> Iterator[Notice]:
         some[:: len(some) // MOST_CELLS + 1] for some in (rows, np.flatnonzero(sample.labeled))
     )
     columns = {options.outcome: sample.columns.outcome} | sample.signals | sample.columns.covariates
+    looked_at: dict[str, Array | slice] = {options.outcome: labeled}
+    if log := sample.columns.log:  # A code is in the events, and their sums would hide it.
+        columns = {name: columns[name] for name in columns if name not in log.ages}
+        columns[options.outcome], looked_at[options.outcome] = log.totals.values, slice(None)
     for name, column in columns.items():
         if isinstance(column, Category):
             continue
-        if codes := _codes(column[labeled if name == options.outcome else rows]):
+        if codes := _codes(column[looked_at.get(name, rows)]):
             listed = ",".join(f"{code:.15g}" for code in codes)
             yield notice(
                 "suspect_code",
@@ -132,6 +136,7 @@ def _is_slip(rare: str, common: str) -> bool:
 
 def dominant_units(pair: Pair, outcome: str) -> Iterator[Notice]:
     sample = pair.sample
+    checkpoints, named = sample.columns.log.ages if sample.columns.log else {}, set()
     for name, column in ({outcome: sample.outcome} | sample.signals).items():
         inside = pair.labeled if name == outcome else slice(None)
         rows, treated = pair.rows[inside], pair.treated[inside]
@@ -146,8 +151,11 @@ def dominant_units(pair: Pair, outcome: str) -> Iterator[Notice]:
         # A lone event is no outlier.
         if np.count_nonzero(~np.isnan(values)) < 50 or shares.max() <= 0.5 or abs(column[row]) == 1:
             continue
+        if name in checkpoints and row in named:
+            continue
+        named.add(row)
         advice = f"--cap limits the outcome, as in --cap {99.9 if len(rows) > 2000 else 99}%."
-        if name != outcome:
+        if name not in (outcome, *checkpoints):
             advice = "--cap limits only the outcome, so cap or correct this column in the export."
         yield notice(
             "dominant_unit",

@@ -10,9 +10,9 @@ from ..estimates.nuisance import history_weights
 from ..options import Options, checked
 from ..rendering import page, terminal
 from ..results import Comparison
-from ..sample.columns import read_columns
+from ..sample.columns import read_columns, review_of
 from ..sample.pair import pairs
-from ..sample.units import Sample, review_of
+from ..sample.units import Sample
 from .origin import heading
 
 
@@ -30,19 +30,20 @@ class Analysis(results.Analysis):
 def analyze(data: Any, /, **options: Any) -> Analysis:
     """Estimate each arm's effect while outcomes have matured for only some units.
 
-    `data` is a pandas DataFrame or a file's path, with a row per unit. `treatment`, `outcome` and
+    `data` is a data frame or a file's path, with a row per unit. `treatment`, `outcome` and
     any `surrogates` name its columns. The other options are those that
     `surrogate-metrics analyze --help` lists, with underscores. Bad input raises `InputError`.
     """
-    settings = checked(Options, options)
+    columns, settings = read_columns(data, checked(Options, options))
     proxy_weights = history_weights(settings) if settings.history else None
-    sample = Sample.at_review(read_columns(data, settings), settings, review_of(settings))
+    sample = Sample.at_review(columns, settings, review_of(settings))
     shared = list(every.of_sample(sample, settings))
     comparisons = [
         compare(pair, settings, proxy_weights, shared) for pair in pairs(sample, settings)
     ]
     return Analysis(
-        **heading(data, sample, settings), comparisons=holm(comparisons, settings.alpha)
+        **heading(data, sample.columns, sample.left_out, settings),
+        comparisons=holm(comparisons, settings.alpha),
     )
 
 

@@ -40,8 +40,8 @@ class Backtest(results.Backtest):
 
 def backtest(data: Any, /, **options: Any) -> Backtest:
     """The options are those of `surrogate-metrics backtest --help`, with underscores."""
-    settings = checked(BacktestOptions, options)
-    sample = Sample.at_review(read_columns(data, settings), settings)
+    columns, settings = read_columns(data, checked(BacktestOptions, options))
+    sample = Sample.at_review(columns, settings)
     notices = [*sample.notices, *values.suspect_codes(sample, settings)]
     if count := sample.left_out["without_outcome"]:
         message = f"{count:,} rows have no outcome and are left out, so the target is the others'."
@@ -55,7 +55,9 @@ def backtest(data: Any, /, **options: Any) -> Backtest:
             comparisons.append(score(pair, settings, warnings))
         except EstimationError as error:
             raise InputError(f"{error} Raise --labeled.") from None
-    return Backtest(**heading(data, sample, settings), comparisons=comparisons)
+    return Backtest(
+        **heading(data, sample.columns, sample.left_out, settings), comparisons=comparisons
+    )
 
 
 def topped_up(pair: Pair, share: float) -> Iterator[Notice]:

@@ -10,9 +10,11 @@ from ...common.files import write_csv
 START, REVIEW, WINDOW_DAYS = date(2026, 3, 1), date(2026, 3, 21), 14
 # Treatment adds 0.3 sessions, each worth 2 in revenue, and 0.2 that no early signal shows.
 TRUE_EFFECT = 0.3 * 2 + 0.2
+LOG_DAYS, DAILY_ORDERS, BASKET, LIFT = 28, 0.1, 20, 0.15
+LOG_EFFECT = LIFT * DAILY_ORDERS * LOG_DAYS * BASKET
 
 
-def write_example(path: Path, units: int, seed: int, finished: bool) -> None:
+def write_example(path: Path, units: int, seed: int, finished: bool) -> str:
     rng = np.random.default_rng(seed)
     treated, mobile = rng.random(units) < 0.5, rng.random(units) < 0.6
     days = np.sort(rng.integers((REVIEW - START).days, size=units))
@@ -30,3 +32,31 @@ def write_example(path: Path, units: int, seed: int, finished: bool) -> None:
         "revenue": np.where(matured, revenue.round(2), np.nan),
     }
     write_csv(path, list(columns), zip(*columns.values(), strict=True))
+    return (
+        f"Wrote {path}: {units:,} simulated users. The true effect on revenue is {TRUE_EFFECT:g}."
+    )
+
+
+def write_log(path: Path, log: Path, units: int, seed: int) -> str:
+    """Users enroll over four weeks. Their orders run from two weeks before to four weeks after."""
+    rng, day = np.random.default_rng(seed), 86_400
+    treated, habit = rng.random(units) < 0.5, rng.gamma(1, DAILY_ORDERS, units)
+    enrolled = np.datetime64(START, "s") + np.sort(rng.integers(LOG_DAYS * day, size=units))
+    arms = np.where(treated, "treatment", "control")
+    write_csv(
+        path, ["user", "arm", "enrolled"], zip(range(1, units + 1), arms, enrolled, strict=True)
+    )
+    users, ages = [], []
+    for start, stop, rate in ((-14, 0, habit), (0, LOG_DAYS, habit * (1 + LIFT * treated))):
+        users.append(np.repeat(np.arange(units), rng.poisson(rate * (stop - start))))
+        ages.append(rng.integers(start * day, stop * day, len(users[-1])))
+    user = np.concatenate(users)
+    time = enrolled[user] + np.concatenate(ages)
+    order, revenue = np.argsort(time), rng.gamma(2, BASKET / 2, len(user)).round(2)
+    write_csv(
+        log, ["user", "time", "revenue"], zip(user[order] + 1, time[order], revenue, strict=True)
+    )
+    return (
+        f"Wrote {path} and {log}: {units:,} simulated users, and {len(user):,} orders.\n"
+        f"The true effect on {LOG_DAYS} days' revenue is {LOG_EFFECT:g}."
+    )

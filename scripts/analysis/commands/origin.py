@@ -2,33 +2,41 @@
 
 import hashlib
 from os import PathLike
-from os.path import expanduser
+from os.path import expanduser, isfile
 from pathlib import Path
 from typing import Any
 
 from ...common.version import __version__
 from ..options import Common
-from ..sample.units import Sample
+from ..sample.columns import Columns
+from ..sample.log import duration
 
 LARGEST_HASHED = 2**28  # Beyond it, a checksum would take longer than the analysis.
 
 
-def heading(data: Any, sample: Sample, settings: Common) -> dict[str, Any]:
+def heading(
+    data: Any, columns: Columns, left_out: dict[str, int], settings: Common
+) -> dict[str, Any]:
     """What it takes to repeat the run."""
     checksum = None
     if isinstance(data, str | PathLike):
         path = Path(expanduser(data))  # noqa: PTH111 (Path's fails on ~a.csv)
-        if path.is_file() and path.stat().st_size <= LARGEST_HASHED:
+        if isfile(path) and path.stat().st_size <= LARGEST_HASHED:  # noqa: PTH113
             with path.open("rb") as file:
                 checksum = hashlib.file_digest(file, "sha256").hexdigest()
-    source = {
-        "name": sample.columns.sheet.name,
+    source: dict[str, Any] = {
+        "name": columns.sheet.name,
         "sha256": checksum,
-        "rows": len(sample.columns.sheet),
+        "rows": len(columns.sheet),
     }
+    if columns.sheet.units.get(settings.outcome) == "%":
+        source["in_percent"] = True
+    if log := columns.log:
+        ages = list(map(duration, log.ages.values()))
+        source["events"] = {"name": log.name, "checkpoints": ages} | log.totals.counts
     return {
         "format": 1,
         "version": __version__,
-        "data": source | {"left_out": sample.left_out},
+        "data": source | {"left_out": left_out},
         "options": settings.model_dump(mode="json", exclude_none=True),
     }

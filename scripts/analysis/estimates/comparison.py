@@ -1,5 +1,6 @@
 """One comparison: every row, the primary one, and what could overturn it."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -39,12 +40,22 @@ def compare(
 ) -> Comparison:
     """`shared` are the warnings about the whole sample."""
     design = Design.of(pair)
-    fitted = fit_staged(pair, design, options.outcome)
-    flaws = list(primary.flaws_of(pair, design, fitted))
-    needed = not primary.reasons_for_staged(pair, options, flaws)
-    rows = _paper_rows(pair, design, options, proxy_weights, needed)
-    phases = periods(pair, design.cuts) if len(design.cuts) else []
-    checked = list(every.of_pair(pair, design, fitted, phases, options))
+    with ThreadPoolExecutor(1) as pool:  # The two passes share nothing, and NumPy lets both run.
+        paper = pool.submit(_paper_rows, pair, design, options, proxy_weights)
+        fitted = fit_staged(pair, design, options.outcome)
+        flaws = list(primary.flaws_of(pair, design, fitted))
+        phases = periods(pair, design.cuts) if len(design.cuts) else []
+        checked = list(every.of_pair(pair, design, fitted, phases, options))
+    try:
+        rows = paper.result()
+    except EstimationError as error:
+        # Where the staged row is primary, it does not wait for an index that cannot be fitted.
+        if not primary.reasons_for_staged(pair, options, flaws):
+            raise _too_few(pair, error) from None
+        rows = _plain_rows(pair, design, options)
+        rows.notices.insert(
+            0, notice("few_labels", f"The rows that need an index are left out. {error}")
+        )
     flaws += primary.flaws_among(rows.notices + checked)
     estimates = rows.estimates | {"staged": effect.staged_interval(fitted, options.alpha)}
     method, reason = primary.choose(
@@ -88,21 +99,20 @@ def compare(
 
 
 def _paper_rows(
-    pair: Pair, design: Design, options: Options, proxy_weights: Array | None, needed: bool
+    pair: Pair, design: Design, options: Options, proxy_weights: Array | None
 ) -> Indexed:
-    """Where the staged row is primary, it does not wait for an index that cannot be fitted."""
-    notices = []
-    if options.signals:
-        try:
-            return indexed(pair, design, options, proxy_weights)
-        except EstimationError as error:
-            if needed:
-                raise _too_few(pair, error) from None
-            notices.append(
-                notice("few_labels", f"The rows that need an index are left out. {error}")
-            )
-    notices += labels.labeled_shares(pair, design)
-    plain = effect.labeled_only(pair, options.alpha)
+    """With a log they must be asked for, since the newest units lack its checkpoints."""
+    asked = options.primary not in (None, "staged", "lo")
+    if pair.sample.signals and (asked or not options.has_log):
+        return indexed(pair, design, options, proxy_weights)
+    return _plain_rows(pair, design, options)
+
+
+def _plain_rows(pair: Pair, design: Design, options: Options) -> Indexed:
+    plain, notices = (
+        effect.labeled_only(pair, options.alpha),
+        list(labels.labeled_shares(pair, design)),
+    )
     return Indexed(estimates={"lo": plain} if plain.se else {}, notices=notices)
 
 

@@ -36,9 +36,10 @@ def flaws_of(pair: Pair, design: Design, fitted: Staged) -> Iterator[Flaw]:
         yield Flaw("unequal strata", "the treated share differs between strata")
     if waiting := pair.sample.progress.waiting:
         name = max(waiting, key=lambda name: waiting[name])
-        yield Flaw(
-            "late signals", f"'{name}' is not known yet for {waiting[name]:,} units", ("lo",)
-        )
+        reason = f"'{name}' is not known yet for {waiting[name]:,} units"
+        if pair.sample.columns.log:
+            reason = "it uses the running totals of units that have not matured"
+        yield Flaw("late signals", reason, ("lo",))
     if not pair.binary and abs(fitted.skewness) > SKEWED:
         yield Flaw("a long tail", "the outcome is skewed and the arms are unequal", biases=False)
     elif _long_tailed(np.concatenate([*pair.outcomes.values()])):

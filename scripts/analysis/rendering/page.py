@@ -5,8 +5,8 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...common.methods import LOOKS
-from ..results import Analysis, Result
-from . import plots, words
+from ..results import Analysis, Monitor, Plan, Result
+from . import forecast, looks, plots, words
 from .explanations import explanations
 
 
@@ -24,3 +24,11 @@ def analysis(result: Analysis) -> str:
     intervals = [one for comparison in result.comparisons for one in comparison.estimates.values()]
     ends = [0, *(end for one in intervals for end in (one.lower, one.upper))]
     return render("analysis", result, axis=plots.Axis.around("", ends), explanations=explanations)
+
+
+def monitor(result: Monitor) -> str:
+    return render("monitor", result, course=looks)
+
+
+def plan(result: Plan) -> str:
+    return render("plan", result, forecast=forecast)

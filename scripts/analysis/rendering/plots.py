@@ -8,6 +8,7 @@ from typing import Literal
 
 from ..results import Comparison
 
+Unit = Literal["", "%", "date", "day"]
 DAY = 86_400
 ARM_COLOURS = {"treated": "#D55E00", "control": "#0072B2"}
 MATURED, WAITING = "#44546A", "#C3CAD4"
@@ -18,12 +19,10 @@ class Axis:
     label: str
     low: float
     high: float
-    unit: Literal["", "%", "date"] = ""
+    unit: Unit = ""
 
     @classmethod
-    def around(
-        cls, label: str, values: Iterable[float], unit: Literal["", "%", "date"] = ""
-    ) -> "Axis":
+    def around(cls, label: str, values: Iterable[float], unit: Unit = "") -> "Axis":
         low, high = min(values := list(values)), max(values)
         margin = (high - low) / 14 or abs(high) / 2 or 1
         return cls(label, low - margin, high + margin, unit)
@@ -35,7 +34,7 @@ class Axis:
     def ticks(self) -> dict[float, str]:
         rough = (self.high - self.low) / 5
         steps = [multiple * 10.0 ** floor(log10(rough)) for multiple in (1, 2, 5, 10)]
-        if self.unit == "date":
+        if self.unit in ("date", "day"):
             steps = [
                 3600,
                 4 * 3600,
@@ -50,6 +49,8 @@ class Axis:
         return {value: self._text(value, step) for value in values}
 
     def _text(self, value: float, step: float) -> str:
+        if self.unit == "day":
+            return f"{value / DAY:g}"
         if self.unit != "date":
             return f"{100 * value:g}%" if self.unit else f"{value:,g}"
         form = "%d %H:%M" if step < DAY else "%d %b" if step < 70 * DAY else "%b %Y"
@@ -83,7 +84,13 @@ class Plot:
         return {series.name: series for series in self.series if series.name}
 
 
+def time_unit(text: str) -> Unit:
+    return "day" if text.startswith("day ") else "date"
+
+
 def instant(text: str) -> float:
+    if time_unit(text) == "day":
+        return DAY * float(text.removeprefix("day "))
     return datetime.fromisoformat(text).replace(tzinfo=UTC).timestamp()
 
 
@@ -113,7 +120,7 @@ def _over_time(comparison: Comparison) -> list[Plot]:
     periods = comparison.enrollment
     starts = [instant(period.start) for period in periods]
     step = starts[1] - starts[0]
-    time = Axis("Enrollment date", starts[0], starts[-1] + step, "date")
+    time = Axis("Enrollment date", starts[0], starts[-1] + step, time_unit(periods[0].start))
 
     def outline(heights: list[int]) -> list[tuple[float, float]]:
         top = [

@@ -4,8 +4,8 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from ...common.methods import LOOKS
-from ..results import Analysis, Backtest, Notice
-from . import words
+from ..results import Analysis, Backtest, Monitor, Notice, Plan
+from . import forecast, looks, words
 from .explanations import explanations
 
 WIDTH = 92
@@ -50,6 +50,31 @@ def analysis(values: Analysis) -> str:
             "\n".join(map(paragraph, filter(None, [comparison.primary_reason, *explained]))),
         ]
     return "\n\n".join([*filter(None, blocks), paragraph(words.CLOSING)])
+
+
+def monitor(result: Monitor) -> str:
+    blocks = []
+    for comparison in result.comparisons:
+        blocks += [
+            heading(words.title(result, comparison), looks.standing(result)),
+            paragraph(looks.verdict(result, comparison)),
+            *warnings(comparison.warnings, grave=True),
+            "\n".join(map(paragraph, looks.effect(result, comparison))),
+            *warnings(comparison.warnings, grave=False),
+            table(looks.rows(comparison), "<>>>>><") if comparison.looks else "",
+        ]
+    return "\n\n".join([*filter(None, blocks), paragraph(looks.CLOSING)])
+
+
+def plan(result: Plan) -> str:
+    blocks = [
+        heading(forecast.title(result), forecast.basis(result)),
+        "\n".join(map(paragraph, [forecast.verdict(result), *forecast.stopping(result)])),
+        *warnings(result.warnings),
+        table(forecast.rows(result), ">>>>>>>"),
+        paragraph(forecast.CLOSING),
+    ]
+    return "\n\n".join(blocks)
 
 
 def heading(title: str, below: str) -> str:

@@ -5,7 +5,7 @@ from math import floor, log10
 from typing import NamedTuple
 
 from ...common.methods import LOOKS
-from ..results import Analysis, Backtest, Comparison, Relative, Sides
+from ..results import Analysis, Backtest, Comparison, Look, Monitor, Relative, Result, Sides
 
 # These are not grave, yet no row allows for them.
 DOUBTS = {"labeled_share_differs", "surrogate_drift"}
@@ -24,7 +24,7 @@ def number_format(comparison: Comparison) -> Callable[[float], str]:
     return formatter(primary.upper - primary.lower)
 
 
-def level(analysis: Analysis | Backtest) -> str:
+def level(analysis: Analysis | Backtest | Monitor) -> str:
     return f"{100 * (1 - analysis.options.alpha):.10g}%"
 
 
@@ -32,7 +32,7 @@ def p_text(p_value: float) -> str:
     return "p < 0.0001" if p_value < 0.0001 else f"p = {p_value:.2g}"
 
 
-def title(analysis: Analysis | Backtest, comparison: Sides) -> str:
+def title(analysis: Analysis | Backtest | Monitor, comparison: Sides) -> str:
     outcome = analysis.options.outcome
     return f"'{comparison.treated}' against '{comparison.control}', on '{outcome}'"
 
@@ -44,6 +44,8 @@ def counts(analysis: Analysis, comparison: Comparison) -> str:
     )
     late = analysis.data.left_out.get("after_review")
     after = f" {late:,} units enrolled after the review and are left out." if late else ""
+    if events := analysis.data.events:
+        after += f" The outcome is built from {events.rows:,} events."
     return f"Labeled: {', and '.join(sides)}.{after}"
 
 
@@ -88,23 +90,34 @@ def verdict(analysis: Analysis, comparison: Comparison) -> str:
 
 def effect(analysis: Analysis, comparison: Comparison) -> list[str]:
     """The size of the effect, a sentence at a time."""
-    show, interval, means = number_format(comparison), comparison.headline, comparison.means
+    show, interval = number_format(comparison), comparison.headline
     ends = f"{level(analysis)} interval {show(interval.lower)} to {show(interval.upper)}"
-    sentences = [f"The effect is {show(interval.estimate)} ({ends}, {p_text(comparison.p_value)})."]
+    size = show(interval.estimate) + points(analysis)
+    sentences = [f"The effect is {size} ({ends}, {p_text(comparison.p_value)})."]
     if (count := len(analysis.comparisons)) > 1:
         sentences[0] += (
             f" Holm-adjusted for {count} comparisons, {p_text(comparison.p_value_holm)}."
         )
-    if means:
+    return sentences + levels(comparison, comparison, show)
+
+
+def points(result: Result) -> str:
+    return " percentage points" if result.data.in_percent else ""
+
+
+def levels(comparison: Sides, found: Comparison | Look, show: Callable[[float], str]) -> list[str]:
+    """The arms' means, the relative effect, and what became of the margin."""
+    sentences = []
+    if means := found.means:
         treated, control = (show(mean).lstrip("+") for mean in (means.treated, means.control))
         both = f"The mean is {treated} in '{comparison.treated}' "
         both += f"and {control} in '{comparison.control}'"
-        if share := comparison.relative:
+        if share := found.relative:
             change, lower, upper = percentages(share)
             sentences.append(f"{both}: {change} ({lower} to {upper}).")
         else:
             sentences.append(f"{both}. The latter may be zero, so there is no relative effect.")
-    if (margin := comparison.margin) and margin.ruled_out is not None:
+    if (margin := found.margin) and margin.ruled_out is not None:
         loss = f"{100 * margin.loss:g}%" if margin.relative else f"{margin.loss:g}"
         sentences.append(
             f"A loss of more than {loss} is {'' if margin.ruled_out else 'not '}ruled out."
@@ -118,6 +131,6 @@ def percentages(share: Relative) -> list[str]:
 
 
 CLOSING = (
-    "The intervals hold for one review on a date fixed beforehand, not for repeated looks. Decide "
-    "on the primary row whatever the diagnostic says; the others are sensitivity analyses."
+    "The intervals hold for one review on a date fixed beforehand, not for repeated looks, which "
+    "monitor allows. Decide on the primary row; the others are sensitivity analyses."
 )

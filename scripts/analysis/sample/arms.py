@@ -8,11 +8,12 @@ import numpy as np
 from ...common.errors import InputError, listing
 from ...lib.estimate import Array
 from ...reading import match_label
-from ..options import Common
+from ...reading.names import rejoined
+from ..options import Common, PlanOptions
 
 MOST_ARMS = 50
 STRAY_SHARE = 0.02  # Of the largest arm.
-PLAIN_PAIRS = [["0", "1"], ["false", "true"], ["no", "yes"]]
+PLAIN_PAIRS = [["0", "1"], ["false", "true"], ["no", "yes"], ["f", "t"], ["n", "y"]]
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Assignment:
     def of(cls, codes: Array, names: list[str], options: Common) -> "Assignment":
         column = options.treatment
         if options.arms:
-            kept = sorted({_find(arm, names, "--arms") for arm in options.arms})
+            kept = sorted({_find(arm, names, "--arms") for arm in rejoined(options.arms, names)})
             codes, names = _renumbered(codes, len(names), kept), [names[arm] for arm in kept]
         if len(names) > MOST_ARMS:
             raise InputError(
@@ -35,6 +36,8 @@ class Assignment:
                 f"{MOST_ARMS} arms. Check that --treatment names the column of arms, or "
                 "choose some with --arms."
             )
+        if len(names) == 1 and isinstance(options, PlanOptions):
+            return cls(codes.astype(np.int8), names, 0)
         if len(names) < 2:
             found = f"only one arm, {listing(names)}" if names else "no arms"
             raise InputError(
@@ -82,6 +85,13 @@ class Assignment:
         if not complete or not all(0 < share < np.inf for share in shares):
             raise problem
         return np.array([shares[order.index(arm)] / sum(shares) for arm in range(len(order))])
+
+
+def shares_of(split: str) -> Array:
+    """For arms that have no rows yet. The first is the control."""
+    parts = split.split(",") if "=" in split else re.split("[,:/]", split)
+    names = [part.rpartition("=")[0] or str(arm) for arm, part in enumerate(parts)]
+    return Assignment(np.empty(0), names if len(names) > 1 else ["0", "1"], 0).planned_shares(split)
 
 
 def _renumbered(codes: Array, arms: int, kept: list[int]) -> Array:

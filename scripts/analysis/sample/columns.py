@@ -1,16 +1,19 @@
 """A table's columns in their roles, read once however many reviews are made of them."""
 
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...common.errors import InputError
 from ...lib.estimate import Array
-from ...reading import Dialect, Sheet, match_label, read
-from ..options import Common, flag, seconds
+from ...reading import Dialect, Sheet, is_day_number, match_label, parse_date, read
+from ...reading.names import NoColumn, rejoined
+from ...reading.table import distinct
+from ..options import Common, Model, Timed, flag, seconds
 from .arms import Assignment
+from .log import Log
 
 LARGEST_VALUE = 1e60  # Its fourth power must stay finite.
 MOST_COLUMNS = 500
@@ -28,7 +31,10 @@ class Category(NamedTuple):
 
 @dataclass(frozen=True)
 class Columns:
-    """`signals` are the surrogates and then any predictions. `known_after` is in seconds."""
+    """`signals` are the surrogates, any predictions and any checkpoints of the `log`.
+
+    `known_after` is in seconds.
+    """
 
     sheet: Sheet
     arms: Assignment
@@ -41,27 +47,45 @@ class Columns:
     cluster: Array | None
     ids: Array | None
     enrolled: Array | None
+    log: Log | None = None
 
 
 def dialect_of(options: Common) -> Dialect:
     return Dialect(**{field.name: getattr(options, field.name, None) for field in fields(Dialect)})
 
 
-def read_columns(data: Any, options: Common) -> Columns:
+def read_columns(data: Any, options: Model) -> tuple[Columns, Model]:
+    """With the options as the header settles them, since a name may hold a comma."""
+    try:
+        return _read(data, options), options
+    except NoColumn as error:
+        lists = ("surrogates", "covariates", "categorical", "strata")
+        joined = options.model_copy(
+            update={role: rejoined(getattr(options, role), error.header) for role in lists}
+        )
+        if all(getattr(joined, role) == getattr(options, role) for role in lists):
+            raise
+    return _read(data, joined), joined
+
+
+def _read(data: Any, options: Common) -> Columns:
     covariates = list(dict.fromkeys(options.covariates + options.categorical))
     check_width(1 + 2 * len(options.surrogates) + len(covariates))
     named = {role: name for role in SINGLE_ROLES if (name := getattr(options, role, None))}
+    if options.has_log:
+        del named["outcome"]
     lists = {"surrogates": options.surrogates, "covariates": covariates, "strata": options.strata}
     roles = [*named.items(), *((role, name) for role in lists for name in lists[role])]
     sheet = read(data, [name for _, name in roles], dialect_of(options))
     _check_roles(sheet, roles)
-    codes, names = sheet.labels(options.treatment)
+    armless = np.zeros(len(sheet), np.int32), ["all"]  # As the past units of a plan may be.
+    codes, names = sheet.labels(options.treatment) if options.treatment else armless
     categorical = set(map(sheet.resolve, options.categorical))
-    return Columns(
+    columns = Columns(
         sheet,
         arms=Assignment.of(codes, names, options),
         without_arm=int(np.count_nonzero(codes < 0)),
-        outcome=numbers(sheet, options.outcome),
+        outcome=np.empty(0) if options.has_log else numbers(sheet, options.outcome),
         signals={name: numbers(sheet, name) for name in options.signals},
         known_after=_known_after(options),
         covariates={
@@ -72,8 +96,45 @@ def read_columns(data: Any, options: Common) -> Columns:
         },
         strata={name: Category(*sheet.labels(name)) for name in options.strata},
         cluster=sheet.labels(options.cluster)[0] if options.cluster else None,
-        ids=sheet.labels(named["unit"])[0] if "unit" in named else None,
+        ids=sheet.labels(named["unit"])[0] if "unit" in named and not options.has_log else None,
         enrolled=sheet.dates(named["enrolled"]) if "enrolled" in named else None,
+    )
+    if (review := review_of(options)) is not None and columns.enrolled is not None:
+        check_calendar(review, columns.enrolled, "--review")
+    return (
+        _with_log(columns, options) if isinstance(options, Timed) and options.has_log else columns
+    )
+
+
+def review_of(options: Common) -> np.datetime64 | None:
+    review = getattr(options, "review", None)
+    return parse_date(review, getattr(options, "date_order", None)) if review else None
+
+
+def check_calendar(date: np.datetime64, enrolled: Array, name: str) -> None:
+    if is_day_number(date) != is_day_number(np.fmax.reduce(enrolled)):
+        wanted = "a date" if is_day_number(date) else "a day number"
+        raise InputError(f"Give {name} as {wanted}, as the column of --enrolled has it.")
+
+
+def _with_log(columns: Columns, options: Timed) -> Columns:
+    assert options.unit and columns.enrolled is not None
+    ids = columns.sheet.ids(options.unit)
+    if (empty := np.asarray(ids.is_null()) & (columns.arms.codes >= 0)).any():
+        raise InputError(
+            f"Column '{options.unit}' has no id in {columns.sheet.where(int(empty.argmax()))}, so "
+            "its events cannot be found. Fill it in, or remove the row."
+        )
+    log = Log.read(options, dialect_of(options), ids, columns.enrolled, review_of(options))
+    if log.totals.last is not None:
+        check_calendar(np.datetime64(log.totals.last, "s"), columns.enrolled, "--time")
+    return replace(
+        columns,
+        outcome=log.outcome,
+        signals=columns.signals | log.signals,
+        known_after=columns.known_after | log.ages,
+        ids=distinct(ids)[0],
+        log=log,
     )
 
 

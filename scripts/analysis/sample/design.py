@@ -36,7 +36,7 @@ class Design:
         sides = np.full(len(sample.arms.names) + 1, OTHER_ARM, np.int8)
         sides[pair.treated_arms], sides[sample.arms.control], sides[-1] = TREATED, CONTROL, OUTSIDE
         side, cluster = sides[sample.arms.codes], _clusters(pair)
-        stratum = _strata(columns)
+        stratum = strata_of(columns)
         whole = cluster is not None and _single_armed(cluster[pair.rows], pair.treated) > WHOLE
         randomised = cluster if whole else None
 
@@ -57,11 +57,13 @@ class Design:
         stratum = merge_small(counts, FEW_CLUSTERS if whole else FEW_LABELS / pair.labeled.mean())[
             stratum
         ]
-        if not 0 <= stratum.max() < MOST_STRATA:
-            raise InputError(
+        if stratum.max() < 0:
+            raise TooEarly(
                 "No stratum or phase holds both arms. Check that --strata does not decide the arm."
-                if stratum.max() < 0
-                else f"There are over {MOST_STRATA:,} strata. Give --strata coarser columns."
+            )
+        if stratum.max() >= MOST_STRATA:
+            raise InputError(
+                f"There are over {MOST_STRATA:,} strata. Give --strata coarser columns."
             )
         dropped = int(np.count_nonzero((stratum < 0) & (side < OTHER_ARM)))
         side[stratum < 0] = OUTSIDE
@@ -76,7 +78,7 @@ class Design:
         return cls(stages, cuts.astype("datetime64[s]"), unequal, dropped, whole)
 
 
-def _strata(columns: Columns) -> Array:
+def strata_of(columns: Columns) -> Array:
     """Every combination of the columns' values. An empty cell is a value."""
     stratum = np.zeros(len(columns.outcome), np.int32)
     for codes, levels in columns.strata.values():

@@ -3,21 +3,12 @@
 import numpy as np
 
 from ...lib.estimate import Array
+from ...reading import when
 from ..results import Period
 from .pair import Pair
 
 DAY = 86_400
 STEPS, MOST_PERIODS = (3600, DAY, 7 * DAY, 28 * DAY, 364 * DAY), 90
-
-
-def when(time: np.datetime64) -> str:
-    """As short as it can be: 2026-03-09, or 2026-03-09 14:30."""
-    return (
-        str(time.astype("datetime64[s]"))
-        .removesuffix(":00")
-        .removesuffix("T00:00")
-        .replace("T", " ")
-    )
 
 
 def far_off(enrolled: Array) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...common.errors import InputError
+from ...common.errors import InputError, TooEarly
 from ...lib.estimate import Array
 from ...lib.experiment import Layout
 from ...lib.stages import Column
@@ -27,6 +27,7 @@ class Predictors:
     covariates: list[Column] = field(default_factory=list)
     predictions: list[Column] = field(default_factory=list)
     covariate_names: list[str] = field(default_factory=list)
+    filled: dict[str, Column] = field(default_factory=dict)
     notices: dict[str, Notice] = field(default_factory=dict)
 
     @property
@@ -41,6 +42,7 @@ class Predictors:
     def add_signal(self, name: str, values: Array, prediction: bool) -> None:
         columns = self.predictions if prediction else self.surrogates
         self._add_number(name, values, columns, None if prediction else self.indicators)
+        self.filled[name] = columns[-1]
 
     def add_covariate(self, name: str, values: Array | Category) -> None:
         if isinstance(values, Category):
@@ -71,7 +73,7 @@ class Predictors:
         counts = np.bincount(codes[self.sample] + 1)
         levels, units = np.flatnonzero(counts) - 1, counts.sum()
         if len(levels) > min(MOST_LEVELS, max(units / 2, 2)):
-            raise InputError(
+            raise (InputError if len(levels) > MOST_LEVELS else TooEarly)(
                 f"Column '{name}' has {len(levels):,} different values in {units:,} rows, so it "
                 f"looks like an id. A category may have up to {MOST_LEVELS} levels, each with "
                 "several rows. Group them, or leave it out of --covariates."

@@ -7,11 +7,11 @@ import numpy as np
 
 from ...common.errors import InputError, TooEarly
 from ...lib.estimate import Array
-from ...reading import parse_date
 from ..options import BacktestOptions, Common, amount, seconds
 from ..results import Notice, notice
 from .arms import STRAY_SHARE, Assignment
 from .columns import Columns
+from .log import BEFORE
 from .predictors import Predictors
 from .progress import Progress
 
@@ -87,30 +87,33 @@ class Sample:
         if review is not None and not options.empty:
             notices += _overdue(int(np.count_nonzero(kept & due & ~labeled)))
 
-        signals = {
-            name: np.where(young[name], np.nan, values) if name in young else values
-            for name, values in columns.signals.items()
-        }
+        signals, cap = (
+            dict(columns.signals),
+            _cap(outcome[labeled], options.cap) if options.cap else None,
+        )
+        if cap is not None:
+            outcome = np.minimum(outcome, cap)
+            for name in columns.log.ages if columns.log else ():
+                signals[name] = np.minimum(signals[name], cap)
+        signals |= {name: np.where(young[name], np.nan, signals[name]) for name in young}
         predictors = Predictors(kept)
         for name, values in signals.items():
             predictors.add_signal(name, values, prediction=name == options.predictions)
         for name, covariate in columns.covariates.items():
             predictors.add_covariate(name, covariate)
-        filled = predictors.surrogates + predictors.predictions
-        both = dict(zip(signals, zip(signals.values(), filled, strict=True), strict=True))
+        if (
+            columns.log
+            and (before := columns.log.covariate(kept, np.asarray(columns.enrolled))) is not None
+        ):
+            predictors.add_covariate(BEFORE, before)
+        both = {name: (signals[name], predictors.filled[name]) for name in signals}
         progress = Progress.of(both, young, kept, labeled, columns.enrolled)
         notices += [
             gaps for name, gaps in predictors.notices.items() if name not in progress.waiting
         ]
         notices += [notice("guessed_encoding", note) for note in columns.sheet.notes]
-        outcome = _capped(outcome, labeled, options.cap)
         known = outcome, labeled, kept & due, signals
         return cls(columns, review, arms, assigned, *known, predictors, progress, left_out, notices)
-
-
-def review_of(options: Common) -> np.datetime64 | None:
-    review = getattr(options, "review", None)
-    return parse_date(review, getattr(options, "date_order", None)) if review else None
 
 
 def window_of(options: Common) -> np.timedelta64:
@@ -147,7 +150,7 @@ def _overdue(count: int) -> Iterator[Notice]:
 
 def _small_arms(arms: Assignment, labeled: Array) -> dict[int, Notice]:
     """The treated arms that cannot be analysed, unless that is all of them."""
-    if len(arms.names) == 2:
+    if len(arms.names) <= 2:
         return {}
     sizes, labels = arms.sizes, np.bincount(arms.codes[labeled], minlength=len(arms.names))
     stray = (labels < STRAY_LABELS) & (sizes < STRAY_SHARE * sizes.max())
@@ -163,10 +166,6 @@ def _small_arms(arms: Assignment, labeled: Array) -> dict[int, Notice]:
     return small if len(small) < len(arms.others) else {}
 
 
-def _capped(outcome: Array, labeled: Array, cap: str | None) -> Array:
-    if cap is None:
-        return outcome
+def _cap(outcomes: Array, cap: str) -> float:
     limit, percent = amount(cap, "--cap")
-    return np.asarray(
-        np.minimum(outcome, np.quantile(outcome[labeled], limit / 100) if percent else limit)
-    )
+    return float(np.quantile(outcomes, limit / 100)) if percent else limit

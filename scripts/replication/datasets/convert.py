@@ -15,7 +15,7 @@ from ...common.errors import InputError
 from ...common.files import atomic
 from ...lib.estimate import Array
 from ...lib.experiment import Layout
-from ...reading import Dialect, read_pieces
+from ...reading import Dialect, read, read_pieces
 from ..records.job import Job
 from ..records.scenario import Value, canonical
 from .facts import METADATA_KEY
@@ -31,6 +31,9 @@ def main(job: Job) -> None:
     status = json.loads(job.inputs[0].read_text(encoding="utf-8"))
     if not status["available"]:
         raise InputError(status["advice"])
+    if dataset.columns:
+        keep_columns(dataset, status, job.outputs[0])
+        return
     rename = (
         dataset.package.rename if dataset.package and status["origin"] == PACKAGE_ORIGIN else {}
     )
@@ -44,6 +47,14 @@ def main(job: Job) -> None:
             writer.write_table(group, row_group_size=len(group))
         facts = conversion.facts() | {"sha256": status["sha256"]}
         writer.add_key_value_metadata({METADATA_KEY: json.dumps(facts)})
+
+
+def keep_columns(dataset: Dataset, status: dict[str, Any], path: Path) -> None:
+    sheet = read(status["path"], dataset.columns)
+    facts = {"format": FORMAT, "title": dataset.title, "sha256": status["sha256"]}
+    columns = {name: sheet.numbers(name) for name in dataset.columns}
+    with atomic(path) as partial:
+        parquet.write_table(pa.table(columns, metadata={METADATA_KEY: json.dumps(facts)}), partial)
 
 
 class Conversion:

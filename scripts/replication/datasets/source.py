@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from ...common.strict import Strict
 
 DOWNLOADS = Path("data/downloads")
-SUFFIXES = (".csv", ".csv.gz", ".parquet", ".dta")
+SUFFIXES = (".csv", ".csv.gz", ".parquet", ".dta", ".dat", ".txt")
 
 Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 Url = Annotated[str, Field(pattern=r"^https?://")]
@@ -39,7 +39,7 @@ class Funnel(Strict):
 
 
 class Dataset(Strict):
-    """A finished experiment, with a row per unit."""
+    """A finished experiment, with a row per unit; or with `columns`, any table of numbers."""
 
     title: str = Field(min_length=1, description="The name that outputs give the data.")
     credit: str = Field(default="", description="Who collected or published the data.")
@@ -55,12 +55,15 @@ class Dataset(Strict):
     package: Package | None = Field(
         default=None, description="The last resort, which needs no network."
     )
-    treatment: str = Field(description="The column that holds the arm.")
+    columns: list[str] = Field(
+        default=[], description="Numbers to keep as they are, in place of the roles below."
+    )
+    treatment: str = Field(default="", description="The column that holds the arm.")
     treated: list[Level] = Field(
         default=[1], min_length=1, description="All other values are control."
     )
-    surrogates: list[str] = Field(min_length=1, description="The early metrics.")
-    outcome: str = Field(description="The long-term outcome.")
+    surrogates: list[str] = Field(default=[], description="The early metrics.")
+    outcome: str = Field(default="", description="The long-term outcome.")
     covariates: list[str] = Field(default=[], description="Numeric columns of the index.")
     categorical: list[str] = Field(
         default=[], description="Columns that enter the index as dummies."
@@ -89,6 +92,10 @@ class Dataset(Strict):
     def _consistent(self) -> Self:
         if self.mirrors and not self.sha256:
             raise ValueError("mirrors need a sha256 to check the download against")
+        if self.columns:
+            return self
+        if not (self.treatment and self.surrogates and self.outcome):
+            raise ValueError("give its treatment, its surrogates and its outcome")
         funnel = self.funnel or Funnel()
         core = [self.treatment, *self.surrogates, self.outcome]
         for columns in (

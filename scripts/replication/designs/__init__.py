@@ -17,6 +17,7 @@ DESIGNS: dict[str, Callable[..., Draw]] = {
     "9": linear.antagonistic,
     "10": curved.curved_partial_mediation,
     "11": labeling.enrollment_drift,
+    "accruing": calendar.accruing,
     "calendar": calendar.review,
     "funnel": funnel.funnel,
     "local": linear.local_violation,

@@ -11,7 +11,15 @@ from ...lib.stages import Stages
 from .units import Draw, Generator
 
 Trouble = Literal[
-    "none", "ramp", "strata", "early_adopters", "late_signal", "clusters", "revenue", "small_arm"
+    "none",
+    "ramp",
+    "strata",
+    "early_adopters",
+    "late_signal",
+    "clusters",
+    "revenue",
+    "small_arm",
+    "bowl",
 ]
 MONTH = 30 * 86_400
 CLUSTER_SIZE = 100
@@ -47,6 +55,8 @@ def ordinary(rng: Generator, n: int, pi_l: float, trouble: Trouble) -> Draw:
         spend = (rng.random(n) < 0.1) * rng.lognormal(0, 1.3, n)
         surrogate, later = spend * rng.gamma(2, 0.25, (2, n))
         outcome, tau = surrogate + later, 0.0
+    if trouble == "bowl":  # The index is right, and linear terms are not.
+        outcome, tau = 0.2 * surrogate**2 + rng.standard_normal(n), 0.2 * 0.3**2
     if trouble == "late_signal":
         surrogate[time > 0.7] = np.nan
     outcome[queue > pi_l] = np.nan

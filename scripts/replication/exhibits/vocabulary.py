@@ -34,6 +34,8 @@ PARAMETERS = {
     "treated_share": "Treated share",
     "bound": "Bound",
     "trouble": "Design",
+    "course": "Effect",
+    "date": "Review",
 }
 
 # The values of parameters that are no numbers.
@@ -50,6 +52,11 @@ LEVELS = {
     "strata": "Strata at 30% and 70%",
     "early_adopters": "Early adopters differ",
     "late_signal": "The newest lack the signal",
+    "bowl": "A U-shaped outcome",
+    "steady": "Steady",
+    "fades": "Fades with age",
+    "reverses": "Reverses with age",
+    "drifts": "Drifts over enrollment",
     "clusters": "100 clusters",
     "revenue": "Long-tailed revenue",
     "small_arm": "Revenue, 10% treated",
@@ -99,6 +106,10 @@ METRICS = {
     "mean_n": ("Enrolled", ",.0f"),
     "mean_n_labeled": ("Labeled", ",.0f"),
     "lo_equivalent_week": ("Week when labeled-only matches", ".2f"),
+    "weeks_saved": ("Weeks saved", ".2f"),
+    "labeled_share": ("Matured", ".0%"),
+    "estimate": ("Estimate", "+.2f"),
+    "se": ("SE", ".2f"),
     "harmful_launches": ("Harmful launches", ".2f"),
     "mean_c": ("Mean c", ".2f"),
     "c_star": ("Minimax c", ".2f"),

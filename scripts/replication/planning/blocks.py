@@ -1,16 +1,9 @@
 """Cutting a scenario's replications into blocks, one a shard."""
 
 import re
-from math import ceil
 from pathlib import Path
 
 from ..records.scenario import Scenario, label
-
-FEWEST_REPLICATIONS = 10
-
-
-def scaled(replications: int, scale: float) -> int:
-    return max(ceil(round(replications * scale, 6)), min(replications, FEWEST_REPLICATIONS))
 
 
 def folder_name(scenario: Scenario) -> str:

@@ -10,6 +10,7 @@ from pydantic import Field, ValidationError, create_model, model_validator
 from pydantic_core import ErrorDetails
 
 from ...common.errors import InputError
+from ...common.parts import parts_of
 from ...common.strict import Strict
 from ..datasets.source import Dataset
 from ..exhibits.declaration import Table
@@ -55,8 +56,8 @@ class Config(Strict):
     @model_validator(mode="after")
     def _linked(self) -> Self:
         for name, experiment in self.experiments.items():
-            for key, path in (("file", experiment.file), ("history", experiment.history)):
-                if path and not path.expanduser().is_file():
+            for key, path in experiment.sources.items():
+                if not all(part.is_file() for part in parts_of(str(path))):
                     raise ValueError(f"experiments.{name}.{key}: there is no file {path}")
         for name in self.studies.keys() & self.derived.keys():
             raise ValueError(f"derived.{name}: a study has this name already")
@@ -80,6 +81,8 @@ class Config(Strict):
         for name, study in self.studies.items():
             if study.kind != "masking" and study.dataset in self.datasets:
                 raise ValueError(f"studies.{name}: to use a data set, add `kind: masking`")
+            if study.dataset in self.datasets and self.datasets[str(study.dataset)].columns:
+                raise ValueError(f"studies.{name}: {study.dataset} has no roles to be masked by")
             if study.kind == "masking" and study.dataset in self.testbeds:
                 raise ValueError(f"studies.{name}: a testbed cannot be masked; use `dgp: funnel`")
         return self

@@ -9,9 +9,9 @@ from typing import Any
 from ...common.errors import InputError
 from ...common.version import __version__
 from ..records.digest import digest
-from ..records.scenario import DEFAULTS
+from ..records.scenario import DEFAULTS, scaled
 from ..records.summary import read_rows
-from .blocks import cut, folder_name, scaled
+from .blocks import cut, folder_name
 from .config import Config
 
 SHARDS = Path("results/shards")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import product
+from math import ceil
 from typing import Any
 
 Value = int | float | str
@@ -9,6 +10,11 @@ Scenario = dict[str, Any]
 
 # What the paper means where it names no value.
 DEFAULTS: Scenario = {"n": 10_000, "pi_l": 0.2, "c": 1.5, "alpha": 0.05}
+FEWEST_REPLICATIONS = 10
+
+
+def scaled(replications: int, scale: float) -> int:
+    return max(ceil(round(replications * scale, 6)), min(replications, FEWEST_REPLICATIONS))
 
 
 def canonical(value: Value) -> Value:

@@ -27,7 +27,7 @@ def draw(summary: Summary) -> Figure:
             dots(axes, rows, LOOKS[method].line(markersize=7 if method == "staged" else 3.5), level)
         axes.set_xlabel(label)
     panels[1].set_xscale("log")
-    panels[1].set_xticks(ticks := [0.5, 1, 2, 4, 8], map(str, ticks))
+    panels[1].set_xticks(ticks := [0.125, 0.25, 0.5, 1, 2, 4, 8], map(str, ticks))
     panels[1].minorticks_off()
     panels[0].set_yticks(range(len(scenarios)), map(_name, scenarios))
     panels[0].invert_yaxis()

@@ -1,0 +1,49 @@
+"""CDNOW's purchase log under random arms, so that the true effect is zero."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+
+from ....lib import scoring
+from ....lib.staged import as_estimate, staged
+from ....lib.stages import Stages
+from ....lib.streams import generator, stream_key
+from ....reading import Dialect, read
+from ....reading.dates import DAY
+from ....reading.engines import opened
+from ....reading.totals import totals
+from ...records.job import Job
+from ...records.scenario import scaled
+from ...records.summary import Row
+
+COLUMNS = ["customer_id", "date", "dollar_value"]
+
+
+def derive(job: Job) -> Iterator[Row]:
+    options, log = job.spec["options"], read(job.inputs[0], COLUMNS)
+    ids, customer = np.unique(log.numbers("customer_id").astype(int), return_inverse=True)
+    enrolled = np.full(len(ids), np.iinfo(np.int64).max)  # At the first purchase.
+    np.minimum.at(enrolled, customer, log.dates("date").view(np.int64))
+    ages = [7 * DAY * week for week in options["weeks"]]
+    with opened(job.inputs[0], COLUMNS, Dialect()) as events:
+        spend = totals(events, pa.array(ids), enrolled, ages, None, "sum").running
+    key = stream_key(job.spec["seed"], "cdnow")
+    replications = scaled(options["replications"], job.spec["stamp"]["scale"])
+    for review in options["reviews"]:
+        age, fits = np.datetime64(review, "s").astype(np.int64) - enrolled, []
+        for number in range(replications):
+            treated = generator(key, number).random(len(ids)) < 0.5
+            stages = Stages.by_age(treated, age, spend, ages)
+            fits.append((staged(stages.matured), staged(stages)))
+        results = {
+            method: scoring.columns_of(as_estimate(list(own), 0.05), 0.0)
+            for method, own in zip(("lo", "staged"), zip(*fits, strict=True), strict=True)
+        }
+        yield Row({"date": review}, "", "labeled_share", (age >= ages[-1]).sum() / (age >= 0).sum())
+        for method, columns in results.items():
+            with np.errstate(all="ignore"):  # There is no relative bias at an effect of zero.
+                measured = scoring.estimator(columns, results)
+            for metric in ("rmse", "coverage", "width", "ess"):
+                value, mcse = float(measured[metric].value), measured[metric].mcse
+                yield Row({"date": review}, method, metric, value, mcse, replications)

@@ -1,0 +1,33 @@
+"""The Pennsylvania experiment, reviewed each week from what was known by then."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from pyarrow import parquet
+
+from ....lib.staged import staged
+from ....lib.stages import Stages
+from ...records.job import Job
+from ...records.summary import Row
+
+DAY_ZERO = np.datetime64("1960-01-01")
+
+
+def derive(job: Job) -> Iterator[Row]:
+    options, table = job.spec["options"], parquet.read_table(job.inputs[0])
+    arm, day, spell = (table[name].to_numpy() for name in ("tg", "abdt", "inuidur1"))
+    kept, weeks = np.isin(arm, [0, *options["treated"]]), options["weeks"]
+    treated, enrolled = arm[kept] != 0, DAY_ZERO + day[kept].astype(int)
+    # After k weeks, all that is known of a spell is how much of those it has taken.
+    totals = [np.minimum(spell[kept], week) for week in weeks]
+    outcome, end = totals[-1], enrolled.max() + 7 * weeks[-1]
+    yield Row({}, "", "full_data", float(outcome[treated].mean() - outcome[~treated].mean()))
+    for review in np.arange(np.datetime64(options["first_review"]), end + 7, 7):
+        stages = Stages.by_age(treated, (review - enrolled).astype(int) / 7, totals, weeks)
+        fits, at = {"lo": staged(stages.matured), "staged": staged(stages)}, {"date": str(review)}
+        labeled = (stages.depth == len(weeks)).sum() / (enrolled <= review).sum()
+        yield Row(at, "", "labeled_share", float(labeled))
+        yield Row(at, "staged", "ess", fits["lo"].variance / fits["staged"].variance)
+        for method, fit in fits.items():
+            yield Row(at, method, "estimate", fit.value)
+            yield Row(at, method, "se", fit.variance**0.5)
