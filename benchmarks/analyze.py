@@ -55,9 +55,9 @@ def write(path: Path, rows: int, staged: bool = False) -> None:
 
 
 def measure(task: str, path: Path) -> list[float]:
-    """Wall seconds, peak megabytes and the frame's megabytes, of the faster of two runs."""
+    """Wall seconds, peak megabytes and the frame's megabytes, of the fastest of three runs."""
     command = [sys.executable, "-c", SCRIPT.format(task=task), str(path)]
-    return min(json.loads(subprocess.check_output(command)) for _ in range(2))
+    return min(json.loads(subprocess.check_output(command)) for _ in range(3))
 
 
 def main() -> list[bool]:

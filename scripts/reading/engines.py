@@ -5,6 +5,7 @@ becomes SQL text of ours.
 """
 
 import glob
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
@@ -27,24 +28,30 @@ from .sources import name_of, read_pieces
 ROLES = ("id", "time", "value")
 PIECE_ROWS = 2**21
 MEMORY = "1500MB"  # Beyond it, DuckDB spills to a temporary folder.
+THREADS = min(os.cpu_count() or 1, 6)  # Each holds a copy of the sums.
 
 
 class Events(NamedTuple):
-    """`send` brings a small table to the log's engine."""
+    """`send` brings a table of units to the log's engine, which is `ours` or the user's."""
 
     frame: nw.LazyFrame[Any]
     send: Callable[[pa.Table], Any]
+    ours: bool = False
 
 
 @contextmanager
 def opened(source: Any, names: Sequence[str], dialect: Dialect) -> Iterator[Events]:
     """`names` are those of the id, the time and any value. Text goes through our own reader."""
     with TemporaryDirectory() as folder:
-        settings = {"temp_directory": folder, "memory_limit": MEMORY}
+        settings: dict[str, Any] = {
+            "temp_directory": folder,
+            "memory_limit": MEMORY,
+            "threads": THREADS,
+        }
         never = {"autoinstall_known_extensions": False, "preserve_insertion_order": False}
         try:
             with duckdb.connect(config={**settings, **never}) as database:
-                database.execute("SET enable_progress_bar = false")
+                database.execute("SET enable_progress_bar = false; SET perfect_ht_threshold = 20")
                 yield _in_place(source, names, database) or _duckdb(
                     _parsed(source, names, dialect, database, Path(folder)),
                     range(len(names)),
@@ -129,11 +136,12 @@ def _duckdb(relation: Any, positions: Sequence[int], own: Any) -> Events:
 
     def send(sent_units: pa.Table) -> Any:
         """A user's connection is reached through the relation, where DuckDB finds the variable."""
-        if own:
-            return own.from_arrow(sent_units)
+        if own:  # From a table's statistics, DuckDB sees that a plain array can hold the sums.
+            own.execute("CREATE OR REPLACE TEMP TABLE units AS FROM sent_units")
+            return own.table("units")
         return chosen.query("surrogate_metrics_events", "FROM sent_units")
 
-    return Events(nw.from_native(chosen), send)
+    return Events(nw.from_native(chosen), send, bool(own))
 
 
 def _polars(frame: Any, positions: Sequence[int]) -> Events:

@@ -15,6 +15,7 @@ from .engines import Events
 
 SAMPLED_EVENTS = 2_000_000  # In a longer log, repeats are sought among a part of the units.
 FIRST_ROWS = 100_000
+SUMS_A_PASS, MOST_PASSES = 9_400_000, 10
 Frame = nw.LazyFrame[Any]
 
 
@@ -59,19 +60,7 @@ def totals(
     units = units.append_column("start", [starts - starts % DAY if by_day else starts])
     units = units.filter(keys.is_valid())
 
-    age = time - nw.col("start")
-    parts = {f"to_{at}": (age >= 0) & (age < limit) for at, limit in enumerate(ages)}
-    parts["before"] = age < 0
-    summed = (
-        events.join(nw.from_native(log.send(units)), on="id")
-        .select("unit", **{name: nw.when(inside).then(value) for name, inside in parts.items()})
-        .group_by("unit")
-        .agg(nw.len().alias("rows"), *(nw.col(name).sum() for name in parts))
-        .collect("pyarrow")
-        .to_native()
-    )
-    rows, *running, before = (_by_unit(summed, name, len(keys)) for name in ("rows", *parts))
-    del summed
+    rows, *running, before = _sums(log, events, units, ages, len(keys))
     once = pc.index_in(keys, keys).fill_null(-1).to_numpy() == np.arange(len(keys))
     step = whole["rows"] // SAMPLED_EVENTS + 1
     if step > 1:
@@ -136,8 +125,24 @@ def _row(frame: Frame, **totals: nw.Expr) -> dict[str, Any]:
     return row
 
 
-def _by_unit(summed: pa.Table, name: str, units: int) -> Array:
-    """A unit with no event has zero."""
-    values = np.zeros(units)
-    values[summed["unit"].to_numpy()] = summed[name].cast(pa.float64()).fill_null(0).to_numpy()
-    return values
+def _sums(log: Events, events: Frame, units: pa.Table, ages: Sequence[int], size: int) -> Array:
+    """By unit: its events, its total at each age, and its total before. With no event, zeros."""
+    age = nw.col("time") - nw.col("start")
+    parts = {f"to_{at}": (age >= 0) & (age < limit) for at, limit in enumerate(ages)}
+    parts["before"] = age < 0
+    sums = np.zeros((1 + len(parts), size))
+    # Another pass over the log costs less than sums that spill from memory.
+    passes = min(sums.size // SUMS_A_PASS + 1, MOST_PASSES) if log.ours else 1
+    share = len(units) // passes + 1
+    for start in range(0, len(units), share):
+        summed = (
+            events.join(nw.from_native(log.send(units[start : start + share])), on="id")
+            .select("unit", **{name: nw.when(parts[name]).then(nw.col("value")) for name in parts})
+            .group_by("unit")
+            .agg(nw.len().alias("rows"), *(nw.col(name).sum() for name in parts))
+            .collect("pyarrow")
+            .to_native()
+        )
+        for total, name in zip(sums, ("rows", *parts), strict=True):
+            total[summed["unit"].to_numpy()] = summed[name].cast(pa.float64()).fill_null(0)
+    return sums

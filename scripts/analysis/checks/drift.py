@@ -11,6 +11,7 @@ from ..sample.pair import Pair
 from . import FEW_LABELS, LEVEL
 
 WAVES = 5
+MOST_UNITS = 2_000_000  # More are looked at in even steps.
 
 
 def drift(pair: Pair) -> Iterator[Notice]:
@@ -23,6 +24,7 @@ def drift(pair: Pair) -> Iterator[Notice]:
         dated = dated[np.unique(columns.cluster[pair.rows[dated]], return_index=True)[1]]
     if not len(dated):
         return
+    dated = dated[:: len(dated) // MOST_UNITS + 1]
     rows = pair.rows[dated]
     times = columns.enrolled[rows].view(np.int64)
     # A wave never splits the units of one date.

@@ -42,6 +42,7 @@ def compare(
     design = Design.of(pair)
     with ThreadPoolExecutor(1) as pool:  # The two passes share nothing, and NumPy lets both run.
         paper = pool.submit(_paper_rows, pair, design, options, proxy_weights)
+        enrollment, by_index = pool.submit(periods, pair), pool.submit(_by_index, pair)
         fitted = fit_staged(pair, design, options.outcome)
         flaws = list(primary.flaws_of(pair, design, fitted))
         phases = periods(pair, design.cuts) if len(design.cuts) else []
@@ -93,8 +94,8 @@ def compare(
         if options.margin
         else None,
         phases=phases,
-        enrollment=periods(pair),
-        by_index=_by_index(pair),
+        enrollment=enrollment.result(),
+        by_index=by_index.result(),
     )
 
 

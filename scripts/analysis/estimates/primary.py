@@ -15,7 +15,6 @@ from ..sample.design import Design
 from ..sample.pair import Pair
 
 LONG_TAIL = 20  # A kurtosis. An exponential has 9, and a lognormal with σ = 0.75 has 20.
-MOST_CELLS = 10**6
 
 
 class Flaw(NamedTuple):
@@ -60,7 +59,7 @@ def flaws_among(notices: list[Notice]) -> Iterator[Flaw]:
 
 def _long_tailed(values: Array) -> bool:
     """A rare 0/1 column has a large kurtosis too, but no tail."""
-    values = values[~np.isnan(values)].astype(float)
+    values = values[~np.isnan(values)].astype(float, copy=False)
     if not len(values) or ((values == values.min()) | (values == values.max())).all():
         return False
     squares = ((values - values.mean()) / np.ptp(values)) ** 2
