@@ -12,6 +12,7 @@ from ..common.errors import InputError
 from ..lib.estimate import Array
 from .dates import DAY
 from .engines import Events
+from .table import distinct
 
 SAMPLED_EVENTS = 2_000_000  # In a longer log, repeats are sought among a part of the units.
 FIRST_ROWS = 100_000
@@ -30,6 +31,7 @@ class Totals(NamedTuple):
     last: int | None
     values: Array
     by_day: bool
+    several_rows: bool  # Whether some id comes twice among the units.
 
 
 def totals(
@@ -61,7 +63,8 @@ def totals(
     units = units.filter(keys.is_valid())
 
     rows, *running, before = _sums(log, events, units, ages, len(keys))
-    once = pc.index_in(keys, keys).fill_null(-1).to_numpy() == np.arange(len(keys))
+    units_of = distinct(keys)[0]  # Numbered as they first appear. A unit may have several rows.
+    once = np.diff(np.maximum.accumulate(units_of), prepend=-1) > 0
     step = whole["rows"] // SAMPLED_EVENTS + 1
     if step > 1:
         some = units.select(["id"]).take(np.arange(0, len(units), step))
@@ -77,7 +80,8 @@ def totals(
     if aggregate == "any":
         running = [(total > 0).astype(float) for total in running]
     values = head["value"].to_numpy()
-    return Totals(running, before, counts, step > 1, whole["first"], whole["last"], values, by_day)
+    span = whole["first"], whole["last"]
+    return Totals(running, before, counts, step > 1, *span, values, by_day, not once.all())
 
 
 def _valued(events: Frame, aggregate: str, codes: Sequence[float]) -> Frame:
@@ -100,13 +104,13 @@ def _matched(events: Frame, ids: pa.Array) -> tuple[Frame, pa.Array]:
     if numeric and pa.types.is_integer(ids.type):
         return events.with_columns(nw.col("id").cast(nw.Int64())), ids.cast(pa.int64(), safe=False)
     text, keys = nw.col("id").cast(nw.String()), ids.cast(pa.string())
-    distinct = pc.count_distinct(keys).as_py()
+    different = pc.count_distinct(keys).as_py()
     text = text.str.strip_chars()
-    if pc.count_distinct(lower := pc.utf8_lower(keys)).as_py() == distinct:
+    if pc.count_distinct(lower := pc.utf8_lower(keys)).as_py() == different:
         text, keys = text.str.to_lowercase(), lower
     for pattern in (r"\.0+$", r"^0+"):
         bare = pc.replace_substring_regex(keys, pattern, "")
-        if pc.count_distinct(bare).as_py() == distinct:
+        if pc.count_distinct(bare).as_py() == different:
             text, keys = text.str.replace_all(pattern, ""), bare
         elif numeric:
             raise InputError(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.errors import TooEarly
-from ...lib.estimate import Array, EstimationError, p_value
+from ...lib.estimate import Array, EstimationError, divide, p_value
 from ...lib.fit import Fit
 from ...lib.methods import METHODS
 from ...lib.staged import Staged, staged
@@ -42,7 +42,7 @@ def compare(
     design = Design.of(pair)
     with ThreadPoolExecutor(1) as pool:  # The two passes share nothing, and NumPy lets both run.
         paper = pool.submit(_paper_rows, pair, design, options, proxy_weights)
-        enrollment, by_index = pool.submit(periods, pair), pool.submit(_by_index, pair)
+        enrollment, by_index = pool.submit(periods, pair), pool.submit(_by_index, pair, design)
         fitted = fit_staged(pair, design, options.outcome)
         flaws = list(primary.flaws_of(pair, design, fitted))
         phases = periods(pair, design.cuts) if len(design.cuts) else []
@@ -128,8 +128,11 @@ def _p_value(method: str, rows: Indexed) -> float:
     )
 
 
-def _by_index(pair: Pair) -> dict[str, list[Bin]]:
-    """Each arm's mean outcome in tenths of one linear index, which is fitted to both."""
+def _by_index(pair: Pair, design: Design) -> dict[str, list[Bin]]:
+    """Each arm's mean outcome in tenths of one linear index, which is fitted to both.
+
+    The levels of strata and phases are taken out, or they would pass for a gap between the arms.
+    """
     predictors, labeled = pair.sample.predictors, np.flatnonzero(pair.labeled)
     labeled = labeled[:: len(labeled) * pair.layout.width // MOST_CELLS + 1]
     if not pair.sample.signals or len(labeled) < 5 * pair.layout.width:
@@ -139,7 +142,14 @@ def _by_index(pair: Pair) -> dict[str, list[Bin]]:
         np.array(predictors.take(rows), dtype=float).T,
         pair.sample.outcome[rows].astype(float),
     )
-    columns = (columns - columns.mean(axis=0)) / np.ptp(columns, axis=0).clip(1e-300)
+    stratum = design.stages.stratum[rows] + 1
+    for values in (*columns.T, outcome):
+        values += (
+            values.mean() - divide(np.bincount(stratum, values), np.bincount(stratum))[stratum]
+        )
+    columns = (columns - columns.mean(axis=0)) / np.ptp(columns, axis=0).clip(
+        1e-12 * np.abs(columns).max(axis=0) + 1e-300
+    )
     index = outcome.mean() + columns @ np.linalg.lstsq(columns, outcome - outcome.mean())[0]
     # Where most units share one value, as non-buyers do, the bins go to the others.
     distinct = np.unique(index)

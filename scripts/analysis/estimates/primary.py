@@ -43,10 +43,10 @@ def flaws_of(pair: Pair, design: Design, fitted: Staged) -> Iterator[Flaw]:
         yield Flaw("a long tail", "the outcome is skewed and the arms are unequal", biases=False)
     elif _long_tailed(np.concatenate([*pair.outcomes.values()])):
         yield Flaw("a long tail", "the outcome has a long tail", ("lo",), biases=False)
-    elif tails := [
-        name for name, values in pair.sample.signals.items() if _long_tailed(values[pair.rows])
-    ]:
-        yield Flaw("a long tail", f"'{tails[0]}' has a long tail", ("lo",), biases=False)
+    elif not waiting:  # Otherwise the rows that a signal's tail would spoil are marked already.
+        tails = (name for name, own in pair.sample.signals.items() if _long_tailed(own[pair.rows]))
+        if name := next(tails, ""):
+            yield Flaw("a long tail", f"'{name}' has a long tail", ("lo",), biases=False)
 
 
 def flaws_among(notices: list[Notice]) -> Iterator[Flaw]:

@@ -5,7 +5,7 @@ from ..results import Plan
 from . import words
 from .plots import Axis, Plot, Series
 
-NAMES = {"staged": "With early signals", "lo": "Matured units alone"}
+NAMES = {"staged": "With early signals", "lo": "From matured units alone"}
 MOST_ROWS = 12
 CLOSING = (
     "Days count from the first enrollment. The plan takes new units to be like the past ones, and "

@@ -133,7 +133,7 @@ def _with_log(columns: Columns, options: Timed) -> Columns:
         outcome=log.outcome,
         signals=columns.signals | log.signals,
         known_after=columns.known_after | log.ages,
-        ids=distinct(ids)[0],
+        ids=distinct(ids)[0] if log.totals.several_rows else None,
         log=log,
     )
 

@@ -25,7 +25,7 @@ def draw(summary: Summary) -> Figure:
     axes.axhline(0, color="0.2", linewidth=0.8)
     axes.xaxis.set_major_locator(MonthLocator(interval=2))  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_formatter(DateFormatter("%b %Y"))  # type: ignore[no-untyped-call]
-    axes.set(xlabel="Date of the review", ylabel="Effect on weeks of benefit (95% interval)")
+    axes.set(xlabel="Date of the review", ylabel="Effect on weeks of benefit")
     axes.margins(x=0)
     legend_below(figure, [axes], columns=3)
     return figure
