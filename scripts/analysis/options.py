@@ -44,6 +44,24 @@ def _source_name(source: object) -> str:
     return str(source) if isinstance(source, str | Path) else "a data frame"
 
 
+def _learner(value: Any) -> Any:
+    """In Python it may be a regressor, and in a stored result that regressor's description."""
+    is_stored = isinstance(value, dict) and "regressor" in value
+    if is_stored or (isinstance(value, str) and value in ("ols", "gbt")):
+        return value
+    if hasattr(value, "get_params") and not isinstance(value, type):
+        from sklearn.base import is_regressor
+
+        if is_regressor(value):
+            return value
+    raise ValueError("Input should be 'ols', 'gbt' or, in Python, a regressor of scikit-learn")
+
+
+def _learner_name(value: Any) -> Any:
+    return value if isinstance(value, str | dict) else {"regressor": " ".join(repr(value).split())}
+
+
+Learner = Annotated[Any, BeforeValidator(_learner), PlainSerializer(_learner_name)]
 Source = Annotated[Any, PlainSerializer(_source_name, when_used="unless-none")]
 Names = Annotated[list[str], BeforeValidator(_names)]
 Text = Annotated[str | None, BeforeValidator(_text)]
@@ -110,7 +128,7 @@ class Common(BaseModel):
     control: Text = option(None, "VALUE", "the control arm, unless its label is plain")
     pool: bool = option(False, "", "compare all other arms together against the control")
     predictions: str | None = option(None, "COL", "your own model's predictions, as the index")
-    learner: Literal["ols", "gbt"] = option("ols", "ols|gbt", "least squares or boosted trees")
+    learner: Learner = option("ols", "ols|gbt", "least squares or boosted trees")
     alpha: float = option(0.05, "LEVEL", "one less the intervals' coverage", ge=1e-9, le=0.5)
     seed: int = option(42, "N", "decides the folds", ge=0)
     sep: str | None = option(None, "CHAR", "the field separator, if it is guessed wrong")

@@ -25,7 +25,7 @@ from ..rendering import terminal
 from ..results import Notice, notice
 from ..sample.columns import read_columns
 from ..sample.design import Design
-from ..sample.pair import Pair, boosted, pairs
+from ..sample.pair import Pair, pairs
 from ..sample.units import Sample
 from .origin import heading
 
@@ -110,8 +110,8 @@ def replicate(
         pieces = Splits(
             data, rngs, [split_counts(rng, data.sizes, settings.labeled) for rng in rngs]
         )
-        if settings.learner == "gbt":
-            grown = [boosted(piece) for _, piece in pieces(False)]
+        if settings.learner != "ols":
+            grown = [pair.learned(piece, settings.learner) for _, piece in pieces(False)]
             fit = Fit.of(grown, Settings(settings.alpha))
         else:
             fit = Fit(pieces, Settings(settings.alpha))

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from copy import copy
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ...common.errors import InputError, TooEarly
+from ...common.learners import with_regressor
 from ...common.trees import with_trees
 from ...lib.binary import is_binary
 from ...lib.estimate import Array, EstimationError
@@ -97,11 +99,19 @@ class Pair:
         cells = self.treated[positions], self.labeled[positions], self.fold[positions]
         return Experiment.group(self.values(positions), self.layout, *cells, self.folds)
 
-    def pieces(self, learner: str) -> Pieces:
+    def learned(self, experiment: Experiment, learner: Any) -> Experiment:
+        """With the predictions of a learner other than least squares."""
         if learner == "gbt":
-            whole = boosted(self.experiment())
-            return lambda _: [(0, whole)]
-        return self._chunks
+            return boosted(experiment)
+        if isinstance(learner, dict):
+            raise InputError("A stored result only names its learner. Pass the regressor itself.")
+        return with_regressor(experiment, learner, self.origin[-1], self.seed)
+
+    def pieces(self, learner: Any) -> Pieces:
+        if learner == "ols":
+            return self._chunks
+        whole = self.learned(self.experiment(), learner)
+        return lambda _: [(0, whole)]
 
     def _chunks(self, labeled_only: bool) -> Iterator[tuple[int, Experiment]]:
         size = max(CHUNK_VALUES // self.layout.width, 10_000)
