@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,39 +12,77 @@ from .estimate import Array
 from .experiment import Experiment, Layout
 from .fit import Fit
 from .index import predict
+from .streams import generator
 
 # A stratum lists groups of rows: labeled control, labeled treated, unlabeled control, and so on.
 Strata = Sequence[Sequence[int]]
 BY_ARM: Strata = [[0, 2], [1, 3]]
 LABELED_BY_ARM: Strata = [[0], [1], [2, 3]]
 DRAWS_AT_ONCE = 50
+BANKED_SHARE = 0.95  # Of a draw's picks, on average.
 
 
-def resample(rng: np.random.Generator, counts: Array, strata: Strata, draws: int) -> Array:
-    """How often each draw takes each row, where every stratum keeps its size: (draw, row)."""
-    sizes = counts.sum(axis=-1).ravel()
-    starts = sizes.cumsum() - sizes
-    weights = np.empty((draws, sizes.sum()))
+class Bank(NamedTuple):
+    """Poisson counts by (draw, row), and their sums before each row."""
+
+    counts: Array
+    before: Array
+
+    @classmethod
+    def of(cls, counts: Array) -> "Bank":
+        return cls(counts, np.pad(counts, ((0, 0), (1, 0))).cumsum(axis=1, dtype=np.int32))
+
+
+@lru_cache(20)
+def bank(key: int, number: int, units: int) -> Bank:
+    """Units are exchangeable, so a scenario's replications can all start from the same counts."""
+    counts = generator(key, number).poisson(BANKED_SHARE, (DRAWS_AT_ONCE, units))
+    return Bank.of(counts.astype(np.uint8))
+
+
+def resample(
+    rng: np.random.Generator, counts: Array, strata: Strata, draws: int, start: Bank | None = None
+) -> Array:
+    """How often each draw takes each row, where every stratum keeps its size: (draw, row).
+
+    Given their sum, Poisson counts are multinomial. So a bank's need only be topped up to a
+    stratum's size, or drawn anew where they exceed it, and the law stays exactly the bootstrap's.
+    """
+    edges = np.append(0, counts.sum(axis=-1).cumsum())
+    weights = np.zeros((draws, edges[-1])) if start is None else start.counts.astype(float)
+    banked = (
+        np.zeros((draws, len(edges) - 1), int) if start is None else np.diff(start.before[:, edges])
+    )
     for groups in strata:
-        size = sizes[groups].sum()
-        picks = rng.integers(max(size, 1), size=(draws, size))
-        picks += size * np.arange(draws)[:, None]
-        taken = np.bincount(picks.ravel(), minlength=picks.size).reshape(picks.shape)
-        for group, part in zip(groups, np.split(taken, sizes[groups].cumsum(), 1), strict=False):
-            weights[:, starts[group] : starts[group] + sizes[group]] = part
+        rows = np.concatenate([np.arange(edges[group], edges[group + 1]) for group in groups])
+        lacking = len(rows) - banked[:, groups].sum(axis=1)
+        for group in groups:
+            weights[lacking < 0, edges[group] : edges[group + 1]] = 0
+        lacking[lacking < 0] = len(rows)
+        picks = rows[rng.integers(max(len(rows), 1), size=lacking.sum())]
+        picks += np.repeat(edges[-1] * np.arange(draws), lacking)
+        np.add.at(weights.ravel(), picks, 1.0)
     return weights
 
 
-def bootstrap(rng: np.random.Generator, experiment: Experiment, strata: Strata, draws: int) -> Fit:
+def bootstrap(
+    rng: np.random.Generator,
+    experiment: Experiment,
+    strata: Strata,
+    draws: int,
+    key: int | None = None,
+) -> Fit:
     """A `Fit` whose raveled estimates begin with `draws` draws. Fewer are the first of more.
 
-    The index is refitted in every draw, and the copies of a unit stay in its fold.
+    The index is refitted in every draw, and the copies of a unit stay in its fold. `key` names
+    a `bank`.
     """
 
     def pieces(_: bool) -> Iterator[tuple[int, Experiment]]:
         stream = deepcopy(rng)  # A second pass over the rows has to see the same draws.
         for number in range(-(-draws // DRAWS_AT_ONCE)):
-            weights = resample(stream, experiment.counts, strata, DRAWS_AT_ONCE)
+            banked = None if key is None else bank(key, number, len(experiment.values))
+            weights = resample(stream, experiment.counts, strata, DRAWS_AT_ONCE, banked)
             yield number, replace(experiment, weights=weights)
 
     return Fit(pieces)

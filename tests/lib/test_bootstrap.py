@@ -5,11 +5,14 @@ import pytest
 from experiments import columns, experiment
 from literal import resampled_ppi
 from reference import Reference
+from scipy.stats import multinomial
 
 from scripts.lib.bootstrap import (
+    BANKED_SHARE,
     BY_ARM,
     DRAWS_AT_ONCE,
     LABELED_BY_ARM,
+    Bank,
     bootstrap,
     resample,
     with_fixed_index,
@@ -95,3 +98,13 @@ def test_the_bootstrap_variance_is_near_the_analytic_one(model):
     records = simulation.run(Block(scenario, ["ppi", "refit_bootstrap"], 0, 1))
     errors = {one.method: one.columns["se"][0] for one in records}
     assert errors["ppi_refit"] == pytest.approx(errors["ppi"], rel=3 / (2 * scenario["b"]) ** 0.5)
+
+
+def test_draws_from_a_bank_follow_the_multinomial_law():
+    """Three rows, so that the banked counts often exceed the stratum and are drawn anew."""
+    rng, counts = np.random.default_rng(0), np.array([3, 1, 0, 2]).reshape(2, 2, 1)
+    start = Bank.of(rng.poisson(BANKED_SHARE, (60_000, 6)))
+    weights = resample(rng, counts, BY_ARM, 60_000, start)
+    for stratum in (weights[:, :3], weights[:, 3:]):
+        ways, seen = np.unique(stratum, axis=0, return_counts=True)
+        assert seen / 60_000 == pytest.approx(multinomial.pmf(ways, 3, [1 / 3] * 3), abs=0.005)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.trees import with_trees
 from ...lib.baselines import surrogate_index
-from ...lib.bootstrap import BY_ARM, LABELED_BY_ARM, bootstrap, resample, with_fixed_index
+from ...lib.bootstrap import BY_ARM, LABELED_BY_ARM, Strata, bootstrap, resample, with_fixed_index
 from ...lib.comparators import cross_ppi
 from ...lib.estimate import Array, Estimate
 from ...lib.experiment import Experiment, random_folds
@@ -15,6 +15,7 @@ from ...lib.fit import Fit
 from ...lib.hybrid import hybrid, hybrid_value
 from ...lib.methods import METHODS
 from ...lib.scoring import columns_of
+from ...lib.streams import stream_key
 from ..records.scenario import Value
 from .block import Block, Records
 from .bounds import bound_sweep
@@ -39,6 +40,11 @@ class Batch:
     def streams(self) -> Iterator[tuple[np.random.Generator, Experiment]]:
         rngs = (self.block.rng(number, RESAMPLING) for number in self.replications)
         return zip(rngs, self.experiments, strict=True)
+
+    def resampled(self, rng: np.random.Generator, experiment: Experiment, strata: Strata) -> Fit:
+        return bootstrap(
+            rng, experiment, strata, max(self.sizes), stream_key(self.block.key, "bank")
+        )
 
     def percentiles(self, method: str, value: Array, draws: Array) -> Iterator[Records]:
         for size in self.sizes:
@@ -87,13 +93,13 @@ def ppi_bootstrap(batch: Batch) -> Iterator[Records]:
         batch.streams(), batch.fit.coefficients, strict=True
     ):
         fixed = with_fixed_index(experiment, coefficients)
-        draws.append(method(bootstrap(rng, fixed, LABELED_BY_ARM, max(batch.sizes))).value.ravel())
+        draws.append(method(batch.resampled(rng, fixed, LABELED_BY_ARM)).value.ravel())
     yield from batch.percentiles("ppi_bootstrap", method(batch.fit).value, np.array(draws))
 
 
 def hybrid_bootstrap(batch: Batch) -> Iterator[Records]:
     """The index, the sandwich and the weight are all recomputed in every draw."""
-    fits = (bootstrap(*stream, BY_ARM, max(batch.sizes)) for stream in batch.streams())
+    fits = (batch.resampled(*stream, BY_ARM) for stream in batch.streams())
     draws = np.array([hybrid_value(fit.joint).ravel() for fit in fits])
     yield from batch.percentiles("hybrid_bootstrap", hybrid_value(batch.fit.joint), draws)
 
@@ -106,7 +112,7 @@ def refit_bootstrap(batch: Batch) -> Iterator[Records]:
             by_row = scenario.get("folds") == "row"
             fit = Fit.of([regrown(rng, experiment, by_row) for _ in range(max(batch.sizes))])
         else:
-            fit = bootstrap(rng, experiment, BY_ARM, max(batch.sizes))
+            fit = batch.resampled(rng, experiment, BY_ARM)
         pairs.append([surrogate_index(fit.arms).value.ravel(), METHODS["ppi"](fit).value.ravel()])
     joint = batch.fit.joint
     for size in batch.sizes:
