@@ -32,7 +32,7 @@
   Seed #data.seed.
   #if data.sources == () [No real data.] else [Data: #data.sources.join("; ").]
   #if data.preview != "" [
-    A preview has wide errors, so numbers agree more easily and a claim can fail by chance.
+    A preview has wide errors, so numbers agree more easily and a claim may stay undecided.
   ]
 ]
 #verdict(data)
@@ -44,7 +44,8 @@ We draw our own random numbers, so a simulated result can match the paper's only
 error. Its score _z_ is our value minus the published one, over the standard error of that
 difference. The error counts both runs, the paper's rounding and, for the composite proxy, the draw
 of its library of past experiments. A number agrees if |_z_| is at most #counts.limit. A number with
-nothing random in it has to match to the last printed digit.
+nothing random in it has to match to the last printed digit. Under 100 replications in a preview, the
+error is widened to allow for its own uncertainty.
 
 #if counts.random == "0" [No random number is run, so there are no scores to plot.] else [
   If both runs estimate the same quantities and the errors are right, the scores are standard
@@ -81,8 +82,9 @@ differs is shaded and marked ≠, and #link(<differences>)[the part on differenc
 #pagebreak()
 = Each difference and its cause <differences>
 
-Numbers that differ: #counts.differs of the #counts.run that are run. Without a recorded cause:
-#counts.unexplained.
+Numbers that differ: #counts.differs of the #counts.run that are run. Chance alone would give
+about #counts.by_chance. Each random one is run again on fresh draws, which may explain it and never
+change its verdict. Without a known cause: #counts.unexplained.
 
 #for difference in data.differences {
   block(sticky: true, above: 16pt, below: 6pt, difference.cause)

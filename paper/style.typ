@@ -4,7 +4,7 @@
 #let published = rgb("#005A8D")
 #let alarm = rgb("#FFD9C2")
 #let caution = rgb("#FFF3BF")
-#let fills = ("holds": rgb("#D3EEE3"), "does not hold": alarm, "not run": luma(230))
+#let fills = ("holds": rgb("#D3EEE3"), "does not hold": alarm, "undecided": rgb("#FFF3BF"), "not run": luma(230))
 
 #let notice(body) = block(fill: caution, inset: 5pt, width: 100%, body)
 #let note(body) = block(above: 6pt, text(8pt, body))

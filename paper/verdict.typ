@@ -1,6 +1,6 @@
 // Page one: how many numbers agree, and whether each main claim holds.
 
-#import "style.typ": fills, grey, notice
+#import "style.typ": fills, grey
 
 #let tile(value, name) = block(width: 100%, inset: 6pt, fill: luma(243), align(center)[
   #text(16pt, weight: "bold", value) \ #text(8.5pt, name)
@@ -22,9 +22,6 @@
 
 #let verdict(data) = {
   let counts = data.tally
-  if data.skipped != () {
-    notice(text(9pt)[*Studies not run:* #data.skipped.join(", ").])
-  }
   grid(
     columns: (1fr,) * 5,
     gutter: 4pt,
@@ -36,14 +33,8 @@
   )
   set text(9pt)
   set par(leading: 0.5em)
-  if data.not_run != () {
-    heading(level: 2, outlined: false)[Why some numbers are not run]
-    table(
-      columns: 2,
-      align: (right, left),
-      ..data.not_run.map(why => (strong(why.count), text(8pt, why.reason))).flatten(),
-    )
-  }
+  [Chance alone would make about #counts.by_chance numbers differ.]
+  if data.not_run != "" [ *Not run:* #data.not_run.]
   heading(level: 2, outlined: false)[The paper's main claims]
   table(
     columns: (15mm, 52mm, 1fr),
@@ -55,6 +46,7 @@
   text(8pt)[
     SI is the surrogate index, PPI++ prediction-powered inference, and RE the RMSE of labeled-only
     over the method's. π_L is the labeled share, and ρ the share of the effect that bypasses the
-    surrogate. The checks compare point estimates with the bounds in config/claims.yaml.
+    surrogate. The checks compare point estimates with the bounds in config/claims.yaml. In a
+    preview, one that lies within Monte Carlo error of its bound is undecided.
   ]
 }

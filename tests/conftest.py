@@ -18,15 +18,16 @@ class Mirror(HTTPServer):
 
     def __init__(self) -> None:
         super().__init__(("127.0.0.1", 0), Handler)
-        self.files: dict[str, tuple[bytes, int]] = {}
+        self.files: dict[str, tuple[bytes, int | None]] = {}
+        self.resumes = True
         self.requests: list[str] = []
 
     def url(self, name: str) -> str:
         return f"http://127.0.0.1:{self.server_port}/{name}"
 
     def serve(self, name: str, content: bytes, cut_at: int | None = None) -> str:
-        """Return the file's URL. With `cut_at`, the connection drops after that many bytes."""
-        self.files[f"/{name}"] = content[:cut_at], len(content)
+        """Return the file's URL. With `cut_at`, each connection drops after that many bytes."""
+        self.files[f"/{name}"] = content, cut_at
         return self.url(name)
 
 
@@ -38,11 +39,12 @@ class Handler(BaseHTTPRequestHandler):
         if self.path not in self.server.files:
             self.send_error(404)
             return
-        content, length = self.server.files[self.path]
-        self.send_response(200)
-        self.send_header("Content-Length", str(length))
+        content, cut_at = self.server.files[self.path]
+        start = int(self.headers.get("Range", "bytes=0-")[6:-1]) * self.server.resumes
+        self.send_response(206 if start else 200)
+        self.send_header("Content-Length", str(len(content) - start))
         self.end_headers()
-        self.wfile.write(content)
+        self.wfile.write(content[start:][:cut_at])
 
     def log_message(self, *_: object) -> None:
         """Keep the server out of the stderr that tests inspect."""

@@ -11,7 +11,7 @@ from contextlib import ExitStack
 
 import pytest
 import yaml
-from pipeline import ROOT, TINY, run, shards, summary
+from pipeline import ROOT, TINY, command, run, shards, summary
 
 from scripts.replication.planning.config import load
 
@@ -125,6 +125,36 @@ def test_a_generic_submit_command(tmp_path):
     )
     # One core, one shard's memory, and both shards' minutes.
     assert (tmp_path / "submitted").read_text().splitlines() == ["1 1000 4"] * 2
+
+
+def test_a_killed_job_is_noticed_and_a_job_keeps_the_data_folder(tmp_path):
+    """The queue clears the environment, and kills the first job once it shows signs of life."""
+    queue, folder = tmp_path / "submit", tmp_path / "work"
+    queue.write_text(
+        f"""#!/bin/bash
+        cat "$1" >> "{tmp_path}/scripts"
+        env -i PATH="$PATH" setsid sh "$1" >/dev/null 2>&1 &
+        if mkdir "{tmp_path}/killed" 2>/dev/null; then
+            until ls "{folder}"/.snakemake/tmp.*/*.alive >/dev/null 2>&1; do sleep 0.05; done
+            kill -KILL -- -$!
+        fi
+        echo $!"""
+    )
+    queue.chmod(0o755)
+    site = [
+        "--cluster-generic-submit-cmd",
+        queue,
+        "--latency-wait",
+        1,
+        "--seconds-between-status-checks",
+        1,
+    ]
+    launch = command(folder, TARGET, "--profile", "generic", *site, studies={"tiny": TINY})
+    environment = os.environ | {"SURROGATE_METRICS_DATA": str(tmp_path / "my data")}
+    subprocess.run(launch, env=environment, check=True, timeout=200, capture_output=True)
+    scripts = (tmp_path / "scripts").read_text()
+    assert scripts.count("#!/bin/sh") == 2 and summary(folder, "tiny")
+    assert re.search("export SURROGATE_METRICS_DATA=.*my data", scripts)
 
 
 def test_a_full_run_submits_each_shard_once_in_few_jobs(tmp_path):

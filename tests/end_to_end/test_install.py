@@ -68,10 +68,12 @@ def test_run_starts_over_after_an_interrupted_set_up_and_notices_new_pins(tmp_pa
     python.write_text(FAKE_PYTHON)
     python.chmod(0o755)
 
-    def steps(**settings):
+    def steps(*arguments, **settings):
         calls.write_text("")
         environment = os.environ | {"PYTHON": str(python), "CALLS": str(calls)} | settings
-        subprocess.run([clone / "run"], env=environment, capture_output=True, check=False)
+        subprocess.run(
+            [clone / "run", *arguments], env=environment, capture_output=True, check=False
+        )
         return [
             step
             for step in calls.read_text().split()
@@ -81,6 +83,23 @@ def test_run_starts_over_after_an_interrupted_set_up_and_notices_new_pins(tmp_pa
     assert steps(INTERRUPT="yes") == ["venv", "uv"]
     assert steps() == ["venv", "uv", "surrogate_metrics"]
     assert steps() == ["surrogate_metrics"]
+    assert (steps("test"), steps("test")) == (["uv"], [])  # Its tools come with the first test.
     with (clone / "envs/requirements.txt").open("a") as pins:
         pins.write("six==1.17.0\n")
     assert steps() == ["venv", "uv", "surrogate_metrics"]
+
+
+def test_run_refuses_a_python_that_the_readme_does_not_name(tmp_path):
+    shutil.copytree(ROOT / "envs", tmp_path / "envs")
+    for name in ("run", "pyproject.toml"):
+        shutil.copy(ROOT / name, tmp_path)
+    newer = f'#!/bin/sh\nexec "{sys.executable}" -c "import sys; sys.version_info = (3, 14, 0); $2"'
+    (python := tmp_path / "python").write_text(newer)
+    python.chmod(0o755)
+    result = subprocess.run(
+        [tmp_path / "run"],
+        env=os.environ | {"PYTHON": str(python)},
+        capture_output=True,
+        check=False,
+    )
+    assert result.returncode and b"3.11, 3.12 or 3.13" in result.stderr

@@ -1,6 +1,9 @@
 """The pipeline from the outside: targets, determinism and missing data."""
 
 import json
+import re
+import shutil
+import subprocess
 
 import pyarrow.parquet as pq
 import pytest
@@ -57,6 +60,33 @@ class TestDefaultTarget:
         record = json.loads((preview[0] / "results/provenance.json").read_text())
         assert record["config"]["seed"] == 42
         assert len(record["data_sha256"]["lalonde"]) == 64
+
+    def test_every_difference_has_a_cause_and_no_claim_fails_by_chance(self, preview):
+        verdicts = read_csv(preview[0] / "results/replication.csv")
+        assert not [row for row in verdicts if "Unexplained" in row["note"]]
+        assert not [
+            row for row in verdicts if str(preview[0]) in row["note"] or "downloads" in row["note"]
+        ]
+        if shutil.which("pdftotext"):
+            page = subprocess.check_output(
+                ["pdftotext", "-l", "1", preview[0] / "paper/replication.pdf", "-"], text=True
+            )
+            assert "undecided" in page and "Fails" not in page
+
+    @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+    def test_every_latex_table_fits_an_a4_page(self, preview):
+        folder = preview[0] / "results/tables"
+        tables = "".join(
+            rf"\input{{{path.name}}}\clearpage" for path in sorted(folder.glob("*.tex"))
+        )
+        start = r"\documentclass[a4paper]{article}\usepackage{booktabs}\begin{document}"
+        program = ["pdflatex", "-halt-on-error", f"-output-directory={preview[0]}"]
+        (preview[0] / "all.tex").write_text(start + tables + r"\end{document}")
+        result = subprocess.run(
+            [*program, preview[0] / "all.tex"], cwd=folder, capture_output=True, check=False
+        )
+        assert result.returncode == 0, result.stdout[-2000:]
+        assert not re.findall(rb"Overfull.*|Float too large.*", result.stdout)
 
     def test_a_second_run_does_nothing(self, preview):
         printed = run(preview[0], scale=0.002)

@@ -47,7 +47,7 @@ def run(folder, *arguments, succeeds=True, **config):
         check=False,
         timeout=800,
     )
-    assert (result.returncode == 0) == succeeds, result.stdout[-4000:]
+    assert succeeds in (None, result.returncode == 0), result.stdout[-4000:]
     return result.stdout
 
 

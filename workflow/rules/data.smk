@@ -12,6 +12,8 @@ checkpoint retrieve_dataset:
     wildcard_constraints:
         dataset=one_of(settings.datasets),
     localrule: True
+    conda:
+        CONDA
     resources:
         mem_mb=grown(500),
         runtime=grown(120),
@@ -35,6 +37,8 @@ rule convert_dataset:
         "logs/data/convert_{dataset}.log",
     wildcard_constraints:
         dataset=one_of(settings.datasets),
+    conda:
+        CONDA
     resources:
         mem_mb=grown(1000),
         runtime=grown(30),
@@ -55,6 +59,8 @@ rule calibrate_testbed:
         "logs/data/calibrate_{name}.log",
     wildcard_constraints:
         name=one_of(settings.testbeds),
+    conda:
+        CONDA
     resources:
         mem_mb=grown(2000),
         runtime=grown(30),

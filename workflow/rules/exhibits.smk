@@ -1,16 +1,5 @@
 # Tables, figures and the verdict, all from the summaries.
 
-import re
-
-PUBLISHED = str(ROOT / "data" / "published.csv")
-# For `snakemake --report`. It shows the rule's `params.caption`.
-CAPTION = "../report/caption.rst"
-
-
-def plain_rst(text):
-    """reStructuredText that shows the text as it is."""
-    return re.sub(r"[^\w\s]|_", r"\\\g<0>", " ".join(text.split()))
-
 
 rule build_table:
     input:
@@ -25,6 +14,8 @@ rule build_table:
     wildcard_constraints:
         name=one_of(settings.tables),
     localrule: True
+    conda:
+        CONDA
     resources:
         mem_mb=grown(200),
         runtime=grown(5),
@@ -49,6 +40,8 @@ rule plot_figure:
     wildcard_constraints:
         name=one_of(settings.figures),
     localrule: True
+    conda:
+        CONDA
     resources:
         mem_mb=grown(500),
         runtime=grown(5),
@@ -65,21 +58,29 @@ rule plot_figure:
 
 rule check_replication:
     input:
-        data=lambda wildcards: [PUBLISHED, *summaries(available.reproducible())],
+        data=lambda wildcards: [
+            PUBLISHED,
+            *summaries(available.judged()),
+            *available.data(available.judged()),
+        ],
     output:
         report("results/replication.csv", caption=CAPTION, category="Verdict"),
     log:
         "logs/replication.log",
     localrule: True
+    conda:
+        CONDA
+    threads: 4
     resources:
-        mem_mb=grown(500),
-        runtime=grown(5),
+        mem_mb=grown(2000),
+        runtime=grown(30),
     params:
-        code=code("replication.exhibits.verdict"),
+        code=code("replication.exhibits.causes"),
         spec=lambda wildcards: spec(
-            **settings.model_dump(mode="json", include={"tables", "notes"}),
+            **settings.model_dump(mode="json", include={"seed", "tables", "notes"}),
+            studies=plan.recipe(available.judged()),
             missing=available.missing(plan.studies),
         ),
         caption="Each published number, with ours, its z-score and its verdict.",
     shell:
-        command("replication.exhibits.verdict")
+        command("replication.exhibits.causes")

@@ -10,6 +10,8 @@ rule analyze_experiment:
         "logs/experiments/{name}.log",
     wildcard_constraints:
         name=one_of(settings.experiments),
+    conda:
+        CONDA
     resources:
         # Text and compressed files grow about this much in memory.
         mem_mb=grown(lambda wildcards: 1000 + 10 * settings.experiments[wildcards.name].megabytes),

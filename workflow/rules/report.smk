@@ -15,6 +15,8 @@ rule compile_report:
     log:
         "logs/report.log",
     localrule: True
+    conda:
+        CONDA
     resources:
         mem_mb=grown(1000),
         runtime=grown(10),

@@ -1,10 +1,16 @@
 # Import the package that belongs to this Snakefile, and check the config.
 
+import os
+import re
 import sys
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-ROOT = Path(workflow.basedir)
+from snakemake.settings.types import DeploymentMethod
+
+# Not `basedir`, which is another workflow's if this one is its module.
+ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).resolve().parents[1]
 # A checkout runs its own scripts/. Installed, the Snakefile lies inside the package.
 PACKAGE = ROOT / "scripts" if (ROOT / "scripts" / "cli.py").exists() else ROOT.parent
 if PACKAGE.parent == ROOT:
@@ -15,11 +21,11 @@ def imported(module):
     return import_module(f"{PACKAGE.name}.{module}")
 
 
-availability, commands, configuration, internals, locks, outcome, planning, screen = (
+availability, commands, configuration, internals, locks, outcome, planning, screen, watchdog = (
     imported(f"replication.planning.{name}")
-    for name in "availability commands config internals locks outcome plan terminal".split()
+    for name in "availability commands config internals locks outcome plan terminal watchdog".split()
 )
-code, command, spec, summaries = commands.code, commands.command, commands.spec, planning.summaries
+code, spec, summaries = commands.code, commands.spec, planning.summaries
 
 try:
     settings = configuration.load(ROOT / "config", config, imported("analysis.options").Entry)
@@ -27,21 +33,40 @@ except imported("common.errors").InputError as error:
     print(error, file=sys.stderr)
     sys.exit(2)
 
+if os.environ.get("SURROGATE_METRICS_DATA"):
+
+    envvars:
+        "SURROGATE_METRICS_DATA",
+
+
+asked, is_module = workflow.output_settings, Path(workflow.basedir).resolve() != ROOT
 plan = planning.Plan(settings)
 available = availability.Availability(
-    plan, lambda name: checkpoints.retrieve_dataset.get(dataset=name).output[0]
+    plan,
+    retrieved=lambda name: checkpoints.retrieve_dataset.get(dataset=name),
+    executing=lambda: internals.is_executing(workflow),
+    alone=workflow.is_main_process and not asked.dryrun and locks.announce_run(),
 )
-if workflow.is_main_process and locks.announce_run():
-    availability.forget_failures(plan)
+uses_conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+command = partial(commands.command, own_python=not uses_conda)
+CONDA = "../envs/jobs.yaml"
+PUBLISHED = str(ROOT / "data" / "published.csv")
+CAPTION = "../report/caption.rst"  # For `snakemake --report`. It shows the rule's `params.caption`.
 
-asked = workflow.output_settings
+
+def work():
+    jobs = internals.jobs_to_run(workflow)
+    seconds = {job: plan.expected_seconds(job.wildcards_dict or {}) for job in jobs}
+    return sum(seconds[job] for job in jobs if jobs[job]), sum(seconds.values()) or 1
+
+
 talkative = asked.dryrun or asked.verbose or asked.printshellcmds or not workflow.is_main_process
-terminal = screen.Terminal(logger, brief=not talkative)
+terminal = screen.Terminal(logger, brief=not (talkative or is_module), work=work)
 
 
 def default_target(wildcards):
     """The shards are named, so that a lost one is rebuilt even if its summary exists."""
-    if not asked.dryrun:
+    if available.executing():
         terminal.ending = lambda: outcome.outcome(plan)
     studies = available.runnable(settings.studies)
     return available.exhibits() + [shard for study in studies for shard in plan.shards(study)]
@@ -57,6 +82,15 @@ def one_of(names):
     return "|".join(names) or "(?!)"
 
 
+def block_of(wildcards):
+    return wildcards.study, wildcards.scenario, int(wildcards.start), int(wildcards.stop)
+
+
+def plain_rst(text):
+    """reStructuredText that shows the text as it is."""
+    return re.sub(r"[^\w\s]|_", r"\\\g<0>", " ".join(text.split()))
+
+
 onstart:
     if workflow.non_local_exec and " " in sys.executable:
         raise WorkflowError(
@@ -64,6 +98,10 @@ onstart:
             "Move the clone or the environment to a path without one."
         )
     internals.lift_rate_limit(workflow)
+    if workflow.non_local_exec:
+        watchdog.watch(workflow.execution_settings.latency_wait)
+    elif not uses_conda:
+        commands.warm_up()
 
 
 onsuccess:

@@ -1,10 +1,5 @@
 # Fan scenarios and seed blocks out to shards, and gather them into summaries.
 
-
-def block_of(wildcards):
-    return wildcards.study, wildcards.scenario, int(wildcards.start), int(wildcards.stop)
-
-
 # These read a whole data set, or time the machine. The other derived studies take seconds.
 heavy = [name for name, one in settings.derived.items() if one.dataset or not one.reproducible]
 
@@ -23,6 +18,8 @@ rule run_block:
         stop=r"\d+",
     group:
         lambda wildcards: internals.as_group(workflow, plan.batch(*block_of(wildcards)))
+    conda:
+        CONDA
     resources:
         mem_mb=grown(1000),
         runtime=grown(lambda wildcards: plan.minutes(*block_of(wildcards))),
@@ -46,6 +43,8 @@ rule summarise_study:
     wildcard_constraints:
         study=one_of(settings.studies),
     localrule: True
+    conda:
+        CONDA
     resources:
         mem_mb=grown(500),
         runtime=grown(10),
@@ -65,6 +64,8 @@ rule derive_study:
         "logs/summaries/{study}.log",
     wildcard_constraints:
         study=one_of(heavy),
+    conda:
+        CONDA
     resources:
         mem_mb=grown(1500),
         runtime=grown(10),
@@ -86,7 +87,8 @@ use rule derive_study as derive_small_study with:
 
 rule collect_results:
     input:
-        data=lambda wildcards: summaries(available.reproducible()) + available.data(),
+        data=lambda wildcards: summaries(available.reproducible())
+        + available.data(available.runnable(plan.studies)),
     output:
         "results/summary.csv",
         "results/cells.csv",
@@ -94,6 +96,8 @@ rule collect_results:
     log:
         "logs/collect.log",
     localrule: True
+    conda:
+        CONDA
     resources:
         mem_mb=grown(500),
         runtime=grown(10),

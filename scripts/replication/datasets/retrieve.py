@@ -9,13 +9,12 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ...common.errors import InputError
-from ...common.files import atomic, write_text
+from ...common.files import write_text
 from ..records.job import Job
 from .checksum import OtherFile, verify
 from .source import DOWNLOADS, Dataset, Package, looked_at
 
 FORMAT = 1
-TIMEOUTS = (5, 20)  # Seconds to connect, and of silence once connected.
 PACKAGE_ORIGIN = "package"
 
 Found = tuple[Path, str]  # A verified file and its SHA-256.
@@ -101,36 +100,28 @@ def _download(url: str, dataset: Dataset, offline: bool) -> Found:
         raise InputError("not tried, since offline is set")
     if path.exists():
         raise InputError(f"not tried, since it would overwrite {path}")
-    import pooch
-    from tqdm import tqdm
-
-    class Progress(tqdm):  # type: ignore[misc]
-        def reset(self) -> None:
-            """Pooch resets the bar at the end, which must not draw it for a quick download."""
-            self.n = 0
+    from .download import download
 
     terms = "; ".join(filter(None, [dataset.credit, dataset.licence]))
     print(f"Downloading {dataset.title} from {url}", f"({terms})" * bool(terms), file=sys.stderr)
-    with atomic(path) as partial_file, Progress(total=1, unit="B", unit_scale=True, delay=2) as bar:
-        fetch = pooch.HTTPDownloader(progressbar=bar, chunk_size=2**16, timeout=TIMEOUTS)
-        try:
-            fetch(url, partial_file, None)
-        except OSError as error:
-            raise InputError(_cause(error)) from error
-        return path, verify(partial_file, dataset.sha256, dataset.rows)
-
-
-def _cause(error: OSError) -> str:
-    """A network error in a few words; its own text runs to several lines of object addresses."""
-    from requests import exceptions
-
-    if isinstance(error, exceptions.HTTPError) and error.response is not None:
-        return f"the server answered {error.response.status_code} {error.response.reason}"
-    if isinstance(error, exceptions.ChunkedEncodingError):
-        return "the download was truncated"
-    if isinstance(error, exceptions.RequestException):
-        return f"the server cannot be reached or stopped answering ({type(error).__name__})"
-    return str(error)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    arrived = path.with_name(f"{path.name}.partial")
+    inherited = arrived.exists()
+    try:
+        download(url, arrived)
+    finally:
+        if arrived.exists() and not arrived.stat().st_size:
+            arrived.unlink()
+    if not arrived.exists():
+        raise InputError("the file is empty")
+    try:
+        sha256 = verify(arrived, dataset.sha256, dataset.rows)
+    except InputError:
+        arrived.unlink()
+        if inherited:  # Its start may have come from a mirror with another file.
+            return _download(url, dataset, offline)
+        raise
+    return arrived.replace(path), sha256
 
 
 def values_digest(path: Path, rename: dict[str, str]) -> str:

@@ -1,24 +1,10 @@
-"""A filled table as CSV records, Markdown and booktabs LaTeX."""
+"""A filled table as CSV records and as Markdown."""
 
 import re
 from collections.abc import Callable
 
 from ..records.scenario import label
 from .layout import Exhibit, Panel
-
-_BOLD = r"\textbf{%s}"
-_GREEK = {"α": "alpha", "β": "beta", "δ": "delta", "Δ": "Delta", "θ": "theta", "κ": "kappa"}
-_GREEK |= {"λ": "lambda", "π": "pi", "ρ": "rho", "σ": "sigma", "τ": "tau"}
-_LATEX = (
-    {"π_L": r"$\pi_L$", "β_low": r"$\beta_\mathrm{low}$"}
-    | {letter: f"$\\{name}$" for letter, name in _GREEK.items()}
-    | {character: f"\\{character}" for character in "&%$#_{}"}
-    | {character: f"{{{character}}}" for character in "[]*"}  # After \\ these are its options.
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": "$<$", ">": "$>$", "|": "$|$", "\n": " "}
-    | {"−": "$-$", "—": "---", "±": r"$\pm$", "∞": r"$\infty$", "×": r"$\times$"}
-    | {"²": "$^2$"}
-)
 
 
 def records(exhibit: Exhibit) -> tuple[list[str], list[list[object]]]:
@@ -49,42 +35,22 @@ def markdown(exhibit: Exhibit) -> str:
     if exhibit.caveat:
         parts.append(f"**{_escape_markdown(exhibit.caveat)}**")
     for panel in exhibit.panels:
-        header, *body = _grid(panel, _escape_markdown, "**%s**")
+        header, *body = grid(panel, _escape_markdown, "**%s**")
         rule = [":--"] * len(panel.stubs) + ["--:"] * len(panel.columns)
-        grid = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *body))
-        parts += [_escape_markdown(panel.caption), grid]
+        text = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *body))
+        parts += [_escape_markdown(panel.caption), text]
     return "\n\n".join(filter(None, [*parts, _escape_markdown(exhibit.notes)])) + "\n"
 
 
-def latex(exhibit: Exhibit, name: str) -> str:
-    """A float for a document that loads booktabs."""
-    lines = [
-        r"\begin{table}[htbp]",
-        r"\centering\footnotesize",
-        rf"\caption{{{_escape_latex(exhibit.caption)}}}",
-        rf"\label{{tab:{re.sub(r'[^A-Za-z0-9]', '-', name)}}}",
-    ]
-    for panel in exhibit.panels:
-        header, *body = (" & ".join(row) + r" \\" for row in _grid(panel, _escape_latex, _BOLD))
-        if panel.caption:
-            lines.append(rf"\emph{{{_escape_latex(panel.caption)}}}\par\smallskip")
-        lines.append(rf"\begin{{tabular}}{{{'l' * len(panel.stubs)}{'r' * len(panel.columns)}}}")
-        lines += [r"\toprule", header, r"\midrule", *body, r"\bottomrule"]
-        lines.append(r"\end{tabular}\par\medskip")
-    if exhibit.caveat:
-        lines.append(_BOLD % _escape_latex(exhibit.caveat))
-    return "\n".join(filter(None, [*lines, _escape_latex(exhibit.notes), r"\end{table}"])) + "\n"
-
-
-def _grid(panel: Panel, escape: Callable[[str], str], bold: str) -> list[list[str]]:
-    grid = [[*map(escape, panel.stubs), *(escape(column.heading) for column in panel.columns)]]
+def grid(panel: Panel, escape: Callable[[str], str], bold: str) -> list[list[str]]:
+    rows = [[*map(escape, panel.stubs), *(escape(column.heading) for column in panel.columns)]]
     for line in panel.lines:
         cells = [
             (bold if cell.bold else "%s") % escape(cell.text(column.mcse))
             for column, cell in zip(panel.columns, line.cells, strict=True)
         ]
-        grid.append([*map(escape, line.stubs), *cells])
-    return grid
+        rows.append([*map(escape, line.stubs), *cells])
+    return rows
 
 
 def _escape_markdown(text: str) -> str:
@@ -92,7 +58,3 @@ def _escape_markdown(text: str) -> str:
     return re.sub(r"[\\`*\[\]<>|&$~#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text).replace(
         "\n", " "
     )
-
-
-def _escape_latex(text: str) -> str:
-    return re.sub("|".join(map(re.escape, _LATEX)), lambda match: _LATEX[match[0]], text)

@@ -9,8 +9,9 @@ from ...common.methods import LABELS
 from ..records.job import Job
 from ..records.scenario import Scenario, Value, cross, label
 from ..records.summary import Row, Summary
+from .latex import latex
 from .layout import Cell, Column, Exhibit, Line, Panel
-from .render import latex, markdown, records
+from .render import markdown, records
 from .vocabulary import PARAMETERS, heading_and_format, value_name
 
 # A `declaration.Table` as JSON values, which spares every job the import of pydantic.

@@ -2,14 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import astuple, dataclass, fields, replace
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
-from math import isfinite, sqrt
-from statistics import stdev
+from math import comb, erfc, isfinite, sqrt
+from statistics import NormalDist, stdev
 
 from ...common.errors import InputError
-from ...common.files import read_csv, write_csv
-from ..records.job import Job
 from ..records.scenario import Scenario, label, parse
 from ..records.summary import Row, Summary
 from .table import Spec, blocks
@@ -20,7 +18,10 @@ Z_LIMIT = 3
 # Shares of replications, whose Monte Carlo error is binomial.
 RATES = {"coverage", "coverage_boot", "cdr", "power", "wrong_sign"}
 RATES |= {"rejection", "rejection_one_sided", "rejection_boot"}
-UNEXPLAINED = "Unexplained: no cause for this difference is recorded in config/notes.yaml."
+MEANS = {"bias", "rel_bias", "width", "regret", "harmful_launches"}
+FEW_REPLICATIONS, FEWEST_DEGREES = 100, 3
+UNEXPLAINED = "Unexplained: no cause for this difference is known."
+BY_CHANCE = erfc(Z_LIMIT / sqrt(2))
 
 
 @dataclass(frozen=True)
@@ -42,12 +43,6 @@ class _NotRun(Exception):
     """Ours has no counterpart of a published number. The message names what is missing."""
 
 
-def main(job: Job) -> None:
-    published, *summaries = job.inputs
-    verdicts = judge(read_csv(published), Summary.read(summaries), **job.spec)
-    write_csv(job.outputs[0], [field.name for field in fields(Verdict)], map(astuple, verdicts))
-
-
 def judge(
     published: Iterable[Record],
     summary: Summary,
@@ -55,11 +50,7 @@ def judge(
     notes: Mapping[str, str],
     missing: Mapping[str, str],
 ) -> list[Verdict]:
-    routes = {
-        name: [(summary.of(*block["studies"]), block["fixed"]) for block in blocks(table)]
-        for name, table in tables.items()
-    }
-    preview = summary.preview
+    routes, preview = _routes(summary, tables), summary.preview
     verdicts = []
     for record in published:
         cell = parse(record["cell"])
@@ -79,6 +70,27 @@ def judge(
             note = notes.get(verdict.id) or next(causes, UNEXPLAINED)
         verdicts.append(replace(verdict, note=f"{preview} {note}".strip()))
     return verdicts
+
+
+def counterparts(
+    published: Iterable[Record], summary: Summary, tables: Mapping[str, Spec]
+) -> list[Row]:
+    """Of numbers that are run."""
+    routes, rows = _routes(summary, tables), []
+    for record in published:
+        cell = parse(record["cell"])
+        route = routes[cell.pop("study", record["table"])]
+        rows.append(_ours(record, cell, route, []))
+    return rows
+
+
+def _routes(
+    summary: Summary, tables: Mapping[str, Spec]
+) -> dict[str, list[tuple[Summary, Scenario]]]:
+    return {
+        name: [(summary.of(*block["studies"]), block["fixed"]) for block in blocks(table)]
+        for name, table in tables.items()
+    }
 
 
 def _ours(
@@ -126,10 +138,41 @@ def compare(record: Record, row: Row) -> Verdict:
     if not isfinite(variance):
         return replace(ours, note="Our value has no finite Monte Carlo error to judge it by.")
     difference, se = row.value - published, sqrt(variance + half_ulp**2 / 3)
+    if 0 < row.replications < FEW_REPLICATIONS and row.scale < 1:
+        if not variance and abs(difference) > half_ulp:
+            return replace(ours, note="So few replications give no error to judge it by.")
+        se = max(se, _widened(record, row, se))
     # The factor keeps an exact tie in rounding from failing on floating-point error.
     tolerance = Z_LIMIT * se if variance else half_ulp * (1 + 1e-9)
     verdict = "agrees" if abs(difference) <= tolerance else "differs"
     return replace(ours, se=se, z=difference / se, verdict=verdict, random=variance > 0)
+
+
+def _widened(record: Record, row: Row, se: float) -> float:
+    """The error at which z is normal again, when few replications leave it far from that."""
+    theirs = int(record["replications"] or 0)
+    if row.metric not in RATES or not theirs:
+        return se * t_limit(row) / Z_LIMIT
+    # Fisher's exact test: how the successes of both runs could have fallen between them.
+    ours, hits = row.replications, round(row.value * row.replications)
+    total = hits + round(float(record["value"]) * theirs)
+    ways = [comb(ours, k) * comb(theirs, total - k) if k <= total else 0 for k in range(ours + 1)]
+    tail = (2 * min(sum(ways[:hits]), sum(ways[hits + 1 :])) + ways[hits]) / (2 * sum(ways))
+    z = -NormalDist().inv_cdf(max(tail, 1e-300))
+    return abs(row.value - float(record["value"])) / z if z > 1 else se
+
+
+def t_limit(row: Row) -> float:
+    """`Z_LIMIT` for a standard error that is itself estimated from the row's replications.
+
+    That of a mean has R − 1 degrees of freedom. A normal's square has a kurtosis of 15, which
+    leaves a seventh as many to what rests on squares.
+    """
+    from scipy.special import stdtrit
+
+    is_mean = row.metric.startswith("mean_") or row.metric in MEANS
+    freedom = max((row.replications - 1) / (1 if is_mean else 7), FEWEST_DEGREES)
+    return -float(stdtrit(freedom, BY_CHANCE / 2))
 
 
 def _monte_carlo_variance(record: Record, row: Row) -> float:
@@ -157,5 +200,6 @@ def headline(rows: Iterable[Record]) -> str:
     text += f"; {counts['not_run']:,} are not run."
     scores = [float(row["z"]) for row in rows if row["random"] == "True"]
     if len(scores) > 1:
-        text += f" Over the {len(scores):,} random ones, z has SD {stdev(scores):.2f}."
+        text += f" Over the {len(scores):,} random ones, z has SD {stdev(scores):.2f}"
+        text += f", and chance alone would make about {BY_CHANCE * len(scores):.1f} differ."
     return text

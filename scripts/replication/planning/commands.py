@@ -1,15 +1,22 @@
 """How a rule calls the package, and which source files its result depends on."""
 
 import ast
+import atexit
 import json
+import os
 import shlex
+import socket
+import subprocess
 import sys
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from ..records.call import VARIABLE
 from ..records.digest import digest
 from .launch import PACKAGE
 
+IS_CHECKOUT = (PACKAGE.parent / "Snakefile").exists()  # It need not be installed.
 ENVIRONMENT = {
     # The matrices are small, and Snakemake already keeps every core busy.
     "OPENBLAS_NUM_THREADS": "1",
@@ -20,15 +27,45 @@ ENVIRONMENT = {
 }
 
 
-def command(module: str) -> str:
-    """The shell template of a rule that has `params.spec`, `input.data` and a log."""
-    settings = [f"{key}={value}" for key, value in ENVIRONMENT.items()]
-    if (PACKAGE.parent / "Snakefile").exists():  # A checkout, which need not be installed.
-        settings.append(f"PYTHONPATH={PACKAGE.parent}")
-    python = ["env", *settings, sys.executable, "-P"]
-    call = shlex.join([*python, "-m", f"{PACKAGE.name}.replication.records.job", module])
-    arguments = "--spec {params.spec:q} --log {log:q} --inputs {input.data:q} --outputs {output:q}"
-    return f"{call.replace('{', '{{').replace('}', '}}')} {arguments}"
+def command(module: str, own_python: bool = True) -> str:
+    """The shell template of a rule that has `params.spec`, `input.data` and a log.
+
+    Without `own_python`, it takes that of the rule's conda environment.
+    """
+    python = sys.executable if own_python or not IS_CHECKOUT else "python"
+    settings = [f"{key}={value}" for key, value in _environment().items()]
+    caller = [python, "-I", "-S", str(PACKAGE / "replication" / "records" / "call.py")]
+    job = [python, "-P", "-m", f"{PACKAGE.name}.replication.records.job", module]
+    call = shlex.join(["env", *settings, *caller, *job]).replace("{", "{{").replace("}", "}}")
+    files = "--log {log:q} --inputs {input.data:q} --outputs {output:q}"
+    return f"{call} --threads {{threads}} {files} <<< {{params.spec:q}}"
+
+
+def _environment() -> dict[str, str]:
+    return ENVIRONMENT | {"PYTHONPATH": str(PACKAGE.parent)} if IS_CHECKOUT else ENVIRONMENT
+
+
+def warm_up() -> None:
+    """Start the process that local jobs are forked from. Only Linux forks such a one safely."""
+    if sys.platform != "linux":
+        return
+    folder = TemporaryDirectory()  # Only its owner can reach the socket.
+    with socket.socket(socket.AF_UNIX) as listener:
+        try:
+            listener.bind(address := f"{folder.name}/warm")
+        except OSError:  # The path is too long for a socket. Each job then starts on its own.
+            return
+        listener.listen()
+        module, descriptor = f"{PACKAGE.name}.replication.records.warm", listener.fileno()
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", module, str(descriptor)],
+            stdin=subprocess.PIPE,
+            pass_fds=[descriptor],
+            env=os.environ | _environment(),
+        )
+    os.environ[VARIABLE] = address
+    atexit.register(folder.cleanup)
+    atexit.register(process.communicate)
 
 
 def spec(**values: object) -> str:

@@ -35,3 +35,14 @@ def as_group(workflow: Any, batch: str) -> str | None:
         return None
     workflow.parent_groupids[batch] = "shards"
     return batch
+
+
+def is_executing(workflow: Any) -> bool:
+    """False under `-n`, `--rulegraph` and `--report`. It is known only once parsing is over."""
+    return workflow.execution_settings is not None and not workflow.output_settings.dryrun
+
+
+def jobs_to_run(workflow: Any) -> dict[Any, bool]:
+    """Each job of this run so far, and whether it is done. The log's events only count them."""
+    dag = workflow.dag
+    return {job: dag.finished(job) for job in list(dag.needrun_jobs(exclude_finished=False))}

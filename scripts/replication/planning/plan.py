@@ -1,6 +1,6 @@
 """Which files each study needs, and what each of its jobs is told."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import takewhile
 from math import ceil
 from pathlib import Path
@@ -17,6 +17,8 @@ from .config import Config
 SHARDS = Path("results/shards")
 MOST_ROWS = 32_000  # Of a shard, so that a job's memory does not grow with the replications.
 START_SECONDS = 5  # Of each block in a cluster job.
+JOB_SECONDS, OTHER_SECONDS = 0.1, 0.5  # To start a local block, and for any other job.
+SHARED = {"kind", "methods", "variants", "stream", "common"}  # By all blocks of a study.
 SLOWEST_NODE = 5  # How many times its estimate a block may take on a cluster.
 
 
@@ -65,7 +67,10 @@ class Plan:
         """About how long one replication takes."""
         scenario = self.scenarios[name][folder][0]
         work = scenario.get("n", DEFAULTS["n"]) / DEFAULTS["n"] * scenario.get("k", 1)
-        return float(self.config.studies[name].cost / 1000 * work)
+        study = self.config.studies[name]
+        if scenario.get("model") == "ols" and "model" in study.common:  # The cost is the trees'.
+            return float(work / 1000)
+        return float(study.cost / 1000 * work)
 
     def minutes(self, name: str, folder: str, start: int, stop: int) -> int:
         """A block's time limit, with a minute to start."""
@@ -86,10 +91,9 @@ class Plan:
         """All that decides a shard's content, but for the code and the data."""
         if folder not in self.scenarios[name]:
             raise InputError(f"The study {name} has no scenario {folder}.")
-        shared = {"kind", "methods", "variants", "stream", "common"}
         own = {"scenario": self.scenarios[name][folder][0], "start": start, "stop": stop}
         return (
-            self.config.studies[name].model_dump(include=shared) | own | {"seed": self.config.seed}
+            self.config.studies[name].model_dump(include=SHARED) | own | {"seed": self.config.seed}
         )
 
     def summary_spec(self, name: str) -> dict[str, Any]:
@@ -103,6 +107,38 @@ class Plan:
             "reads_data": bool(derived.dataset)
         }
         return own | {"dataset": dataset, "seed": self.config.seed, "stamp": self.stamp(name)}
+
+    def recipe(self, names: Iterable[str]) -> dict[str, Any]:
+        """What it takes to run any part of these studies again, and of those that they read."""
+        recipes: dict[str, Any] = {}
+        for name in names:
+            if derived := self.config.derived.get(name):
+                own = {"derived": self.derived_spec(name)} | derived.model_dump(
+                    include={"studies", "shards"}
+                )
+                recipes |= self.recipe(derived.studies)
+            else:
+                scenarios = [
+                    {
+                        "scenario": scenario,
+                        "replications": (count := scaled(replications, self.config.scale)),
+                        "seconds": count * self.seconds(name, folder),
+                    }
+                    for folder, (scenario, replications) in self.scenarios[name].items()
+                ]
+                own = {
+                    "block": self.config.studies[name].model_dump(include=SHARED),
+                    "scenarios": scenarios,
+                }
+            recipes[name] = own | {"data": self.data(name)}
+        return recipes
+
+    def expected_seconds(self, wildcards: Mapping[str, str]) -> float:
+        """Of any job, for the progress bar."""
+        if "scenario" not in wildcards:
+            return OTHER_SECONDS
+        replications = int(wildcards["stop"]) - int(wildcards["start"])
+        return JOB_SECONDS + replications * self.seconds(wildcards["study"], wildcards["scenario"])
 
     def derived_inputs(self, name: str) -> list[str]:
         derived = self.config.derived[name]

@@ -5,6 +5,7 @@ import logging
 import sys
 from collections.abc import Callable
 from contextlib import chdir
+from operator import truediv
 from pathlib import Path
 from time import monotonic
 
@@ -15,15 +16,30 @@ from .internals import filter_screen
 ROUTINE_EVENTS = {"job_info", "job_started", "job_finished", "group_info", "workflow_started"}
 ROUTINE_EVENTS |= {"resources_info", "run_info", "shellcmd"}
 SECONDS_BETWEEN_LINES = 20  # Of progress, where there is no terminal to redraw.
+FIRST_ESTIMATE = 20  # Expected seconds of work. Until then, setting up would skew it.
+
+
+def progress(done: float, total: float, elapsed: float, jobs: str) -> str:
+    """By expected time, since a few jobs take most of it. The machine's pace sets what is left."""
+    line = f"{done / total:.0%} done after {tqdm.format_interval(elapsed)} ({jobs})"
+    if not FIRST_ESTIMATE < done < total:
+        return line
+    return f"{line}, about {tqdm.format_interval(elapsed * (total - done) / done)} left"
 
 
 class Terminal(logging.Filter):
-    """Stands before Snakemake's handler for the screen. Unless `brief`, it hides nothing."""
+    """Stands before Snakemake's handler for the screen. Unless `brief`, it hides nothing.
 
-    def __init__(self, logger: logging.Logger, brief: bool) -> None:
+    `work` gives the expected seconds of the jobs that are done, and of all.
+    """
+
+    def __init__(
+        self, logger: logging.Logger, brief: bool, work: Callable[[], tuple[float, float]]
+    ) -> None:
         super().__init__()
         self.brief, self.succeeded, self.started, self.due = brief, False, monotonic(), 0.0
         self.ending: Callable[[], list[str]] = list
+        self.work = work
         self.bar: tqdm | None = None
         self.folder = Path.cwd()
         filter_screen(logger, self)
@@ -53,13 +69,17 @@ class Terminal(logging.Filter):
         return True
 
     def advance(self, done: int, total: int) -> None:
-        if sys.stderr.isatty():
-            self.bar = self.bar or tqdm(total=total, unit="job", smoothing=0, leave=False)
-            self.bar.total = total
-            self.bar.update(done - self.bar.n)
-        elif (elapsed := monotonic() - self.started) >= self.due or done == total:
-            self.due = elapsed + max(SECONDS_BETWEEN_LINES, elapsed / 10)
-            self.say(f"{done} of {total} jobs done after {elapsed:.0f} s")
+        elapsed, terminal = monotonic() - self.started, sys.stderr.isatty()
+        if elapsed < self.due and done < total:
+            return
+        self.due = elapsed + (0.5 if terminal else max(SECONDS_BETWEEN_LINES, elapsed / 10))
+        line = progress(*self.work(), elapsed, f"{done} of {total} jobs")
+        if terminal:
+            self.bar = self.bar or tqdm(total=1, bar_format="{bar:20} {desc}", leave=False)
+            self.bar.n = truediv(*self.work())
+            self.bar.set_description_str(line)
+        else:
+            self.say(line)
 
     def say(self, text: str) -> None:
         tqdm.write(text, file=sys.stderr)

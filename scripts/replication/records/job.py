@@ -1,11 +1,13 @@
 """The entry point of every pipeline job: it calls one module's `main(job)` and keeps its log.
 
+The spec comes on standard input, since it can be longer than one argument may be.
 Arrow and LightGBM import pandas and more if they can, which takes longer than many jobs do. So the
 packages that a module lists in `UNUSED_PACKAGES` are hidden from its job.
 """
 
 import argparse
 import json
+import os
 import sys
 import time
 import traceback
@@ -24,6 +26,7 @@ class Job:
     spec: dict[str, Any]
     inputs: list[Path]
     outputs: list[Path]
+    threads: int = 1
 
 
 @dataclass(frozen=True)
@@ -37,15 +40,15 @@ class Hidden:
             raise ModuleNotFoundError(f"{name} is among this job's UNUSED_PACKAGES", name=name)
 
 
-def main() -> int:
+def main(argv: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("module")
-    parser.add_argument("--spec", type=json.loads, required=True)
+    parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--log", type=Path, required=True)
     parser.add_argument("--inputs", type=Path, nargs="*", default=[])
     parser.add_argument("--outputs", type=Path, nargs="+", required=True)
-    arguments = parser.parse_args()
-    job = Job(arguments.spec, arguments.inputs, arguments.outputs)
+    arguments = parser.parse_args(argv)
+    job = Job(json.load(sys.stdin.buffer), arguments.inputs, arguments.outputs, arguments.threads)
     with arguments.log.open("w", encoding="utf-8") as sys.stdout:
         print(arguments.module, json.dumps(job.spec), flush=True)
         try:
@@ -59,7 +62,7 @@ def main() -> int:
             cause = error if expected else f"{error!r}. The traceback is in {arguments.log}."
             print(f"Cannot build {job.outputs[0]}: {cause}", file=sys.stderr)
             return 2 if expected else 1
-        usage = {"start_up": start_up, "cpu": time.process_time(), "memory_mb": peak_memory_mb()}
+        usage = {"start_up": start_up, "cpu": sum(os.times()[:4]), "memory_mb": peak_memory_mb()}
         print(json.dumps(usage | {"wall": time.perf_counter() - started}))
     return 0
 

@@ -21,6 +21,8 @@ from .block import Records
 
 FORMAT = 1
 ALWAYS = ["estimate", "se", "lower", "upper", "tau"]
+# Releases of NumPy that give other draws from the same seed: 2.5 changed its binomial.
+NEW_STREAMS = [(2, 5)]
 
 
 def write(path: Path, records: Iterable[Records], origin: dict[str, Any]) -> None:
@@ -37,7 +39,11 @@ def write(path: Path, records: Iterable[Records], origin: dict[str, Any]) -> Non
             for part, size in zip(parts, sizes, strict=True)
         )
         columns[name] = np.concatenate(list(values), dtype=float)
-    metadata = {METADATA_KEY: json.dumps({"format": FORMAT, "version": __version__} | origin)}
+    metadata = {
+        METADATA_KEY: json.dumps(
+            {"format": FORMAT, "version": __version__, "numpy": np.__version__} | origin
+        )
+    }
     with atomic(path) as partial:
         pq.write_table(
             pa.table(columns, metadata=metadata),
@@ -64,6 +70,13 @@ def read_origin(path: Path) -> dict[str, Any]:
     if origin.get("format") != FORMAT:
         raise unusable(path, f"has format {origin.get('format')}, which this release cannot read")
     return origin
+
+
+def stream_of(origin: dict[str, Any]) -> str:
+    """Shards that do not name their NumPy are from releases that pinned 2.4."""
+    release = tuple(map(int, origin.get("numpy", "2.4").split(".")[:2]))
+    since = [change for change in NEW_STREAMS if change <= release]
+    return "NumPy {}.{} or later".format(*since[-1]) if since else "NumPy before 2.5"
 
 
 def read(path: Path) -> Results:

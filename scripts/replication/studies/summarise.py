@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...common.errors import InputError
 from ...lib import scoring
 from ...lib.scoring import Columns, Metrics, Results
 from ...lib.statistic import mean
@@ -25,12 +26,20 @@ BUILT_ON_PPI = ("ppi_binary", "ppi_cuped", "bounded", "staged")
 def main(job: Job) -> None:
     paths, data = job.inputs[: len(job.spec["shards"])], job.inputs[len(job.spec["shards"]) :]
     facts = read_facts(data[0]) if data else {}
+    streams = {}
     for path, expected in zip(paths, job.spec["shards"], strict=True):
         origin = shards.read_origin(path)
         if digest(origin["spec"]) != expected or origin["data_sha256"] != facts.get("sha256"):
             raise shards.unusable(
                 path, "was made with another seed, other parameters or other data"
             )
+        streams[shards.stream_of(origin)] = path
+    if len(streams) > 1:
+        raise InputError(
+            " and ".join(f"{path} was drawn under {stream}" for stream, path in streams.items())
+            + ", whose random streams differ, so no one run would give their mix. Draw the study "
+            f"again: delete {paths[0].parents[1]}."
+        )
     with np.errstate(all="ignore"):
         rows = [
             replace(row, **job.spec["stamp"], **origin_of(facts))

@@ -16,7 +16,7 @@ from pydantic import ValidationError
 
 from scripts.common.errors import InputError
 from scripts.common.files import read_csv
-from scripts.replication.datasets import convert, retrieve, rows
+from scripts.replication.datasets import convert, download, retrieve, rows
 from scripts.replication.datasets.source import DOWNLOADS, Dataset, looked_at
 from scripts.replication.records.job import Job
 from scripts.replication.records.scenario import parse
@@ -88,6 +88,25 @@ def test_a_failed_download_is_explained_and_leaves_nothing(mirror, content, cut_
     assert list(DOWNLOADS.iterdir()) == []
     with pytest.raises(InputError, match=f"(?s){url}: [^\n]*{cause}.*data_dir"):
         convert.main(Job(spec(CHECKED), [STATUS], [PARQUET]))
+
+
+def test_a_broken_download_goes_on_where_it_stopped(mirror, monkeypatch):
+    monkeypatch.setattr(download, "PAUSES", (0, 0))
+    content = np.random.default_rng(0).bytes(2**19)
+    entry = OWN | {"sha256": [hashlib.sha256(content).hexdigest()]}
+    entry["mirrors"] = [mirror.serve("file", content, cut_at=2**17)]
+    mirror.resumes = False  # Then every try ends at the same byte, and the run gives up.
+    assert not fetch(entry, offline=False)["available"]
+    assert (DOWNLOADS / "own.csv.partial").stat().st_size == 2**17
+    mirror.resumes, mirror.requests = True, []
+    assert Path(fetch(entry, offline=False)["path"]).read_bytes() == content
+    assert len(mirror.requests) == 3 and len(list(DOWNLOADS.iterdir())) == 1
+
+
+def test_the_start_of_another_file_is_not_built_on(mirror):
+    DOWNLOADS.mkdir(parents=True)
+    (DOWNLOADS / "own.csv.partial").write_bytes(b"other")
+    assert fetch(CHECKED | {"mirrors": [mirror.serve("file", CONTENT)]}, offline=False)["available"]
 
 
 def test_offline_or_a_local_file_makes_no_request(mirror):

@@ -3,7 +3,7 @@
 import json
 import shutil
 import subprocess
-from dataclasses import astuple, fields
+from dataclasses import astuple, fields, replace
 
 import pytest
 from pipeline import ROOT, copy_checkout, run
@@ -15,7 +15,6 @@ from scripts.replication.exhibits.report import build
 from scripts.replication.exhibits.report.claims import Claim, decide
 from scripts.replication.exhibits.report.published import join
 from scripts.replication.exhibits.verdict import Verdict, judge
-from scripts.replication.planning.commands import spec
 from scripts.replication.planning.config import load
 from scripts.replication.records.job import Job
 from scripts.replication.records.summary import Row, Summary, write_rows
@@ -61,6 +60,17 @@ def test_a_bound_can_be_another_result(si, status):
     decided = decide(claim, Summary(coverages(si=[si], ppi=[0.7])))
     assert decided["status"] == status
     assert decided["checks"][0]["found"] == f"{si}00 against 0.700"
+
+
+@pytest.mark.parametrize(
+    ("ppi", "status"), [(0.8, "undecided"), (1, "undecided"), (0.3, "does not hold")]
+)
+def test_a_claim_within_a_previews_noise_is_undecided(ppi, status):
+    rows = coverages(0.002, si=[0, 0, 0], ppi=[ppi] * 3)
+    few = Summary(
+        replace(row, replications=10, mcse=(row.value * (1 - row.value) / 9) ** 0.5) for row in rows
+    )
+    assert decide(SETTINGS.claims["robustness"], few)["status"] == status
 
 
 def test_a_check_needs_one_bound():
@@ -109,7 +119,12 @@ def test_the_pdf_shows_the_verdict_the_causes_and_a_preview(tmp_path, scale):
     build.main(made)
     first, *_, differences, extensions = text = pages(made.outputs[0])
     assert {"Preview at 0.1" in page for page in text} == {scale < 1}
-    for words in ("agree (66.7%)", "Studies not run: absent", "does not", "Fails: Coverage (PPI"):
+    for words in (
+        "agree (66.7%)",
+        "Not run: 1 for other reasons",
+        "does not",
+        "Fails: Coverage (PPI",
+    ):
         assert words in first
     assert MARKUP in differences
     assert "Not from the paper" in extensions
@@ -125,11 +140,6 @@ def test_a_wide_table_keeps_every_column_on_the_page(tmp_path):
     build.main(made)
     text = " ".join(pages(made.outputs[0]))
     assert [k for k in range(40) if f"+{1000 + k}.000" not in text] == []
-
-
-def test_the_largest_spec_fits_one_argument_with_room_for_the_inputs():
-    everything = SETTINGS.model_dump(mode="json", include={"claims", "figures", "tables", "notes"})
-    assert len(spec(**everything)) < 100_000
 
 
 def test_the_pipeline_ends_with_the_pdf_and_snakemake_reports_captions(tmp_path):

@@ -12,6 +12,7 @@ from scripts.common.errors import InputError
 from scripts.common.files import read_csv
 from scripts.replication.exhibits import table
 from scripts.replication.exhibits.declaration import Table
+from scripts.replication.exhibits.latex import escape
 from scripts.replication.exhibits.layout import Cell
 from scripts.replication.records.job import Job
 from scripts.replication.records.summary import Row, Summary, write_rows
@@ -119,7 +120,8 @@ def test_text_stays_text(tmp_path):
     labels = {"si": r"a|b <i> \input{x} 5% & c_"}
     _, markdown, latex = write(tmp_path, [result("coverage", 0.95)], labels=labels)
     assert r"| a\|b \<i\> \\input{x} 5% \& c\_ |" in markdown
-    assert r"a$|$b $<$i$>$ \textbackslash{}input\{x\} 5\% \& c\_ & 0.950" in latex
+    assert r"a$|$b $<$i$>$ \textbackslash{}input\{x\} 5\% \\ \& c\_\end{tabular} & 0.950" in latex
+    assert escape("γ ≤ 東") == r"$\gamma$ $\le$ (U+6771)"
 
 
 def test_an_absent_study_leaves_blanks_and_is_named(tmp_path):

@@ -6,13 +6,16 @@ from fnmatch import fnmatchcase
 from math import inf, nan, sqrt
 from statistics import fmean, stdev
 
+import numpy as np
 import pytest
 import yaml
 from pipeline import ROOT
 
 from scripts.common.errors import InputError
 from scripts.common.files import read_csv
-from scripts.replication.exhibits import verdict
+from scripts.lib import scoring
+from scripts.lib.estimate import Estimate
+from scripts.replication.exhibits import causes, verdict
 from scripts.replication.exhibits.declaration import Table
 from scripts.replication.records.job import Job
 from scripts.replication.records.scenario import parse
@@ -146,6 +149,21 @@ def test_a_note_explains_a_difference_and_never_excuses_it():
     assert judge(paper("re", 0), ours("re", 1)).note.startswith("Unexplained")
 
 
+@pytest.mark.parametrize("metric", ["bias", "rmse", "coverage"])
+def test_ten_replications_give_no_more_false_differences_than_many(metric):
+    rng, differing = np.random.default_rng(0), 0
+    truth = {"bias": 0, "rmse": 1, "coverage": 0.95}[metric]
+    for errors in rng.normal(size=(3000, 10)):
+        found = scoring.estimator(scoring.columns_of(Estimate(errors + 1, np.ones(10)), 1.0), {})[
+            metric
+        ]
+        row = ours(metric, found.value, found.mcse, 10, scale=0.002)
+        differing += verdict.compare(paper(metric, truth, 2000), row).verdict == "differs"
+    assert differing / 3000 < 0.008
+    wrong = ours(metric, {"coverage": 0.4}.get(metric, 9), 0.3, 10, scale=0.002)
+    assert verdict.compare(paper(metric, truth, 2000), wrong).verdict == "differs"
+
+
 def test_every_note_is_about_a_published_number():
     ids = [record["id"] for record in read_csv(PUBLISHED)]
     for glob in yaml.safe_load((ROOT / "config/notes.yaml").read_text())["notes"]:
@@ -154,15 +172,15 @@ def test_every_note_is_about_a_published_number():
 
 def test_a_preview_gives_a_marked_row_for_every_published_number(tmp_path):
     at = {"pi_l": 0.05}
-    rows = [ours("bias", 0, 0.01, 100, at, scale=0.05), ours("rmse", 9, 0.01, 100, at, scale=0.05)]
+    rows = [ours("bias", 0, 0.01, 100, at, scale=0.05), ours("rmse", 9, 0, 0, at, scale=0.05)]
     write_rows(tmp_path / "s.csv", rows)
     spec = {"tables": {"dgp1": declare()}, "notes": {}, "missing": {}}
-    verdict.main(Job(spec, [PUBLISHED, tmp_path / "s.csv"], [tmp_path / "out.csv"]))
+    causes.main(Job(spec, [PUBLISHED, tmp_path / "s.csv"], [tmp_path / "out.csv"]))
     written = read_csv(tmp_path / "out.csv")
     assert list(written[0])[:7] == ["id", "published", "value", "se", "z", "verdict", "note"]
     assert [row["id"] for row in written] == [row["id"] for row in read_csv(PUBLISHED)]
     assert all(row["note"].startswith("Preview at 0.05") for row in written)
     assert verdict.headline(written).startswith(
         "Of 2,239 published numbers, 2 are run: 1 agree (50.0%) and 1 differ (1 unexplained); "
-        "2,237 are not run. Over the 2 random ones, z has SD"
+        "2,237 are not run."
     )

@@ -25,9 +25,12 @@ onstart:
     seen["limited"] = workflow.scheduler.job_rate_limiter is not None
     internals.lift_rate_limit(workflow)
     seen["lifted"] = workflow.scheduler.job_rate_limiter is None
+    seen["executing"] = internals.is_executing(workflow)
+    seen["jobs"] = list(internals.jobs_to_run(workflow).values())
     seen["locks"] = len(list(internals.LOCKS.glob("*")))
 
 onsuccess:
+    seen["done"] = list(internals.jobs_to_run(workflow).values())
     print(json.dumps(seen | {"events": sorted(events)}))
 
 rule all:
@@ -54,6 +57,7 @@ def test_the_screen_the_rate_limiter_and_the_locks_are_where_we_look(snakemake, 
     result = snakemake()
     seen = json.loads(result.stdout)
     assert seen["limited"] and seen["lifted"] and seen["locks"]
+    assert seen["executing"] and (seen["jobs"], seen["done"]) == ([False] * 7, [True] * 7)
     assert {"progress", "job_info", "job_finished"} <= set(seen["events"])
     assert "SECRET" not in result.stderr
     assert "SECRET" in next((tmp_path / ".snakemake/log").iterdir()).read_text()

@@ -2,6 +2,7 @@
 # The command gets a job script as its last argument, and can use {threads}, {resources.mem_mb}
 # and {resources.runtime}, in minutes.
 executor: cluster-generic
+jobscript: jobscript.sh # It lets a killed job be noticed.
 jobs: 100
 cores: 1 # For each submitted job, which so runs its batch of shards one after another.
 local-cores: 2

@@ -43,10 +43,9 @@ def main(job: Job) -> None:
 
 
 def content(spec: Mapping[str, Any], summary: Summary, numbers: list[Number]) -> dict[str, Any]:
-    # The spec is one argument of a command, so it leaves out every default.
+    # The spec leaves out every default.
     tables = {name: Table(**table).model_dump() for name, table in spec["tables"].items()}
-    # Page one gives the whole advice, from the verdict's notes.
-    missing = {study: advice.splitlines()[0] for study, advice in spec["missing"].items()}
+    missing = spec["missing"]
     figures = [
         {
             "name": name,
@@ -63,9 +62,8 @@ def content(spec: Mapping[str, Any], summary: Summary, numbers: list[Number]) ->
         "preview": summary.preview,
         "seed": str(spec["seed"]),
         "sources": list(dict.fromkeys(row.source for row in summary.rows if row.source)),
-        "skipped": list(missing),
         "tally": tally(numbers),
-        "not_run": why_not_run(numbers, tables),
+        "not_run": why_not_run(numbers),
         "claims": [decide(Claim(**claim), summary) for claim in spec["claims"].values()],
         "figures": figures,
         "tables": compared_tables(tables, summary, numbers, missing),

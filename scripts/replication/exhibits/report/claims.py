@@ -1,6 +1,7 @@
 """The paper's main claims, as config/claims.yaml declares them, and whether each holds."""
 
 from collections.abc import Mapping
+from math import hypot, sqrt
 from operator import gt, lt
 from typing import Any, Self
 
@@ -8,12 +9,13 @@ from pydantic import Field, model_validator
 
 from ....common.strict import Strict
 from ...records.scenario import Scenario, Value, cross
-from ...records.summary import Summary
+from ...records.summary import Row, Summary
 from ..declaration import Cross
+from ..verdict import FEW_REPLICATIONS, RATES, Z_LIMIT, t_limit
 from ..vocabulary import heading_and_format
 from .words import describe, number
 
-HOLDS, FAILS, NOT_RUN = "holds", "does not hold", "not run"
+HOLDS, FAILS, UNDECIDED, NOT_RUN = "holds", "does not hold", "undecided", "not run"
 
 
 class Check(Strict):
@@ -54,14 +56,26 @@ def decide(claim: Claim, summary: Summary) -> dict[str, Any]:
 
 def _worst(statuses: list[str]) -> str:
     """One failure refutes a claim, even if its other checks are not run."""
-    return min(statuses, key=[FAILS, NOT_RUN, HOLDS].index)
+    return min(statuses, key=[FAILS, NOT_RUN, UNDECIDED, HOLDS].index)
+
+
+def _within_noise(row: Row, limit: Row) -> bool:
+    """Whether a preview has too few replications to tell on which side of the limit it lies."""
+    if row.scale >= 1 or not row.replications:
+        return False
+    se = hypot(row.mcse, limit.mcse)
+    if row.metric in RATES:  # Ten hits in ten have no spread of their own.
+        se = max(se, sqrt(limit.value * (1 - limit.value) / row.replications))
+    reach = (
+        t_limit(row) if row.replications < FEW_REPLICATIONS and row.metric not in RATES else Z_LIMIT
+    )
+    return not abs(row.value - limit.value) > reach * se + (row.metric in RATES) / row.replications
 
 
 def _run(check: Check, fixed: Mapping[str, Value], summary: Summary) -> dict[str, str]:
-    def find(choice: Scenario) -> float | None:
+    def find(choice: Scenario) -> Row | None:
         at = {**fixed, **choice}
-        row = summary.find(check.metric, at.pop("method", ""), **at)
-        return row.value if row else None
+        return summary.find(check.metric, at.pop("method", ""), **at)
 
     side, passes = ("below", lt) if check.above is None else ("above", gt)
     bound = check.below if check.above is None else check.above
@@ -69,16 +83,17 @@ def _run(check: Check, fixed: Mapping[str, Value], summary: Summary) -> dict[str
     shared = {key: value for key, value in check.at.items() if not isinstance(value, list)}
     statuses, found = [], []
     for choice in cross(check.at):
-        value = find(choice)
-        limit = find(choice | bound) if isinstance(bound, dict) else bound
-        if value is None or limit is None:
+        row = find(choice)
+        limit = find(choice | bound) if isinstance(bound, dict) else Row({}, "", "", bound or 0)
+        if row is None or limit is None:
             statuses.append(NOT_RUN)
             text = "no result"
         else:
-            statuses.append(HOLDS if passes(value, limit) else FAILS)
-            text = number(value, number_format)
+            status = HOLDS if passes(row.value, limit.value) else FAILS
+            statuses.append(UNDECIDED if _within_noise(row, limit) else status)
+            text = number(row.value, number_format)
             if isinstance(bound, dict):
-                text += f" against {number(limit, number_format)}"
+                text += f" against {number(limit.value, number_format)}"
         own = describe({key: value for key, value in choice.items() if key not in shared})
         found.append(f"{text} ({own})" if own else text)
     where = f" ({describe(shared)})" if shared else ""

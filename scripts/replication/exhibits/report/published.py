@@ -1,17 +1,16 @@
 """The published numbers, each with its verdict, and the counts that page one gives."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import log10
 from statistics import fmean, stdev
 from typing import Any
 
 from ...records.scenario import Scenario, parse
-from ..verdict import UNEXPLAINED, Z_LIMIT, Record
+from ..verdict import BY_CHANCE, UNEXPLAINED, Z_LIMIT, Record
 from .words import describe, number
-
-REASONS_SHOWN = 4
 
 
 @dataclass(frozen=True)
@@ -89,28 +88,29 @@ def tally(numbers: list[Number]) -> dict[str, str]:
     counts = {key: verdicts[key] for key in ("agrees", "differs", "not_run")} | {
         "published": len(numbers),
         "run": run,
-        "unexplained": sum(one.note == UNEXPLAINED for one in numbers),
+        "unexplained": sum(UNEXPLAINED in one.note for one in numbers),
         "random": len(z),
         "beyond": sum(abs(score) > Z_LIMIT for score in z),
         "limit": Z_LIMIT,
     }
     return {key: f"{count:,}" for key, count in counts.items()} | {
         "share": f"{verdicts['agrees'] / run:.1%}" if run else "n/a",
+        "by_chance": f"{BY_CHANCE * len(z):.1f}",
         "z_mean": number(fmean(z), "+.2f") if z else "n/a",
         "z_sd": f"{stdev(z):.2f}" if len(z) > 1 else "n/a",
     }
 
 
-def why_not_run(numbers: Iterable[Number], declared: Collection[str]) -> list[dict[str, str]]:
-    """The commonest reasons, with their counts. The rest share a line, so that a page holds all."""
-    left = [one for one in numbers if one.verdict == "not_run"]
-    undeclared = ", ".join(dict.fromkeys(one.table for one in left if one.table not in declared))
-    no_table = f"Their tables are not declared in config/tables: {undeclared}."
-    ranked = Counter(one.note if one.table in declared else no_table for one in left).most_common()
-    if rest := ranked[REASONS_SHOWN:]:
-        other = "Other reasons: results/replication.csv gives each."
-        ranked[REASONS_SHOWN:] = [(other, sum(count for _, count in rest))]
-    return [{"count": f"{count:,}", "reason": reason} for reason, count in ranked]
+def why_not_run(numbers: Iterable[Number]) -> str:
+    """In one line. results/replication.csv has each number's reason."""
+
+    def lack(note: str) -> str:
+        if found := re.match(r"The (data set '\w+'|study \w+)", note):
+            return f"without the {found[1]}"
+        return "for other reasons"
+
+    counts = Counter(lack(one.note) for one in numbers if one.verdict == "not_run")
+    return ", ".join(f"{count:,} {reason}" for reason, count in counts.most_common())
 
 
 def differences(numbers: Iterable[Number]) -> list[Mapping[str, Any]]:
@@ -119,5 +119,5 @@ def differences(numbers: Iterable[Number]) -> list[Mapping[str, Any]]:
     for one in numbers:
         if one.verdict == "differs":
             causes[one.note].append(one.listed())
-    order = sorted(causes, key=lambda cause: cause != UNEXPLAINED)
+    order = sorted(causes, key=lambda cause: UNEXPLAINED not in cause)
     return [{"cause": cause, "numbers": causes[cause]} for cause in order]

@@ -9,7 +9,7 @@ from ...records.scenario import DEFAULTS, Scenario
 from ...records.summary import Summary
 from ..layout import Cell, Panel
 from ..table import Spec, build
-from .published import Number, tally, why_not_run
+from .published import Number, tally
 
 
 def compared_tables(
@@ -35,7 +35,7 @@ def compared_tables(
             "panels": [],
         }
         if present.isdisjoint(table["studies"]):
-            reasons = reasons or [why["reason"] for why in why_not_run(own, tables)]
+            reasons = reasons or [one.note for one in own[:1]]
         else:
             exhibit = build(table, summary)
             placed: set[str] = set()
