@@ -37,7 +37,7 @@
   if data.not_run != "" [ *Not run:* #data.not_run.]
   heading(level: 2, outlined: false)[The paper's main claims]
   table(
-    columns: (15mm, 52mm, 1fr),
+    columns: (19mm, 50mm, 1fr),
     inset: 4pt,
     stroke: (_, _) => (y: 0.4pt + luma(170)),
     table.header([*Verdict*], [*Claim*], [*The checks that must all pass, and our results*]),

@@ -40,7 +40,8 @@ tables:
       - {method: staged, metric: ess, heading: Precision over labeled-only}
     note: >-
       Arms 4 and 6 against the control, on the first spell's weeks up to 27. The staged estimator
-      sees each spell every four weeks. Precision is one over the estimated variance.
+      sees each spell every four weeks. Precision is one over the estimated variance. The treated
+      share falls late in June 1989, which neither estimate here allows for.
 
   cdnow:
     title: Eight weeks' spend at CDNOW under random arms, in dollars

@@ -100,28 +100,42 @@ def _valued(events: Frame, aggregate: str, codes: Sequence[float]) -> Frame:
 
 def _matched(events: Frame, ids: pa.Array) -> tuple[Frame, pa.Array]:
     """Both sides' ids in one spelling. Case and leading zeros count only where they tell apart."""
-    numeric = events.collect_schema()["id"].is_numeric()
-    if numeric and pa.types.is_integer(ids.type):
-        return events.with_columns(nw.col("id").cast(nw.Int64())), ids.cast(pa.int64(), safe=False)
-    text, keys = nw.col("id").cast(nw.String()), ids.cast(pa.string())
-    different = pc.count_distinct(keys).as_py()
-    text = text.str.strip_chars()
-    if pc.count_distinct(lower := pc.utf8_lower(keys)).as_py() == different:
-        text, keys = text.str.to_lowercase(), lower
+    kind, own = events.collect_schema()["id"], nw.col("id")
+    if kind.is_numeric():
+        if kind.is_float():
+            own = nw.when(own.is_finite() & (own == own.round())).then(own)
+        unsigned = kind == nw.UInt64
+        keys = _as_integers(ids, pa.uint64() if unsigned else pa.int64())
+        return events.with_columns(id=own if unsigned else own.cast(nw.Int64())), keys
+    own, keys = own.cast(nw.String()).str.strip_chars(), ids.cast(pa.string())
+    different = pc.count_distinct(keys)
+    if pc.count_distinct(lower := pc.utf8_lower(keys)) == different:
+        own, keys = own.str.to_lowercase(), lower
     for pattern in (r"\.0+$", r"^0+"):
-        bare = pc.replace_substring_regex(keys, pattern, "")
-        if pc.count_distinct(bare).as_py() == different:
-            text, keys = text.str.replace_all(pattern, ""), bare
-        elif numeric:
-            raise InputError(
-                "Some ids differ only in their zeros, as 007 and 7 do, but the log stores its ids "
-                "as numbers. Export them as text."
-            )
-    if not numeric:
-        return events.with_columns(id=text), keys
-    keys = pc.if_else(pc.match_substring_regex(keys, r"^(-?\d{1,18})?$"), keys, None)
-    keys = pc.if_else(pc.equal(keys, ""), "0", keys).cast(pa.int64())
-    return events.with_columns(nw.col("id").cast(nw.Int64())), keys
+        if pc.count_distinct(bare := pc.replace_substring_regex(keys, pattern, "")) == different:
+            own, keys = own.str.replace_all(pattern, ""), bare
+    return events.with_columns(id=own), keys
+
+
+def _as_integers(ids: pa.Array, kind: pa.DataType) -> pa.Array:
+    """Null for an id that no such integer spells."""
+    if ids.type == kind:
+        return ids
+    texts = pc.replace_substring_regex(ids.cast(pa.string()), r"\.0+$", "")
+    whole = pc.match_substring_regex(texts, r"^-?\d{1,37}$")
+    numbers = pc.if_else(whole, texts, None).cast(wide := pa.decimal128(38))
+    if (
+        pc.count_distinct(numbers) != pc.count_distinct(ids.filter(whole))
+        or pc.any(pc.match_substring_regex(texts, r"^\d+\.\d+$")).as_py()
+    ):
+        raise InputError(
+            "The log stores its ids as numbers, but some units' have decimals, or differ only in "
+            "their zeros, as 007 and 7 do. Export the ids as text."
+        )
+    limits = np.iinfo(kind.to_pandas_dtype())
+    low, high = (pa.scalar(limit, wide) for limit in (limits.min, limits.max))
+    fits = pc.and_(pc.greater_equal(numbers, low), pc.less_equal(numbers, high))
+    return pc.if_else(fits, numbers, None).cast(kind)
 
 
 def _row(frame: Frame, **totals: nw.Expr) -> dict[str, Any]:

@@ -111,6 +111,21 @@ def test_ids_match_as_text_or_numbers(spelling, lazy, expected):
     assert ends(logged(form(EVENTS), UNITS.assign(id=UNITS.id.map(respell)))) == expected
 
 
+@pytest.mark.parametrize("offset", [2**62, 2**63])
+def test_hashed_ids_keep_every_digit(offset, expected):
+    units, events = (
+        frame.assign(id=[one + offset for one in frame.id.tolist()]) for frame in (UNITS, EVENTS)
+    )
+    assert ends(logged(events, units)) == expected
+    assert ends(logged(events, units.astype({"id": str}))) == expected
+
+
+def test_ids_that_are_no_whole_numbers_match_nothing(expected):
+    strays = EVENTS[:2].assign(id=[np.nan, 1.2], at=START)
+    result = logged(pl.from_pandas(pd.concat([EVENTS, strays]), nan_to_null=False).lazy())
+    assert ends(result) == expected and result["data"]["events"]["unknown_id"] == 2
+
+
 def test_ids_that_differ_in_case_or_zeros_alone_stay_apart(expected):
     def respell(number):
         return ["a", "A", "0", "00"][number % 4] + str(number // 4 + 1)

@@ -11,7 +11,7 @@ from .render import grid
 # In points, at \footnotesize: the text's width, a column's margins, and a generous character.
 WIDTH, MARGINS, CHARACTER = 345, 8, 4.7
 STUB_CHARACTERS, HEADING_CHARACTERS, NOTE_CHARACTERS = 22, 9, 80
-LINES = 48
+LINES, SPARE_LINES = 48, 6  # Of a float, and those that only its notes may take as well.
 GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau"
 GREEK += " upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
 SYMBOLS = {"−": "-", "±": r"\pm", "∞": r"\infty", "×": r"\times", "≤": r"\le", "≥": r"\ge"}
@@ -43,7 +43,7 @@ def latex(exhibit: Exhibit, name: str) -> str:
         rf"\textbf{{{escape(exhibit.caveat)}}}" if exhibit.caveat else "",
         escape(exhibit.notes),
     ]
-    parts.append((notes, len(exhibit.caveat + exhibit.notes) // NOTE_CHARACTERS + 1))
+    parts.append((notes, len(exhibit.caveat + exhibit.notes) // NOTE_CHARACTERS - SPARE_LINES))
     for lines, height in parts:
         if height > room < LINES:
             floats.append([rf"Table~\ref{{{key}}}, continued\par\medskip"])
