@@ -222,6 +222,7 @@ def test_a_log_that_starts_with_the_experiment_does_not_bias_the_effect():
         ({"checkpoints": "13d"}, "within --window"),
         ({"events": None}, "Give --events"),
         ({"events": EVENTS.assign(id="x")}, "No id"),
+        ({"events": EVENTS.assign(value=np.nan)}, "empty for every event"),
         ({"events": "nothing.parquet"}, "no file"),
         ({"events": EVENTS.assign(value="free")}, "row 1: 'free' is not a number"),
         ({"units": UNITS.assign(id=UNITS.id.where(UNITS.id != 5))}, "no id in row 5"),

@@ -60,6 +60,8 @@ class Log:
                 f"No id in {name_of(options.events)} is among the units', such as "
                 f"'{ids[0].as_py()}'. Check that --unit means the same in both."
             )
+        if found.counts["without_value"] == found.counts["rows"] > 0:
+            raise InputError(f"'{options.outcome}' is empty for every event. Check --outcome.")
         named = {f"{options.outcome} to {duration(age)}": age for age in ages}
         return cls(name_of(options.events), named, found)
 
