@@ -40,7 +40,7 @@ studies:
     stream: gbt
     common: [model]
     replications: 200
-    cost: 80
+    cost: 115
     methods: [lo, si, ppi, cp, aipw, diagnostic]
     grid:
       - &learners {dgp: [1, 8], pi_l: [0.05, 0.2, 0.5], model: [ols, gbt]}

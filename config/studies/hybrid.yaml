@@ -10,7 +10,7 @@ studies:
   hybrid_interval:
     stream: hybrid
     replications: 500
-    cost: 60
+    cost: 35
     methods: [hybrid, hybrid_bootstrap]
     variants: {b: [200]}
     grid: [{dgp: 1}, {dgp: 2, rho: 0.2}]

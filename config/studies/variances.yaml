@@ -3,7 +3,7 @@
 studies:
   coverage_correction: &correction
     replications: 2000
-    cost: 20
+    cost: 10
     methods: [ppi, ppi_plugin_var, ppi_plugin_all, ppi_plugin_lambda_clipped, ppi_bootstrap]
     variants: {b: [200]}
     grid:
@@ -12,7 +12,7 @@ studies:
     <<: *correction
     stream: bootstrap_sensitivity
     replications: 500
-    cost: 80
+    cost: 40
     variants: {b: [50, 100, 200, 500, 1000]}
   joint_cov_r2000:
     stream: joint_cov

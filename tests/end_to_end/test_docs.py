@@ -56,6 +56,13 @@ def test_the_guide(tmp_path, monkeypatch):
     assert (tmp_path / "results/experiments/checkout.json").exists()
 
 
+def test_the_guide_from_plan_to_decision(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "surrogate_metrics", scripts)
+    follow("sooner.md", tmp_path, ROOT)
+    assert all("<svg" in (tmp_path / name).read_text() for name in ("plan.html", "monitor.html"))
+
+
 def test_the_worked_extensions(tmp_path):
     copy_checkout(tmp_path)
     follow("extending.md", tmp_path, tmp_path)
