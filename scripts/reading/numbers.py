@@ -138,7 +138,9 @@ def _decimal_mark(texts: Texts, separator: str | None, file_mark: Callable[[], s
     if shown := marks_shown(texts):
         return max(shown, key=lambda mark: shown[mark])
     doubtful = matching(texts, EITHER_WAY)
-    if not doubtful.any() or (separator in (",", None) and not commas):
+    # Whoever writes 987 without decimals would write 1.23 without its last zero.
+    padded = matching(texts.filter(doubtful), ".*0").any() and matching(texts, r"[-+]?\d+").any()
+    if not doubtful.any() or (separator in (",", None) and not commas and not padded):
         return "."
     if mark := file_mark():
         return mark

@@ -16,6 +16,7 @@ from scripts import Analysis, InputError, analyze
 from scripts.reading import engines, totals
 
 REVIEW = day(20)
+DATABASE = duckdb.connect()  # A user's own connection.
 UNITS, EVENTS = draw(before=12)
 ODD = {"id": 'user "id"', "at": "a.t'; DROP TABLE x; --", "value": "va`lue, $"}
 
@@ -85,8 +86,8 @@ def in_parts(events, folder):
         lambda events, _: pl.from_pandas(events),
         lambda events, _: pl.from_pandas(events).lazy(),
         lambda events, _: pl.from_pandas(events.astype(str)).lazy(),
-        lambda events, _: duckdb.connect().from_df(events),
-        lambda events, _: duckdb.connect().from_df(events.astype(str)),
+        lambda events, _: DATABASE.from_df(events),
+        lambda events, _: DATABASE.from_df(events.astype(str)),
         lambda events, path: events.to_parquet(path) or path,
         lambda events, path: events.to_csv(path, compression="gzip", sep=";", decimal=",") or path,
         lambda events, path: (
@@ -106,7 +107,7 @@ def test_every_form_of_a_log_with_awkward_names(form, tmp_path, expected, monkey
 @pytest.mark.parametrize("lazy", [False, True])
 def test_ids_match_as_text_or_numbers(spelling, lazy, expected):
     respell = spelling if spelling is float else spelling.format
-    form = (lambda events: duckdb.connect().from_df(events)) if lazy else pd.DataFrame
+    form = (lambda events: DATABASE.from_df(events)) if lazy else pd.DataFrame
     assert ends(logged(form(EVENTS.assign(id=EVENTS.id.map(respell))))) == expected
     assert ends(logged(form(EVENTS), UNITS.assign(id=UNITS.id.map(respell)))) == expected
 
@@ -144,7 +145,7 @@ def zoned():
 def test_zones_and_day_numbers(expected):
     assert ends(logged(zoned())) == expected
     assert ends(logged(pl.from_pandas(zoned()).lazy())) == expected
-    assert ends(logged(duckdb.connect().from_df(zoned()))) == expected
+    assert ends(logged(DATABASE.from_df(zoned()))) == expected
     events, units = (
         EVENTS.assign(at=(EVENTS["at"] - START) / DAY),
         UNITS.assign(joined=(UNITS.joined - START) / DAY),
@@ -160,7 +161,7 @@ def test_events_without_hours_count_from_the_day_of_enrollment():
         joined=UNITS.joined
     )
     reference = analyze(table, **TABLED, covariates="before", review=REVIEW).to_dict()
-    result = logged(duckdb.connect().from_arrow(pa.table(events.assign(at=events["at"].dt.date))))
+    result = logged(DATABASE.from_arrow(pa.table(events.assign(at=events["at"].dt.date))))
     assert ends(result) == ends(reference).expected
     assert codes(result["comparisons"][0]) <= {"repeated_events"}
 

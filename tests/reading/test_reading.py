@@ -97,6 +97,7 @@ def test_typed_files_are_known_by_content_and_refused_when_cut(load, tmp_path, w
         ("arm,y\na,€1.234\nb,€5\n", "--decimal"),
         (CLEAN + 'a,"1,5"\n', "row 5.*--decimal"),
         ('arm,y\na,"1,234"\nb,5\n', "row 2.*--decimal"),
+        ("arm,y\na,1.230\nb,987\n", "--decimal"),
         ("arm;y\na;1.234\nb;5\n", "--decimal"),
         ("arm,y\nконтроль,1\n".encode("cp1251"), "--encoding"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),

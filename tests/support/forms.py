@@ -122,6 +122,7 @@ def sqlcmd(frame):
     )
 
 
+DATABASE = duckdb.connect()
 NULLS = ("\\N", "\\\\N", "[NULL]", "<null>", "(null)", "ᴺᵁᴸᴸ")
 FILES = {
     "csv": saved(text),
@@ -164,7 +165,7 @@ FORMS = FILES | {
     "polars": lambda frame, _: pl.from_pandas(frame.astype({"arm": "category"})),
     "lazy polars": lambda frame, _: pl.from_pandas(frame).lazy(),
     "arrow": lambda frame, _: pa.table(frame),
-    "duckdb": lambda frame, _: duckdb.connect().from_df(frame),
+    "duckdb": lambda frame, _: DATABASE.from_df(frame),
     "nullable": lambda frame, _: frame.convert_dtypes(),
     "arrow columns": lambda frame, _: frame.convert_dtypes(dtype_backend="pyarrow"),
     "categories": lambda frame, _: frame.astype("category"),

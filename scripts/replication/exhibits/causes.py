@@ -37,14 +37,13 @@ def explained(first: Verdict, second: Verdict, among: int) -> Verdict:
     shown = f"{second.replications:,} fresh draws give {second.value:.4g}, against the published "
     shown += f"{first.published:g} (z = {second.z:+.1f})."
     if UNEXPLAINED not in first.note:
-        return replace(first, note=f"{first.note} Here, {shown}")
+        return replace(first, note=f"{first.note} {shown}")
     if abs(second.z) <= PERSISTS or first.z * second.z < 0:
         cause = f"Chance: the difference went away. {shown}"
     else:
         chance = -expm1(among * log1p(-erfc(abs(second.z) / sqrt(2))))
-        unusual = (
-            f"Among {among:,} numbers, chance puts one so far off with probability {chance:.2g}"
-        )
+        odds = f"{chance:.2g}" if chance < 0.99 else "0.99 or more"
+        unusual = f"Among {among:,} numbers, chance puts one so far off with probability {odds}"
         cause = (
             f"The difference persists: {shown} {unusual}, so the paper's own luck can explain it."
         )

@@ -52,7 +52,7 @@ def test_the_note_follows_from_the_fresh_draws(tmp_path, published, ours, words)
 
 def test_a_typed_cause_stays_and_cores_change_nothing(tmp_path):
     note = noted(tmp_path, 0.8, 0.95, {"it": "Another formula."})
-    assert note.startswith("Another formula. Here, 2,000 fresh draws")
+    assert note.startswith("Another formula. 2,000 fresh draws")
     assert note == noted(tmp_path, 0.8, 0.95, {"it": "Another formula."}, threads=2)
 
 
