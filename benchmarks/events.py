@@ -7,11 +7,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
+import logs
 import numpy as np
 import pyarrow as pa
 from pyarrow import parquet
 
-import logs
 from scripts import analyze, monitor
 
 from .measure import check, run

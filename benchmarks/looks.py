@@ -6,8 +6,8 @@
 import sys
 
 import numpy as np
-
 from logs import TABLED, day, totals
+
 from scripts import analyze, monitor, plan
 
 from .measure import check, run

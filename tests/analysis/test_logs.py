@@ -10,8 +10,8 @@ import polars as pl
 import pyarrow as pa
 import pytest
 from exports import codes, command
-
 from logs import DAY, LOGGED, START, TABLED, day, draw, tabled
+
 from scripts import Analysis, InputError, analyze
 from scripts.reading import engines, totals
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from exports import codes
+from logs import LOGGED, TABLED, day, draw, totals
 from scipy.stats import norm, t
 
-from logs import LOGGED, TABLED, day, draw, totals
 from scripts import InputError, Monitor, analyze, monitor
 
 PLAN = {"looks": "2d", "end": day(36)}

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from exports import codes
-
 from logs import LOGGED, TABLED, day, draw, tabled, totals
+
 from scripts import InputError, Plan, analyze, plan
 
 TRAFFIC = {"effect": "10%", "daily": 250, "days": 24}

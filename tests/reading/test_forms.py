@@ -19,12 +19,12 @@ from exports import FLAGS, ROLES, command, export
 from forms import FILES, FORMS, text
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from logs import LOGGED, day, draw
 from numpy.testing import assert_allclose, assert_array_equal
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from pipeline import ROOT, run
 from pyarrow import parquet
 
-from logs import LOGGED, day, draw
 from scripts import InputError, analyze, backtest, monitor, plan
 from scripts.common import parts
 from scripts.reading import Dialect, read
