@@ -3,7 +3,7 @@
 from importlib import import_module
 from textwrap import fill
 
-from matplotlib import style
+from matplotlib import rc_context, style
 
 from ...common.files import atomic
 from ..records.job import Job
@@ -32,3 +32,5 @@ def main(job: Job) -> None:
             with atomic(path) as partial:
                 metadata = {"Title": summary.origin} | METADATA.get(kind, {})
                 figure.savefig(partial, format=kind, metadata=metadata)
+            with rc_context({"figure.constrained_layout.use": False}):
+                figure.set_layout_engine(None)  # The next format keeps this one's layout.

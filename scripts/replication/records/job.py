@@ -6,6 +6,7 @@ packages that a module lists in `UNUSED_PACKAGES` are hidden from its job.
 """
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -14,6 +15,7 @@ import traceback
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from ...common.errors import InputError
@@ -40,6 +42,14 @@ class Hidden:
             raise ModuleNotFoundError(f"{name} is among this job's UNUSED_PACKAGES", name=name)
 
 
+def load(name: str) -> ModuleType:
+    """A module of this package, whose `UNUSED_PACKAGES` are hidden from here on."""
+    module = import_module(f"...{name}", __package__)
+    if unused := getattr(module, "UNUSED_PACKAGES", ()):
+        sys.meta_path.insert(0, Hidden(unused))
+    return module
+
+
 def main(argv: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("module")
@@ -49,11 +59,11 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("--outputs", type=Path, nargs="+", required=True)
     arguments = parser.parse_args(argv)
     job = Job(json.load(sys.stdin.buffer), arguments.inputs, arguments.outputs, arguments.threads)
+    gc.set_threshold(50_000)  # Jobs make many small objects that last, and few cycles.
     with arguments.log.open("w", encoding="utf-8") as sys.stdout:
         print(arguments.module, json.dumps(job.spec), flush=True)
         try:
-            module = import_module(f"...{arguments.module}", __package__)
-            sys.meta_path.insert(0, Hidden(getattr(module, "UNUSED_PACKAGES", ())))
+            module = load(arguments.module)
             start_up, started = time.process_time(), time.perf_counter()
             module.main(job)
         except Exception as error:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
+from functools import cache, cached_property
 from math import isnan, nan, sqrt
 from pathlib import Path
 
@@ -54,11 +55,12 @@ def write_rows(path: Path, rows: Iterable[Row]) -> None:
 
 
 def read_rows(path: Path) -> Iterator[Row]:
+    parsed = cache(parse)
     for record in read_csv(path):
         if record.get("format") != str(FORMAT):
             raise InputError(f"{path} is damaged or from a newer release. Delete it and run again.")
         yield Row(
-            parse(record["scenario"]),
+            parsed(record["scenario"]).copy(),
             record["method"],
             record["metric"],
             float(record["value"] or nan),
@@ -78,16 +80,23 @@ class Summary:
 
     def __init__(self, rows: Iterable[Row]) -> None:
         self.rows = list(rows)
-        self._index: dict[tuple[str, str], list[Row]] = defaultdict(list)
+        self._parts: dict[tuple[str, ...], Summary] = {}
+
+    @cached_property
+    def _index(self) -> dict[tuple[str, str], list[Row]]:
+        index = defaultdict(list)
         for row in self.rows:
-            self._index[row.metric, row.method].append(row)
+            index[row.metric, row.method].append(row)
+        return index
 
     @classmethod
     def read(cls, paths: Iterable[Path]) -> "Summary":
         return cls(row for path in paths for row in read_rows(path))
 
     def of(self, *studies: str) -> "Summary":
-        return Summary(row for row in self.rows if row.study in studies)
+        if studies not in self._parts:
+            self._parts[studies] = Summary([row for row in self.rows if row.study in studies])
+        return self._parts[studies]
 
     def select(self, metric: str, method: str = "", /, **cell: Value) -> list[Row]:
         """The rows whose scenario has these values. A parameter that it lacks is at its default."""

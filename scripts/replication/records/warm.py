@@ -17,7 +17,7 @@ from . import job
 SHARED = (
     *(f"..studies.{name}" for name in ("run_block", "simulation", "masking", "portfolio")),
     *("..studies.summarise", "..studies.derive", "..exhibits.table"),
-    *("numpy.ma", "numpy.random", "pyarrow.compute", "scipy.special"),
+    *("numpy.ma", "numpy.random", "pyarrow.compute", "scipy.sparse", "scipy.special"),
 )
 # Only once a job asks for one of these, since a small run may never need it.
 ON_DEMAND = {"replication.exhibits.plot": ("..exhibits.plot", "matplotlib.backends.backend_pdf")}

@@ -1,17 +1,16 @@
 """The job that computes a derived study's summary rows."""
 
 from dataclasses import replace
-from importlib import import_module
 from itertools import islice
 from typing import Any
 
 from ..datasets.facts import origin_of, read_facts
-from ..records.job import Job
+from ..records.job import Job, load
 from ..records.summary import read_rows, write_rows
 
 
 def main(job: Job) -> None:
-    rows = import_module(f".derived.{job.spec['module']}", __package__).derive(job)
+    rows = load(f"replication.studies.derived.{job.spec['module']}").derive(job)
     origin = data_origin(job)
     stamped = (
         replace(row, **job.spec["stamp"], **origin | {"source": row.source or origin["source"]})

@@ -24,6 +24,7 @@ from .bootstrap import order_statistics, spread
 from .crossing import first_crossing
 
 RESAMPLES = 1_000
+RESAMPLES_PER_REPLICATION = 20  # At most. More would be lost in the error of so small a study.
 # Each of these stands in for a rerun of the study, and gets a whole bootstrap of its own.
 RERUNS = 100
 LIMITS = (0.025, 0.975)
@@ -124,12 +125,14 @@ def tally(cells: Cells) -> Curves:
 
 def band_rows(curves: Curves, rng: np.random.Generator) -> Iterator[Row]:
     """Each quantity with its percentile limits, which take their error from a nested bootstrap."""
+    most = max(int(curve.sizes.max()) for curve in curves.values())
+    resamples = min(RESAMPLES, RESAMPLES_PER_REPLICATION * most)
 
     def resample(source: Curves, samples: int) -> Curves:
         return {key: curve.resample(rng, samples) for key, curve in source.items()}
 
     def bootstrap(source: Curves) -> Array:
-        return np.array(list(measure(resample(source, RESAMPLES)).values()))
+        return np.array(list(measure(resample(source, resamples)).values()))
 
     draws = bootstrap(curves)
     limits = order_statistics(draws, LIMITS)

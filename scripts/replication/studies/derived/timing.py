@@ -3,6 +3,7 @@
 import platform
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from importlib import import_module
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -19,11 +20,14 @@ from ...designs.linear import valid_surrogate
 from ...records.job import Job
 from ...records.summary import Row
 
+UNUSED_PACKAGES = ("pandas", "sklearn", "matplotlib")
+
 
 def derive(job: Job) -> Iterator[Row]:
     options, source = job.spec["options"], f"DGP 1, timed on one core of {machine()}"
     replications = max(round(options["replications"] * min(job.spec["stamp"]["scale"], 1)), 2)
     rng = generator(stream_key(job.spec["seed"], "timing"))
+    import_module("lightgbm")  # Or the first fit's time would include it.
     for n in options["n"]:
         times = defaultdict(list)
         for _ in range(replications):
