@@ -13,6 +13,7 @@ from pipeline import ROOT, TINY, run, shards, summary
 from scripts.replication.planning.commands import command
 from scripts.replication.planning.terminal import progress
 from scripts.replication.studies import shards as stored
+from scripts.replication.studies.collect import RECORDED
 
 TARGET = "results/summaries/tiny.csv"
 
@@ -88,7 +89,9 @@ def test_it_works_as_a_module_of_another_workflow(tmp_path):
 def test_the_conda_environment_has_the_pinned_packages_and_its_own_python():
     environment = yaml.safe_load((ROOT / "workflow/envs/jobs.yaml").read_text())
     pins = (ROOT / "envs/requirements.txt").read_text().splitlines()
-    assert set(environment["dependencies"][-1]["pip"]) <= set(pins)
+    packages = environment["dependencies"][-1]["pip"]
+    assert set(packages) <= set(pins)
+    assert set(RECORDED) <= {package.partition("==")[0] for package in packages}
     assert sys.executable not in command("a.module", own_python=False)
 
 

@@ -1,5 +1,5 @@
 # For `--software-deployment-method conda`. A test keeps the pins those of envs/requirements.txt.
-channels: [conda-forge, nodefaults]
+channels: [conda-forge]
 dependencies:
   - python=3.12
   - pip

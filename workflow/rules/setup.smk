@@ -4,7 +4,7 @@ import os
 import re
 import sys
 from functools import partial
-from importlib import import_module
+from importlib import import_module, metadata
 from pathlib import Path
 
 from snakemake.settings.types import DeploymentMethod

@@ -104,6 +104,7 @@ rule collect_results:
     params:
         code=code("replication.studies.collect"),
         spec=lambda wildcards: spec(
+            workflow={"snakemake": metadata.version("snakemake")},
             counted={name: one.stream for name, one in settings.studies.items() if one.counted},
             config=settings.model_dump(
                 mode="json",

@@ -15,6 +15,8 @@ from ..records.summary import Row, Summary, write_rows
 
 METRICS = ["bias", "rmse", "coverage", "width", "rel_bias", "re", "cdr", "regret", "rel_regret"]
 METHODS = {"lo", "ns", "si", "ppi", "cp", "aipw"}
+# The workflow reports Snakemake's version, since a job's conda environment does not have it.
+RECORDED = ("numpy", "scipy", "lightgbm")
 
 
 def main(job: Job) -> None:
@@ -29,7 +31,7 @@ def main(job: Job) -> None:
         "format": 1,
         "version": __version__,
         "python": python_version(),
-        "packages": {name: version(name) for name in ("numpy", "scipy", "lightgbm", "snakemake")},
+        "packages": {name: version(name) for name in RECORDED} | job.spec["workflow"],
         "data_sha256": {name: facts["sha256"] for name, facts in data.items()},
         "config": job.spec["config"],
     }
