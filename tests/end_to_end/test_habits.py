@@ -116,6 +116,10 @@ def test_shards_of_two_random_streams_are_not_mixed(tmp_path):
     assert "random streams differ" in run(tmp_path, TARGET, succeeds=False, studies={"tiny": TINY})
 
 
+def test_progress_ends_complete(tmp_path):
+    assert re.findall(r"(\d+)% done", run(tmp_path, TARGET, studies={"tiny": TINY}))[-1] == "100"
+
+
 def test_progress_is_by_expected_time():
     assert (
         progress(100, 400, 60, "9 of 10 jobs")

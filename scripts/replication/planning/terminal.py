@@ -5,7 +5,6 @@ import logging
 import sys
 from collections.abc import Callable
 from contextlib import chdir
-from operator import truediv
 from pathlib import Path
 from time import monotonic
 
@@ -73,10 +72,13 @@ class Terminal(logging.Filter):
         if elapsed < self.due and done < total:
             return
         self.due = elapsed + (0.5 if terminal else max(SECONDS_BETWEEN_LINES, elapsed / 10))
-        line = progress(*self.work(), elapsed, f"{done} of {total} jobs")
+        finished, whole = self.work()
+        if done == total:  # Snakemake reports a job before it marks it as finished.
+            finished = whole
+        line = progress(finished, whole, elapsed, f"{done} of {total} jobs")
         if terminal:
             self.bar = self.bar or tqdm(total=1, bar_format="{bar:20} {desc}", leave=False)
-            self.bar.n = truediv(*self.work())
+            self.bar.n = finished / whole
             self.bar.set_description_str(line)
         else:
             self.say(line)
