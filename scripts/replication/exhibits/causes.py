@@ -18,7 +18,12 @@ def main(job: Job) -> None:
     published, spec = read_csv(job.inputs[0]), job.spec
     summary = Summary.read(path for path in job.inputs[1:] if path.suffix == ".csv")
     verdicts = judge(published, summary, spec["tables"], spec["notes"], spec["missing"])
-    doubted = [at for at, one in enumerate(verdicts) if one.verdict == "differs" and one.random]
+    # A simulated number may show no error of its own, as a limit that is stuck at zero does.
+    doubted = [
+        at
+        for at, one in enumerate(verdicts)
+        if one.verdict == "differs" and (one.random or one.replications)
+    ]
     if doubted:
         records = [published[at] for at in doubted]
         rows = counterparts(records, summary, spec["tables"])
@@ -32,7 +37,7 @@ def main(job: Job) -> None:
 
 def explained(first: Verdict, second: Verdict, among: int) -> Verdict:
     """The verdict stays as it is. A typed cause stays too, and what the draws show follows it."""
-    if first.z is None or second.z is None or not second.random:
+    if first.z is None or second.z is None or not (second.random or second.verdict == "agrees"):
         return first
     shown = f"{second.replications:,} fresh draws give {second.value:.4g}, against the published "
     shown += f"{first.published:g} (z = {second.z:+.1f})."

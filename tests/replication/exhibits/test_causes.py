@@ -1,10 +1,13 @@
 """A number that differs is run again on fresh draws, which explain it and never excuse it."""
 
+from dataclasses import replace
+
 import pytest
 from pipeline import ROOT, run
 
 from scripts.common.files import read_csv, write_csv
 from scripts.replication.exhibits import causes
+from scripts.replication.exhibits.verdict import UNEXPLAINED, compare
 from scripts.replication.planning.config import load
 from scripts.replication.planning.plan import Plan
 from scripts.replication.records.job import Job
@@ -16,17 +19,17 @@ STUDY = {"replications": 500, "methods": ["lo"], "grid": [CELL]}
 TABLE = {"title": "T", "studies": ["mine"], "rows": [{"method": "lo"}], "columns": ["coverage"]}
 
 
-def noted(folder, published, ours, notes=None, threads=1):
+def noted(folder, published, ours, notes=None, threads=1, metric="coverage", mcse=0.01):
     """Labeled-only truly covers 0.95. A thousand other numbers agree."""
     config = load(ROOT / "config", {"studies": {"mine": STUDY}, "tables": {"mine": TABLE}})
     header = ["id", "table", "cell", "method", "metric", "value", "half_ulp", "replications"]
-    records = [("it", "mine", "", "lo", "coverage", published, 0.0005, 500)]
+    records = [("it", "mine", "", "lo", metric, published, 0.0005, 500)]
     records += [(at, "mine", "", "lo", "bias", 0, 0.0005, 500) for at in range(1000)]
     write_csv(folder / "published.csv", header, records)
-    values = {"coverage": ours, "bias": 0}
+    values = {metric: (ours, mcse), "bias": (0, 0.01)}
     write_rows(
         folder / "mine.csv",
-        [Row(CELL, "lo", key, values[key], 0.01, 500, study="mine") for key in values],
+        [Row(CELL, "lo", key, *values[key], 500, study="mine") for key in values],
     )
     spec = {"tables": {"mine": config.tables["mine"].model_dump()}, "notes": notes or {}, "seed": 1}
     spec |= {"missing": {}, "studies": Plan(config).recipe(["mine", "dgp1"])}
@@ -48,6 +51,17 @@ def noted(folder, published, ours, notes=None, threads=1):
 )
 def test_the_note_follows_from_the_fresh_draws(tmp_path, published, ours, words):
     assert words in noted(tmp_path, published, ours)
+
+
+def test_fresh_draws_that_hit_a_rate_of_one_exactly_explain_it():
+    record = {"id": "it", "value": "1", "half_ulp": "0.0005", "replications": "1000"}
+    first, second = (compare(record, Row(CELL, "si", "power", rate, 0, 100)) for rate in (0.98, 1))
+    assert (first.verdict, second.random) == ("differs", False)
+    assert "went away" in causes.explained(replace(first, note=UNEXPLAINED), second, 1000).note
+
+
+def test_a_simulated_number_without_an_error_is_drawn_again(tmp_path):
+    assert "2,000 fresh draws" in noted(tmp_path, 0.3, 0, metric="rmse", mcse=0)
 
 
 def test_a_typed_cause_stays_and_cores_change_nothing(tmp_path):
