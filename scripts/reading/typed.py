@@ -145,6 +145,8 @@ def load_readstat(
             raise EOFError("its last record is not whole")
         stream.seek(0)
         header = load(stream, metadataonly=True)[1].column_names
+        if None in header:
+            raise ValueError("a column has no name")
         positions = locate_all(wanted, header, name)
         stream.seek(0)
         frame, facts = load(stream, usecols=[header[i] for i in positions])

@@ -145,6 +145,13 @@ def test_spss_value_labels_and_declared_missing_values(tmp_path):
     assert_array_equal(sheet.numbers("y"), [5, np.nan, np.nan])
 
 
+def test_an_spss_column_that_lost_its_name(tmp_path):
+    pyreadstat.write_sav(pd.DataFrame({"LOST": [1], "y": [5]}), path := tmp_path / "t.sav")
+    path.write_bytes(path.read_bytes().replace(b"LOST", b"\0" * 4))
+    with pytest.raises(InputError, match="a column has no name"):
+        read(path, ["y"])
+
+
 def test_a_workbook_that_counts_from_1904(tmp_path):
     book, date = openpyxl.Workbook(), pd.Timestamp("2026-03-14")
     book.epoch = CALENDAR_MAC_1904
