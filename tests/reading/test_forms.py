@@ -147,7 +147,7 @@ def test_spss_value_labels_and_declared_missing_values(tmp_path):
 
 def test_an_spss_column_that_lost_its_name(tmp_path):
     pyreadstat.write_sav(pd.DataFrame({"LOST": [1], "y": [5]}), path := tmp_path / "t.sav")
-    path.write_bytes(path.read_bytes().replace(b"LOST", b"\0" * 4))
+    path.write_bytes(path.read_bytes().replace(b"=LOST", b"=    "))
     with pytest.raises(InputError, match="a column has no name"):
         read(path, ["y"])
 
