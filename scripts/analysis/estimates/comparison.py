@@ -1,9 +1,11 @@
 """One comparison: every row, the primary one, and what could overturn it."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ...common.errors import TooEarly
 from ...lib.estimate import Array, EstimationError, divide, p_value
@@ -19,7 +21,7 @@ from ..sample.periods import periods
 from . import effect, primary
 from .indexed import Indexed, borderline, indexed, no_variation
 
-BINS, MOST_CELLS = 10, 10**6
+BINS, MOST_CELLS, MANY_ROWS = 10, 10**6, 200_000
 
 
 def fit_staged(pair: Pair, design: Design, outcome: str, record: Array | None = None) -> Staged:
@@ -40,7 +42,10 @@ def compare(
 ) -> Comparison:
     """`shared` are the warnings about the whole sample."""
     design = Design.of(pair)
-    with ThreadPoolExecutor(1) as pool:  # The two passes share nothing, and NumPy lets both run.
+    # The two passes share nothing, and NumPy lets both run. BLAS's own threads would spin against
+    # them, but finding BLAS takes longer than a small analysis.
+    one_each = threadpool_limits(1, "blas") if len(pair.rows) > MANY_ROWS else nullcontext()
+    with one_each, ThreadPoolExecutor(1) as pool:
         paper = pool.submit(_paper_rows, pair, design, options, proxy_weights)
         enrollment, by_index = pool.submit(periods, pair), pool.submit(_by_index, pair, design)
         fitted = fit_staged(pair, design, options.outcome)
