@@ -1,10 +1,10 @@
 """Read a table as it was saved: the clean file's values, or an error that says why not."""
 
-from .dates import is_day_number, parse_date, when
 from .dialect import Dialect
-from .labels import match_label
-from .sheet import Sheet
-from .sources import name_of, read, read_pieces
+from .files.sources import name_of, read, read_pieces
+from .values.dates import is_day_number, parse_date, when
+from .values.labels import match_label
+from .values.sheet import Sheet
 
 __all__ = [
     "Dialect",

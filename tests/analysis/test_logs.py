@@ -13,7 +13,7 @@ from exports import codes, command
 from logs import DAY, LOGGED, START, TABLED, day, draw, tabled
 
 from scripts import Analysis, InputError, analyze
-from scripts.reading import engines, totals
+from scripts.reading.logs import engines, totals
 
 REVIEW = day(20)
 DATABASE = duckdb.connect()  # A user's own connection.

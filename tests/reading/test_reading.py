@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from scripts.common.errors import InputError
-from scripts.reading import Dialect, delimited, match_label, parse_date, read, read_pieces
+from scripts.reading import Dialect, match_label, parse_date, read, read_pieces
+from scripts.reading.files import delimited
 
 CLEAN = "arm,y\nbé,1234.5\na,\na,-0.25\n"
 FRAME = pd.DataFrame({"arm": ["bé", "a", "a"], "y": [1234.5, np.nan, -0.25]})

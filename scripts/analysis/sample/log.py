@@ -14,7 +14,7 @@ from ...reading import Dialect, name_of
 from ..options import SECONDS, UNVALUED, Timed, seconds
 
 if TYPE_CHECKING:
-    from ...reading.totals import Totals
+    from ...reading.logs.totals import Totals
 
 BEFORE = "events before enrollment"
 STEPS, MOST_CHECKPOINTS = 8, 60
@@ -38,8 +38,8 @@ class Log:
         enrolled: Array,
         review: np.datetime64 | None,
     ) -> "Log":
-        from ...reading.engines import opened  # DuckDB is slow to import.
-        from ...reading.totals import totals
+        from ...reading.logs.engines import opened  # DuckDB is slow to import.
+        from ...reading.logs.totals import totals
 
         window, aggregate = seconds(options.window, "--window"), options.aggregate or "sum"
         ages = checkpoints(options.checkpoints, window)

@@ -10,9 +10,9 @@ from ....lib.staged import as_estimate, staged
 from ....lib.stages import Stages
 from ....lib.streams import generator, stream_key
 from ....reading import Dialect, read
-from ....reading.dates import DAY
-from ....reading.engines import opened
-from ....reading.totals import totals
+from ....reading.logs.engines import opened
+from ....reading.logs.totals import totals
+from ....reading.values.dates import DAY
 from ...records.job import Job
 from ...records.scenario import scaled
 from ...records.summary import Row

@@ -19,8 +19,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from ..common.errors import InputError, listing
-from ..common.parts import MOST_PARTS, is_part
+from ...common.errors import InputError, listing
+from ...common.parts import MOST_PARTS, is_part
 from .decoding import LONGEST_LINE, endless
 
 # Tables pack about tenfold. Beyond its first megabytes, nothing may unpack to more than this.

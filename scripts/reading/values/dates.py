@@ -11,10 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ..common.errors import InputError
-from .dialect import DATE_ORDERS, Dialect
-from .numbers import standard
-from .table import (
+from ...common.errors import InputError
+from ..dialect import DATE_ORDERS, Dialect
+from ..table import (
     MAYBE_NAMES,
     NEVER_NAMES,
     CellError,
@@ -27,6 +26,7 @@ from .table import (
     refuse,
     trimmed,
 )
+from .numbers import standard
 from .zones import in_utc
 
 Dates = NDArray[np.datetime64]

@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
-from ..common.errors import InputError
-from .dialect import Dialect
-from .names import HEAD_ROWS, count_named
+from ...common.errors import InputError
+from ..dialect import Dialect
+from ..names import HEAD_ROWS, count_named
 
 ALIGNED = "  "  # Any run of spaces and tabs separates, as in a printed table.
 SEPARATORS = (",", ";", "\t", "|", " ", ALIGNED)

@@ -11,11 +11,11 @@ from typing import Any, BinaryIO
 import numpy as np
 import pyarrow as pa
 
-from ..common.errors import InputError
-from .dialect import Dialect
+from ...common.errors import InputError
+from ..dialect import Dialect
+from ..names import HEAD_ROWS, count_named, fold, locate_all
+from ..table import Table, spell, without_headers
 from .layout import FOOTER
-from .names import HEAD_ROWS, count_named, fold, locate_all
-from .table import Table, spell, without_headers
 from .typed import damage_reported
 
 

@@ -19,11 +19,11 @@ import narwhals as nw
 import pyarrow as pa
 from pyarrow import parquet
 
-from ..common.errors import InputError
-from ..common.parts import parts_of
-from .dialect import Dialect
-from .names import locate
-from .sources import name_of, read_pieces
+from ...common.errors import InputError
+from ...common.parts import parts_of
+from ..dialect import Dialect
+from ..names import locate
+from ..files.sources import name_of, read_pieces
 
 ROLES = ("id", "time", "value")
 PIECE_ROWS = 2**21

@@ -9,9 +9,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..common.errors import InputError
-from .names import locate_all
-from .table import Column, Table, spell
+from ...common.errors import InputError
+from ..names import locate_all
+from ..table import Column, Table, spell
 
 
 def load_frame(frame: Any, wanted: Sequence[str], name: str) -> Table:

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from ..common.errors import InputError
+from ...common.errors import InputError
 
 WESTERN = "cp1252"
 LONGEST_LINE = 1 << 24

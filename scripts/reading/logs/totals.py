@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..common.errors import InputError
-from ..lib.estimate import Array
-from .dates import DAY
+from ...common.errors import InputError
+from ...lib.estimate import Array
+from ..values.dates import DAY
 from .engines import Events
-from .table import distinct
+from ..table import distinct
 
 SAMPLED_EVENTS = 2_000_000  # In a longer log, repeats are sought among a part of the units.
 FIRST_ROWS = 100_000

@@ -16,8 +16,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from .names import fold
-from .table import (
+from ..names import fold
+from ..table import (
     BOOLEANS,
     MAYBE_NAMES,
     NEVER_NAMES,

@@ -10,16 +10,16 @@ from typing import Any, BinaryIO
 
 import pyarrow as pa
 
-from ..common.errors import InputError, listing
-from ..common.parts import keys_of, parts_of
+from ...common.errors import InputError, listing
+from ...common.parts import keys_of, parts_of
+from ..dialect import Dialect
+from ..names import fold, locate, locate_all
+from ..table import PART, Table, in_sizes, joined
+from ..values.sheet import Sheet
 from . import packing
 from .delimited import load_text
-from .dialect import Dialect
 from .frames import load_frame
-from .names import fold, locate, locate_all
 from .records import is_json, load_json
-from .sheet import Sheet
-from .table import PART, Table, in_sizes, joined
 from .typed import load_arrow, load_orc, load_parquet, load_readstat, load_stata
 from .workbook import load_workbook
 

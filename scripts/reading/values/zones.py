@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from .table import Texts, distinct
+from ..table import Texts, distinct
 
 # Hours east. IST and AST are left out, since each names several zones.
 HOURS = {

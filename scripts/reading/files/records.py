@@ -10,11 +10,11 @@ from typing import Any, BinaryIO, TextIO
 import numpy as np
 import pyarrow as pa
 
-from ..common.errors import InputError
+from ...common.errors import InputError
+from ..dialect import Dialect
+from ..names import fold, locate
+from ..table import Table
 from .decoding import LONGEST_LINE, declared_encoding
-from .dialect import Dialect
-from .names import fold, locate
-from .table import Table
 
 BLOCK_CHARACTERS, BATCH_ROWS = 1 << 22, 1 << 15
 MOST_KEYS = 100_000

@@ -13,12 +13,12 @@ import pyarrow.compute as pc
 import pyarrow.csv
 from numpy.typing import NDArray
 
-from ..common.errors import InputError
+from ...common.errors import InputError
+from ..dialect import Dialect
+from ..names import locate_all
+from ..table import Table, Texts, flags, joined, plain, trimmed, without_headers
 from .decoding import LONGEST_LINE, WESTERN, declared_encoding, endless, western_note
-from .dialect import Dialect
 from .layout import ALIGNED, FOOTER, SAMPLE_LINES, Layout, detect, is_blank, split
-from .names import locate_all
-from .table import Table, Texts, flags, joined, plain, trimmed, without_headers
 
 BLOCK_CHARACTERS = 1 << 22
 Block = tuple[list[Texts], NDArray[np.int64], int]  # Columns, their rows, and the last line read.

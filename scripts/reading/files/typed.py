@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..common.errors import InputError
+from ...common.errors import InputError
+from ..names import locate_all
+from ..table import Column, Table
 from .frames import load_frame, of_arrow, of_series
-from .names import locate_all
-from .table import Column, Table
 
 BATCH_ROWS = 1 << 16
 

@@ -10,13 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ..common.errors import InputError
-from .dates import Dates, parse_date, parse_dates
-from .dialect import Dialect
-from .labels import parse_labels, refuse_inexact
-from .names import locate
-from .numbers import marks_shown, mostly_numbers, parse_numbers
-from .table import (
+from ...common.errors import InputError
+from ..dialect import Dialect
+from ..names import locate
+from ..table import (
     NEVER_NAMES,
     PART,
     CellError,
@@ -29,6 +26,9 @@ from .table import (
     refuse,
     trimmed,
 )
+from .dates import Dates, parse_date, parse_dates
+from .labels import parse_labels, refuse_inexact
+from .numbers import marks_shown, mostly_numbers, parse_numbers
 
 
 class Sheet:

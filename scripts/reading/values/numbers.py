@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from .table import (
+from ..table import (
     BOOLEANS,
     MAYBE_NAMES,
     NEVER_NAMES,

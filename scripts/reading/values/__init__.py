@@ -1,0 +1,1 @@
+"""Cells into types: numbers, labels, ids and dates."""
