@@ -11,6 +11,7 @@ from typing import Any
 
 from .analysis.options import (
     LISTS,
+    REPEATED,
     BacktestOptions,
     Common,
     MonitorOptions,
@@ -101,6 +102,8 @@ def add_options(command: argparse.ArgumentParser, model: type[Common]) -> None:
         kind: dict[str, Any] = {"metavar": field.title, "required": required}
         if name in LISTS:
             kind["action"] = Extend
+        elif name in REPEATED:
+            kind["action"] = "append"
         usual = f" (default: {field.default})" if field.default and not field.is_required() else ""
         command.add_argument(
             flag(name),

@@ -17,6 +17,7 @@ from pydantic import (
     model_validator,
 )
 
+from ..common.conditions import Condition, parse_condition
 from ..common.errors import InputError
 from ..common.parts import parts_of
 
@@ -28,6 +29,13 @@ def _names(value: object) -> object:
         value = [value]
     if isinstance(value, list | tuple):
         return [str(name) for name in value]
+    return [] if value is None else value
+
+
+def _texts(value: object) -> object:
+    """One text stands for a list of one. It is not split, since it may hold commas."""
+    if isinstance(value, str):
+        return [value]
     return [] if value is None else value
 
 
@@ -64,6 +72,7 @@ def _learner_name(value: Any) -> Any:
 Learner = Annotated[Any, BeforeValidator(_learner), PlainSerializer(_learner_name)]
 Source = Annotated[Any, PlainSerializer(_source_name, when_used="unless-none")]
 Names = Annotated[list[str], BeforeValidator(_names)]
+Texts = Annotated[list[str], BeforeValidator(_texts)]
 Text = Annotated[str | None, BeforeValidator(_text)]
 Primary = Literal[
     "staged", "ppi", "ppi_binary", "lo", "aipw", "ppi_cuped", "si", "hybrid", "cp", "bounded"
@@ -78,7 +87,10 @@ LISTS = {
     "known_after",
     "checkpoints",
     "looks",
+    "accept",
+    "daily",
 }
+REPEATED = {"where", "events_where"}  # Each use is one entry, whatever commas it holds.
 SECONDS = {"h": 3600, "d": 86_400, "w": 604_800}
 # The outcome's name where a log's rows are counted, and no column of values is named.
 UNVALUED = {"count": "events", "any": "any event"}
@@ -120,6 +132,8 @@ class Common(BaseModel):
     strata: Names = option([], "A,B", "columns within which units were randomised, at any share")
     cluster: str | None = option(None, "COL", "units with the same value are not independent")
     cap: Text = option(None, "X|99.9%", "cap the outcome at a value, or at a quantile of all arms")
+    floor: Text = option(None, "X|0.1%", "the same from below")
+    where: Texts = option([], "COL=A,B", "keep these rows; also != < <= > >=; may be repeated")
     empty: Literal["zero", "unknown"] | None = option(
         None, "zero|unknown", "what an empty outcome means"
     )
@@ -148,6 +162,10 @@ class Common(BaseModel):
         return self
 
     @property
+    def conditions(self) -> list[Condition]:
+        return [parse_condition(text, "--where") for text in self.where]
+
+    @property
     def has_log(self) -> bool:
         return getattr(self, "events", None) is not None
 
@@ -171,6 +189,18 @@ class Timed(Common):
     aggregate: Literal["sum", "count", "any"] | None = option(
         None, "sum|count|any", "how events become the outcome (default: sum)"
     )
+    events_where: Texts = option([], "COL=A,B", "keep these events, as --where keeps units")
+    events_unit: str | None = option(None, "COL", "the log's name for the id, if it is another")
+    event_id: str | None = option(None, "COL", "events with the same id count once")
+    first_exposure: bool = option(False, "", "keep each unit's earliest row, of one per exposure")
+    zone: str | None = option(None, "ZONE", "the zone of times that carry none, as Europe/Paris")
+    events_zone: str | None = option(None, "ZONE", "the same for the log (default: --zone)")
+    after: str | None = option(None, "7d", "only events from this age on make the outcome")
+    per: str | None = option(None, "COL|events", "divide the outcome's total by this one's")
+    better: Literal["higher", "lower"] | None = option(
+        None, "higher|lower", "the direction that is a gain (default: higher)"
+    )
+    accept: Names = option([], "CODE", "a grave warning that you have looked into")
     checkpoints: Text = option(None, "1d,7d", "the ages at which running totals are taken")
     primary: Primary | None = option(
         None, "METHOD", "fix the row to decide on, such as staged or ppi"
@@ -195,6 +225,10 @@ class Timed(Common):
         elif self.time or self.aggregate or self.checkpoints:
             raise ValueError("--time, --aggregate and --checkpoints describe a log. Give --events.")
         return self
+
+    @property
+    def event_conditions(self) -> list[Condition]:
+        return [parse_condition(text, "--events-where") for text in self.events_where]
 
     def require(self, what: str, *names: str) -> None:
         if lacking := [flag(name) for name in names if getattr(self, name) is None]:

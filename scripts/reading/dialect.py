@@ -21,6 +21,7 @@ class Dialect:
     sheet: str | int | None = None
     date_order: str | None = None
     missing: Sequence[str] | None = None  # Codes for an unknown number or date.
+    zone: str | None = None  # The IANA zone of times that carry none.
 
     def __post_init__(self) -> None:
         sep = self.separator
