@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..common.errors import InputError
+from .values.zones import zone_named
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -33,6 +34,8 @@ class Dialect:
             raise InputError(f"--header-row must be at least 1, not {self.header_row}.")
         if self.date_order not in (None, *DATE_ORDERS):
             raise InputError(f"--date-order must be dmy, mdy or ymd, not {self.date_order!r}.")
+        if self.zone is not None:
+            zone_named(self.zone)
         try:
             io.TextIOWrapper(io.BytesIO(), self.encoding)
         except LookupError:

@@ -2,7 +2,8 @@
 
 import difflib
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from ..common.errors import InputError
 
@@ -10,9 +11,10 @@ HEAD_ROWS = 100  # How far down a header is looked for.
 
 
 class NoColumn(InputError):
-    def __init__(self, message: str, header: Sequence[str] = ()) -> None:
+    def __init__(self, message: str, header: Sequence[str] = (), name: str = "") -> None:
         super().__init__(message)
         self.header = header
+        self.name = name
 
 
 def rejoined(pieces: Sequence[str], known: Sequence[str]) -> list[str]:
@@ -32,11 +34,6 @@ def fold(name: str) -> str:
     return " ".join(visible.casefold().split())
 
 
-def count_named(cells: Sequence[str], wanted: Sequence[str]) -> int:
-    """How many of the wanted names a row holds."""
-    return len({fold(cell) for cell in cells} & {fold(name) for name in wanted})
-
-
 def locate(name: str, header: Sequence[str], source: str, advice: str = "") -> int:
     """The position of a column. An exact match wins over one that ignores case and spaces."""
     found = [i for i, cell in enumerate(header) if cell == name]
@@ -54,11 +51,50 @@ def locate(name: str, header: Sequence[str], source: str, advice: str = "") -> i
     if not difflib.get_close_matches(fold(name), spellings):
         shown = ", ".join(repr(cell[:40]) for cell in header[:12]) or "none"
         message += f" Its columns: {shown}{', ...' * (len(header) > 12)}.{advice}"
-    raise NoColumn(message, header)
+    raise NoColumn(message, header, name)
 
 
-def locate_all(
-    wanted: Sequence[str], header: Sequence[str], source: str, advice: str = ""
-) -> list[int]:
-    """The positions of the wanted columns, each once."""
-    return sorted({locate(name, header, source, advice) for name in wanted})
+def locate_field(
+    name: str, header: Sequence[str], source: str, advice: str = ""
+) -> tuple[int, str]:
+    """The position of a column, and the dotted path to a field in it, which is mostly empty.
+
+    The longest start of the name that is a column's counts.
+    """
+    known = set(map(fold, header))
+    column = next((start for start in _starts(name) if fold(start) in known), name)
+    return locate(column, header, source, advice), name[len(column) + 1 :]
+
+
+def no_field(name: str, source: str) -> NoColumn:
+    return NoColumn(
+        f"There is no column {name!r} in {source}, and no row has such a field. Check its "
+        "spelling and its capitals.",
+        name=name,
+    )
+
+
+def _starts(name: str) -> list[str]:
+    """The name, and each part of it that ends before a dot, the longest first."""
+    dots = [at for at, letter in enumerate(name[:-1]) if letter == "." and at]
+    return [name, *(name[:at] for at in reversed(dots))]
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The columns to load: those that are named, and any whose name passes `notable`."""
+
+    names: Sequence[str]
+    notable: Callable[[str], bool] | None = None
+
+    def count_in(self, cells: Sequence[str]) -> int:
+        """How many of the names a row holds."""
+        known = set(map(fold, cells))
+        names = set(map(fold, self.names))
+        return sum(not known.isdisjoint(_starts(name)) for name in names)
+
+    def positions(self, header: Sequence[str], source: str, advice: str = "") -> list[int]:
+        """The positions of the columns, each once."""
+        named = {locate_field(name, header, source, advice)[0] for name in self.names}
+        notable = {at for at, name in enumerate(header) if self.notable and self.notable(name)}
+        return sorted(named | notable)

@@ -1,5 +1,6 @@
 """What every format is loaded into, before any cell is interpreted."""
 
+import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -53,15 +54,21 @@ class Table:
     keys: Sequence[str] | None = None  # Those that JSON records have had so far.
     days_late: int = 0  # How long after Excel's usual day zero a workbook starts its count.
 
-    def __getitem__(self, part: slice) -> "Table":
+    def __getitem__(self, part: slice | NDArray[np.bool_]) -> "Table":
         rows = self.numbered[part]
-        columns = {i: column[part] for i, column in self.columns.items()}
-        words = {i: column[part] for i, column in self.value_labels.items()}
+        columns = {i: part_of(column, part) for i, column in self.columns.items()}
+        words = {i: part_of(column, part) for i, column in self.value_labels.items()}
         return replace(self, columns=columns, size=len(rows), rows=rows, value_labels=words)
 
     @property
     def numbered(self) -> NDArray[np.int64]:
         return np.arange(1, self.size + 1) if self.rows is None else self.rows
+
+
+def part_of(column: Column, part: slice | NDArray[np.bool_]) -> Column:
+    if isinstance(part, slice) or isinstance(column, np.ndarray):
+        return column[part]
+    return column.filter(part)
 
 
 def joined(tables: Sequence[Table]) -> Table:
@@ -144,6 +151,8 @@ def spell(cell: object) -> str | None:
         # 1234e-3 means the same under either decimal mark, which 1.234 does not.
         sign, digits, exponent = Decimal(str(cell)).as_tuple()
         return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
+    if isinstance(cell, dict):
+        return json.dumps(cell, default=str)
     return None if cell is None else str(cell)
 
 

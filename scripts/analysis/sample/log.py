@@ -38,14 +38,14 @@ class Log:
         enrolled: Array,
         review: np.datetime64 | None,
     ) -> "Log":
-        from ...reading.logs.engines import opened  # DuckDB is slow to import.
+        from ...reading.logs.engines import Request, opened  # DuckDB is slow to import.
         from ...reading.logs.totals import totals
 
         window, aggregate = seconds(options.window, "--window"), options.aggregate or "sum"
         ages = checkpoints(options.checkpoints, window)
-        names = [str(options.unit), str(options.time)]
+        numbers = {}
         if aggregate != "count" and options.outcome != UNVALUED.get(aggregate):
-            names.append(options.outcome)
+            numbers["value"] = options.outcome
         codes = []
         for code in options.missing:
             with suppress(ValueError):
@@ -53,7 +53,8 @@ class Log:
         starts = np.where(np.isnat(enrolled), 0, enrolled.view(np.int64))
         until = None if review is None else int(review.astype(np.int64))
         dialect = replace(dialect, header_row=None, sheet=None)  # Those are the units' own.
-        with opened(options.events, names, dialect) as events:
+        request = Request(unit=str(options.unit), time=str(options.time), numbers=numbers)
+        with opened(options.events, request, dialect) as events:
             found = totals(events, ids, starts, [*ages, window], until, aggregate, codes)
         if found.counts["unknown_id"] == found.counts["rows"] > 0:
             raise InputError(

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from itertools import chain, islice
 from typing import BinaryIO, TextIO
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ...common.errors import InputError
 from ..dialect import Dialect
-from ..names import locate_all
+from ..names import Wanted
 from ..table import Table, Texts, flags, joined, plain, trimmed, without_headers
 from .decoding import LONGEST_LINE, WESTERN, declared_encoding, endless, western_note
 from .layout import ALIGNED, FOOTER, SAMPLE_LINES, Layout, detect, is_blank, split
@@ -25,7 +25,7 @@ Block = tuple[list[Texts], NDArray[np.int64], int]  # Columns, their rows, and t
 
 
 def load_text(
-    stream: BinaryIO, wanted: Sequence[str], dialect: Dialect, name: str, whole: bool
+    stream: BinaryIO, wanted: Wanted, dialect: Dialect, name: str, whole: bool
 ) -> Iterator[Table]:
     """Only a file that is read `whole` can start over in another encoding."""
     known = declared_encoding(stream.read(512))
@@ -50,7 +50,7 @@ def load_text(
 
 
 def _load(
-    stream: BinaryIO, encoding: str, errors: str, wanted: Sequence[str], dialect: Dialect, name: str
+    stream: BinaryIO, encoding: str, errors: str, wanted: Wanted, dialect: Dialect, name: str
 ) -> Iterator[Table]:
     stream.seek(0)
     text = io.TextIOWrapper(stream, encoding, errors)
@@ -67,7 +67,7 @@ def _load(
             raise InputError(f"{name} is not text. Save it as CSV, or give its --encoding.")
         layout = detect(head, wanted, dialect, name)
         advice = " If that is not the header, give --header-row, --sep or --encoding."
-        positions = locate_all(wanted, layout.header, name, advice)
+        positions = wanted.positions(layout.header, name, advice)
         line, na_is_empty = layout.lines, layout.quoted
         for block in _blocks("".join(head[line:]) or "\n", text, name):
             na_is_empty = na_is_empty and '"NA"' not in block

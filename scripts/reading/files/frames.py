@@ -1,6 +1,5 @@
 """Data frames of any library, and Arrow's columns in the few types that the parsers know."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -10,11 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...common.errors import InputError
-from ..names import locate_all
+from ..names import Wanted
 from ..table import Column, Table, spell
 
 
-def load_frame(frame: Any, wanted: Sequence[str], name: str) -> Table:
+def load_frame(frame: Any, wanted: Wanted, name: str) -> Table:
     """Of a lazy frame, only the wanted columns are computed."""
     if isinstance(frame, pd.DataFrame):
         return _load_pandas(frame, wanted, name)
@@ -26,7 +25,7 @@ def load_frame(frame: Any, wanted: Sequence[str], name: str) -> Table:
     if not isinstance(wrapped, nw.DataFrame | nw.LazyFrame):
         raise InputError(f"Give a data frame or a file's path, not {type(frame).__name__}.")
     header = wrapped.collect_schema().names()
-    positions = locate_all(wanted, header, name)
+    positions = wanted.positions(header, name)
     if wrapped.implementation.is_duckdb():  # It would take a dot in a name for a table's.
         table = frame.project(", ".join(f"#{i + 1}" for i in positions)).to_arrow_table()
     elif wrapped.implementation.is_spark_like():  # So would Spark.
@@ -38,7 +37,7 @@ def load_frame(frame: Any, wanted: Sequence[str], name: str) -> Table:
     )
 
 
-def _load_pandas(frame: pd.DataFrame, wanted: Sequence[str], name: str) -> Table:
+def _load_pandas(frame: pd.DataFrame, wanted: Wanted, name: str) -> Table:
     """A named index counts as a column."""
     header = [str(column) for column in frame.columns]
     levels = [level for level in frame.index.names if level is not None and level not in header]
@@ -48,7 +47,7 @@ def _load_pandas(frame: pd.DataFrame, wanted: Sequence[str], name: str) -> Table
         i: of_series(
             frame.iloc[:, i] if i < width else frame.index.get_level_values(levels[i - width])
         )
-        for i in locate_all(wanted, header, name)
+        for i in wanted.positions(header, name)
     }
     return Table(header, columns, len(frame))
 

@@ -3,14 +3,14 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
 from ...common.errors import InputError
 from ..dialect import Dialect
-from ..names import HEAD_ROWS, count_named
+from ..names import HEAD_ROWS, Wanted
 
 ALIGNED = "  "  # Any run of spaces and tabs separates, as in a printed table.
 SEPARATORS = (",", ";", "\t", "|", " ", ALIGNED)
@@ -55,7 +55,7 @@ def _is_row(cells: list[str], separator: str) -> bool:
     return not is_blank(cells) and not FOOTER.fullmatch(separator[0].join(cells))
 
 
-def detect(head: list[str], wanted: Sequence[str], dialect: Dialect, name: str) -> Layout:
+def detect(head: list[str], wanted: Wanted, dialect: Dialect, name: str) -> Layout:
     """Choose the row and the separator that give the most wanted names over even rows."""
     separator = dialect.separator
     if head and (declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', head[0], re.IGNORECASE)):
@@ -76,7 +76,7 @@ def detect(head: list[str], wanted: Sequence[str], dialect: Dialect, name: str) 
                 continue
             widths = Counter(len(rows[i]) for i in range(top + 1, top + 20) if i in rows)
             fit = max(widths[len(cells)], widths[len(cells) + 1]) / max(widths.total(), 1)
-            named = count_named(cells, wanted)
+            named = wanted.count_in(cells)
             words = sum(bool(re.search(r"[^\W\d]", cell)) for cell in cells)
             even = fit > 0.5 and len(cells) > 1
             if headed and any(cell.isdigit() for cell in cells):

@@ -13,7 +13,7 @@ import pyarrow as pa
 from ...common.errors import InputError, listing
 from ...common.parts import keys_of, parts_of
 from ..dialect import Dialect
-from ..names import fold, locate, locate_all
+from ..names import Wanted, fold, locate, no_field
 from ..table import PART, Table, in_sizes, joined
 from ..values.sheet import Sheet
 from . import packing
@@ -62,21 +62,40 @@ def name_of(data: Any) -> str:
     return "standard input" if str(data) == "-" else Path(data).name or str(data)
 
 
-def read(data: Any, wanted: Sequence[str], dialect: Dialect = Dialect()) -> Sheet:  # noqa: B008 (frozen)
-    """Load the wanted columns of a data frame or of local files."""
-    table = joined(list(_tables(data, wanted, dialect, whole=True)))
+def read(
+    data: Any,
+    wanted: Sequence[str],
+    dialect: Dialect = Dialect(),  # noqa: B008 (frozen)
+    notable: Callable[[str], bool] | None = None,
+) -> Sheet:
+    """The wanted columns of a data frame or of local files, and any whose name passes `notable`."""
+    table = joined(list(_tables(data, Wanted(wanted, notable), dialect, whole=True)))
     if not table.size:
         raise InputError(f"There are no rows under the header of {name_of(data)}. Export it again.")
-    return Sheet(name_of(data), table, dialect)
+    sheet = Sheet(name_of(data), table, dialect, notable)
+    for name in filter(sheet.lacks_field, wanted):
+        raise no_field(name, sheet.name)
+    return sheet
 
 
-def read_pieces(data: Any, wanted: Sequence[str], dialect: Dialect, rows: int) -> Iterator[Sheet]:
+def read_pieces(
+    data: Any,
+    wanted: Sequence[str],
+    dialect: Dialect,
+    rows: int,
+    notable: Callable[[str], bool] | None = None,
+) -> Iterator[Sheet]:
     """The same, `rows` at a time. Text and columnar files may so be larger than memory."""
-    for table in in_sizes(_tables(data, wanted, dialect, whole=False), rows):
-        yield Sheet(name_of(data), table, dialect)
+    lacking = None
+    for table in in_sizes(_tables(data, Wanted(wanted, notable), dialect, whole=False), rows):
+        sheet = Sheet(name_of(data), table, dialect, notable)
+        lacking = list(filter(sheet.lacks_field, wanted if lacking is None else lacking))
+        yield sheet
+    if lacking:
+        raise no_field(lacking[0], name_of(data))
 
 
-def _tables(data: Any, wanted: Sequence[str], dialect: Dialect, whole: bool) -> Iterator[Table]:
+def _tables(data: Any, wanted: Wanted, dialect: Dialect, whole: bool) -> Iterator[Table]:
     if not isinstance(data, str | PathLike):
         yield load_frame(data, wanted, name_of(data))
         return
@@ -88,13 +107,15 @@ def _tables(data: Any, wanted: Sequence[str], dialect: Dialect, whole: bool) -> 
     for table in _parts(opened, parts, wanted, dialect, whole):
         keys |= dict.fromkeys(table.header if table.keys is None else table.keys)
         yield table
-    locate_all(wanted, list(keys), name_of(data))  # A key of JSON may be in any record.
+    if table.keys is not None:  # A key of JSON may be in any record.
+        for name in wanted.names:
+            locate(name, list(keys), name_of(data))
 
 
 def _parts(
     openers: dict[Path, Any],
     folders: dict[Path, dict[str, str]],
-    wanted: Sequence[str],
+    wanted: Wanted,
     dialect: Dialect,
     whole: bool,
     depth: int = 0,
@@ -109,10 +130,10 @@ def _parts(
     files, first = list(map(str, openers)) if len(openers) > 1 else [], None
     for number, (path, opener) in enumerate(openers.items()):
         name, keys = str(path) if files else name_of(path), folders[path]
-        own = [one for one in wanted if fold(one) not in map(fold, keys)]
+        own = _beside_keys(wanted, keys)
         with opener() as stream:
             for table in _load(stream, own, dialect, name, whole, depth):
-                table = _with_keys(table, keys, wanted, name) if keys else table
+                table = _with_keys(table, keys) if keys else table
                 if files:
                     first = first or table
                     table = _aligned(table, first.header, name, files[0])
@@ -120,14 +141,26 @@ def _parts(
                 yield table
 
 
-def _with_keys(table: Table, keys: dict[str, str], wanted: Sequence[str], name: str) -> Table:
-    header = [*table.header, *(key for key in keys if key not in table.header)]
+def _beside_keys(wanted: Wanted, keys: dict[str, str]) -> Wanted:
+    """A column that a folder's key can give is loaded only if the file has it too."""
+    given = set(map(fold, keys)).intersection(map(fold, wanted.names))
+
+    def optional(name: str) -> bool:
+        return fold(name) in given or bool(wanted.notable and wanted.notable(name))
+
+    return Wanted([name for name in wanted.names if fold(name) not in given], optional)
+
+
+def _with_keys(table: Table, keys: dict[str, str]) -> Table:
+    """The table with a column for each key. A file's own column of that name wins."""
+    stored = set(map(fold, table.header))
+    added = [key for key in keys if fold(key) not in stored]
     columns = {
-        locate(key, header, name): pa.repeat(value, table.size)
-        for key, value in keys.items()
-        if fold(key) in map(fold, wanted)
+        position: pa.repeat(keys[key], table.size)
+        for position, key in enumerate(added, len(table.header))
     }
-    seen = None if table.keys is None else [*table.keys, *keys]
+    seen = None if table.keys is None else [*table.keys, *added]
+    header = [*table.header, *added]
     return replace(table, header=header, columns=table.columns | columns, keys=seen)
 
 
@@ -147,7 +180,7 @@ def _aligned(table: Table, header: Sequence[str], name: str, first: str) -> Tabl
 
 
 def _load(
-    stream: BinaryIO, wanted: Sequence[str], dialect: Dialect, name: str, whole: bool, depth: int
+    stream: BinaryIO, wanted: Wanted, dialect: Dialect, name: str, whole: bool, depth: int
 ) -> Iterator[Table]:
     """The format is told from the content."""
     start = stream.read(512)

@@ -2,7 +2,7 @@
 
 import io
 import struct
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, BinaryIO
 
@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ...common.errors import InputError
-from ..names import locate_all
+from ..names import Wanted
 from ..table import Column, Table
 from .frames import load_frame, of_arrow, of_series
 
@@ -32,16 +32,14 @@ def damage_reported(name: str, kind: str, *errors: type[Exception]) -> Iterator[
         ) from None
 
 
-def load_parquet(
-    stream: BinaryIO, wanted: Sequence[str], name: str, whole: bool
-) -> Iterator[Table]:
+def load_parquet(stream: BinaryIO, wanted: Wanted, name: str, whole: bool) -> Iterator[Table]:
     """Read `whole`, floats go batch by batch into their final arrays, so none exists twice."""
     import pyarrow.parquet as pq
 
     with damage_reported(name, "a parquet file", pa.ArrowException):
         file = pq.ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
         schema, size = file.schema_arrow, file.metadata.num_rows
-        fields = {i: schema.field(i) for i in locate_all(wanted, schema.names, name)}
+        fields = {i: schema.field(i) for i in wanted.positions(schema.names, name)}
         floats = {
             i: np.empty(size, field.type.to_pandas_dtype())
             for i, field in fields.items()
@@ -64,7 +62,7 @@ def load_parquet(
         yield Table(schema.names, floats | others, size)
 
 
-def load_arrow(stream: BinaryIO, wanted: Sequence[str], name: str, whole: bool) -> Iterator[Table]:
+def load_arrow(stream: BinaryIO, wanted: Wanted, name: str, whole: bool) -> Iterator[Table]:
     """Feather, in either version, or a stream of batches."""
     from pyarrow import feather, ipc
 
@@ -77,19 +75,19 @@ def load_arrow(stream: BinaryIO, wanted: Sequence[str], name: str, whole: bool) 
         opener = ipc.open_file if start == b"ARRO" else ipc.open_stream
         header = opener(stream).schema.names
         stream.seek(0)
-        positions = locate_all(wanted, header, name)
+        positions = wanted.positions(header, name)
         batches = file = opener(stream, options=ipc.IpcReadOptions(included_fields=positions))
         if start == b"ARRO":
             batches = map(file.get_batch, range(file.num_record_batches))
         yield from _numbered(header, positions, batches)
 
 
-def load_orc(stream: BinaryIO, wanted: Sequence[str], name: str, whole: bool) -> Iterator[Table]:
+def load_orc(stream: BinaryIO, wanted: Wanted, name: str, whole: bool) -> Iterator[Table]:
     from pyarrow import orc
 
     with damage_reported(name, "an ORC file", pa.ArrowException):
         file = orc.ORCFile(stream)
-        positions = locate_all(wanted, file.schema.names, name)
+        positions = wanted.positions(file.schema.names, name)
         names = [file.schema.names[i] for i in positions]
         stripes = (file.read_stripe(stripe, names) for stripe in range(file.nstripes))
         yield from _numbered(file.schema.names, positions, stripes)
@@ -105,12 +103,12 @@ def _numbered(header: list[str], positions: list[int], batches: Iterable[Any]) -
         start += len(batch)
 
 
-def load_stata(stream: BinaryIO, wanted: Sequence[str], name: str, whole: bool) -> Iterator[Table]:
+def load_stata(stream: BinaryIO, wanted: Wanted, name: str, whole: bool) -> Iterator[Table]:
     """A column with value labels gives its codes as numbers and its words as labels."""
     with damage_reported(name, "a Stata file", struct.error, StopIteration):
         with pd.read_stata(stream, iterator=True) as reader:
             header = list(reader.variable_labels())
-            positions = locate_all(wanted, header, name)
+            positions = wanted.positions(header, name)
             names = [header[i] for i in positions]
             frame = reader.read(columns=names, convert_categoricals=False)
             worded = bool(reader.value_labels())
@@ -128,7 +126,7 @@ def load_stata(stream: BinaryIO, wanted: Sequence[str], name: str, whole: bool) 
 
 
 def load_readstat(
-    kind: str, stream: BinaryIO, wanted: Sequence[str], name: str, whole: bool
+    kind: str, stream: BinaryIO, wanted: Wanted, name: str, whole: bool
 ) -> Iterator[Table]:
     """SPSS and SAS, with value labels as in Stata. Declared missing values are empty."""
     import pyreadstat
@@ -147,7 +145,7 @@ def load_readstat(
         header = load(stream, metadataonly=True)[1].column_names
         if None in header:
             raise ValueError("a column has no name")
-        positions = locate_all(wanted, header, name)
+        positions = wanted.positions(header, name)
         stream.seek(0)
         frame, facts = load(stream, usecols=[header[i] for i in positions])
         table = Table(header, {i: of_series(frame[header[i]]) for i in positions}, len(frame))

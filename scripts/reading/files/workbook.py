@@ -13,13 +13,13 @@ import pyarrow as pa
 
 from ...common.errors import InputError
 from ..dialect import Dialect
-from ..names import HEAD_ROWS, count_named, fold, locate_all
+from ..names import HEAD_ROWS, Wanted, fold
 from ..table import Table, spell, without_headers
 from .layout import FOOTER
 from .typed import damage_reported
 
 
-def load_workbook(stream: BinaryIO, wanted: Sequence[str], dialect: Dialect, name: str) -> Table:
+def load_workbook(stream: BinaryIO, wanted: Wanted, dialect: Dialect, name: str) -> Table:
     import openpyxl
 
     errors = (zipfile.BadZipFile, zlib.error, SyntaxError, TypeError)
@@ -37,14 +37,14 @@ def load_workbook(stream: BinaryIO, wanted: Sequence[str], dialect: Dialect, nam
                 sheet.reset_dimensions()  # Some programs record too few rows.
         sheets = _named(formulas.worksheets, dialect.sheet, name)
         headers = {sheet.title: _header(sheet, wanted, dialect.header_row) for sheet in sheets}
-        found = {title: count_named(header, wanted) for title, (_, header) in headers.items()}
-        complete = [title for title in found if found[title] == count_named(wanted, wanted)]
+        found = {title: wanted.count_in(header) for title, (_, header) in headers.items()}
+        complete = [title for title in found if found[title] == wanted.count_in(wanted.names)]
         if len(complete) > 1:
             raise InputError(f"The sheets {complete} of {name} all have the columns. Give --sheet.")
         title = max(found, key=lambda title: found[title])
         top, header = headers[title]
         advice = " If that is not the header, give --header-row or --sheet."
-        positions = locate_all(wanted, header, f"{name} (sheet {title!r})", advice)
+        positions = wanted.positions(header, f"{name} (sheet {title!r})", advice)
         table = without_headers(_body(values[title], formulas[title], top, header, positions))
         return replace(table, days_late=(values.epoch - datetime(1899, 12, 30)).days)
 
@@ -76,12 +76,12 @@ def _named(sheets: list[Any], choice: str | int | None, name: str) -> list[Any]:
     return chosen
 
 
-def _header(sheet: Any, wanted: Sequence[str], given: int | None) -> tuple[int, list[str]]:
+def _header(sheet: Any, wanted: Wanted, given: int | None) -> tuple[int, list[str]]:
     """The first row with the most wanted names, or failing that with the most words."""
     rows = sheet.iter_rows(min_row=given or 1, max_row=given or HEAD_ROWS, values_only=True)
     _, top, cells = max(
         (
-            ((count_named(_texts(row), wanted), sum(isinstance(c, str) for c in row)), top, row)
+            ((wanted.count_in(_texts(row)), sum(isinstance(c, str) for c in row)), top, row)
             for top, row in enumerate(rows, given or 1)
         ),
         key=lambda candidate: candidate[0],

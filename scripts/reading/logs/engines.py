@@ -1,180 +1,147 @@
-"""An event log as a lazy frame in the engine where it lives: `id`, `time` and `value`.
-
-`time` is in whole seconds since 1970, UTC. Columns are chosen by their position, so that no name
-becomes SQL text of ours.
-"""
+"""An event log as a lazy frame in the engine where it lives. Text goes through our own reader."""
 
 import glob
 import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from itertools import chain
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import Any
 
 import duckdb
 import narwhals as nw
+import numpy as np
 import pyarrow as pa
 from pyarrow import parquet
 
 from ...common.errors import InputError
-from ...common.parts import parts_of
 from ..dialect import Dialect
-from ..names import locate
 from ..files.sources import name_of, read_pieces
+from ..files.warehouses import failures_reported
+from ..names import NoColumn
+from ..values.sheet import Sheet
+from .backends import Backend
+from .backends.in_duckdb import InDuckDB, in_parquet
+from .events import Events, Request, notable_aliases
+from .in_place import NeedsParsing, TypedLog
 
-ROLES = ("id", "time", "value")
+__all__ = ["Events", "Request", "opened"]
+
 PIECE_ROWS = 2**21
 MEMORY = "1500MB"  # Beyond it, DuckDB spills to a temporary folder.
 THREADS = min(os.cpu_count() or 1, 6)  # Each holds a copy of the sums.
 
 
-class Events(NamedTuple):
-    """`send` brings a table of units to the log's engine, which is `ours` or the user's."""
-
-    frame: nw.LazyFrame[Any]
-    send: Callable[[pa.Table], Any]
-    ours: bool = False
-
-
 @contextmanager
-def opened(source: Any, names: Sequence[str], dialect: Dialect) -> Iterator[Events]:
-    """`names` are those of the id, the time and any value. Text goes through our own reader."""
-    with TemporaryDirectory() as folder:
-        settings: dict[str, Any] = {
-            "temp_directory": folder,
+def opened(source: Any, request: Request, dialect: Dialect) -> Iterator[Events]:
+    """The log's events. On leaving, nothing of ours stays behind in the engine."""
+    with failures_reported(f"the events in {name_of(source)}"), ExitStack() as stack:
+        folder = Path(stack.enter_context(TemporaryDirectory()))
+        database = stack.enter_context(_connect(folder))
+        backend = _backend(source, database)
+        if backend:
+            stack.enter_context(closing(backend))
+        try:
+            events = _in_place(backend, source, request, dialect) if backend else None
+            events = events or _parsed(source, request, dialect, database, folder)
+        except NoColumn as error:
+            if error.name != request.unit:
+                raise
+            advice = "If the log has another name for the id, give it as --events-unit."
+            raise NoColumn(f"{error} {advice}", error.header, error.name) from None
+        yield events
+
+
+def _connect(folder: Path) -> duckdb.DuckDBPyConnection:
+    database = duckdb.connect(
+        config={
+            "temp_directory": str(folder),
             "memory_limit": MEMORY,
             "threads": THREADS,
+            "autoinstall_known_extensions": False,
+            "preserve_insertion_order": False,
         }
-        never = {"autoinstall_known_extensions": False, "preserve_insertion_order": False}
-        try:
-            with duckdb.connect(config={**settings, **never}) as database:
-                database.execute("SET enable_progress_bar = false; SET perfect_ht_threshold = 20")
-                yield _in_place(source, names, database) or _duckdb(
-                    _parsed(source, names, dialect, database, Path(folder)),
-                    range(len(names)),
-                    database,
-                )
-        except duckdb.Error as error:
-            cause = str(error).splitlines()[0]
-            raise InputError(f"Cannot read the events in {name_of(source)}: {cause}") from None
+    )
+    return database.execute("SET enable_progress_bar = false; SET perfect_ht_threshold = 20")
 
 
-def _in_place(source: Any, names: Sequence[str], database: Any) -> Events | None:
-    own, native = None, source
+def _backend(source: Any, database: Any) -> Backend | None:
+    """The engine that can query the source. Its library is imported only then."""
     if isinstance(source, str | PathLike):
-        if (native := _parquet(source, database)) is None:
-            return None
-        own = database
-    frame = nw.from_native(native, pass_through=True)
+        return in_parquet(source, database)
+    if isinstance(source, duckdb.DuckDBPyRelation):
+        return InDuckDB(source, source.columns)
+    frame = nw.from_native(source, pass_through=True)
     if not isinstance(frame, nw.LazyFrame):
         return None
-    engine, schema = frame.implementation, frame.collect_schema()
-    positions = [locate(name, schema.names(), name_of(source)) for name in names]
-    _, time, *values = (schema.dtypes()[position] for position in positions)
-    typed = time in (nw.Datetime, nw.Date) and all(
-        value.is_numeric() or value == nw.Boolean for value in values
-    )
-    remote = engine.is_ibis() or engine.is_spark_like()
-    if not typed and remote:
-        raise InputError(
-            f"In {name_of(source)}, --time must be a timestamp or a date, and --outcome a number. "
-            "Cast them where the log lives, so that it need not be fetched."
-        )
-    if typed and engine.is_duckdb():
-        return _duckdb(native, positions, own)
-    if remote:
-        return (_ibis if engine.is_ibis() else _spark)(native, positions)
-    return _polars(native, positions) if typed and engine.is_polars() else None
+    if frame.implementation.is_polars():
+        from .backends.in_polars import InPolars
+
+        return InPolars(source)
+    if frame.implementation.is_ibis():
+        from .backends.in_ibis import InIbis
+
+        return InIbis(source)
+    if frame.implementation.is_spark_like():
+        from .backends.in_spark import InSpark
+
+        return InSpark(source)
+    return None
 
 
-def _parquet(source: str | PathLike[str], database: Any) -> Any:
-    """DuckDB's view of the files, if all are parquet with the same columns."""
+def _in_place(backend: Backend, source: Any, request: Request, dialect: Dialect) -> Events | None:
+    """None if the log is at hand, and some column has to be parsed."""
     try:
-        parts = parts_of(source)
-        shapes = {(parquet.read_schema(path).remove_metadata(), *parts[path]) for path in parts}
-    except (OSError, pa.ArrowException):
+        log = TypedLog(backend, request, dialect, name_of(source))
+        return log.events(ours=isinstance(source, str | PathLike))
+    except NeedsParsing:
+        if backend.remote:
+            raise
         return None
-    if len(shapes) > 1:
-        return None
-    paths = [glob.escape(str(path.absolute())) for path in parts]
-    return database.read_parquet(paths, hive_partitioning=any(parts.values()))
 
 
-def _parsed(
-    source: Any, names: Sequence[str], dialect: Dialect, database: Any, folder: Path
-) -> Any:
-    """A piece at a time, so that the log may be larger than memory."""
-    pieces = (
-        pa.table(
-            [
-                sheet.ids(names[0]),
-                sheet.dates(names[1]).astype("datetime64[us]"),
-                *map(sheet.numbers, names[2:]),
-            ],
-            ROLES[: len(names)],
-        )
-        for sheet in read_pieces(source, names, dialect, PIECE_ROWS)
-    )
-    if (first := next(pieces, None)) is None:
+def _parsed(source: Any, request: Request, dialect: Dialect, database: Any, folder: Path) -> Events:
+    """The log through our own reader, a piece at a time, so that it may be larger than memory."""
+    sheets = read_pieces(source, request.columns, dialect, PIECE_ROWS, request.notable)
+    if (first := next(sheets, None)) is None:
         raise InputError(f"There are no events in {name_of(source)}. Export it again.")
-    if len(first) < PIECE_ROWS:
-        return database.from_arrow(first)
-    with parquet.ParquetWriter(folder / "events.parquet", first.schema) as writer:
-        for piece in chain([first], pieces):
-            writer.write_table(piece.cast(first.schema))
-    return database.read_parquet(glob.escape(str(folder / "events.parquet")))
-
-
-def _duckdb(relation: Any, positions: Sequence[int], own: Any) -> Events:
-    forms = ("#{} AS id", "floor(epoch_us(#{}) / 1e6)::BIGINT AS time", "#{} AS value")
-    chosen = relation.project(
-        ", ".join(form.format(at + 1) for form, at in zip(forms, positions, strict=False))
+    notable = notable_aliases(first.notable)
+    notes = list(first.notes)
+    head = _piece(first, request, notable)
+    second = next(sheets, None)
+    if second is None:
+        relation = database.from_arrow(head)
+    else:
+        path = folder / "events.parquet"
+        with parquet.ParquetWriter(path, head.schema) as writer:
+            writer.write_table(head)
+            for sheet in chain([second], sheets):
+                writer.write_table(_piece(sheet, request, notable).cast(head.schema))
+                notes += sheet.notes
+        relation = database.read_parquet(glob.escape(str(path)), hive_partitioning=False)
+    return Events(
+        frame=nw.from_native(relation),
+        send=InDuckDB(relation, relation.columns, database).send,
+        ours=True,
+        notable=notable,
+        notes=list(dict.fromkeys(notes)),
     )
 
-    def send(sent_units: pa.Table) -> Any:
-        """A user's connection is reached through the relation, where DuckDB finds the variable."""
-        if own:  # From a table's statistics, DuckDB sees that a plain array can hold the sums.
-            own.execute("CREATE OR REPLACE TEMP TABLE units AS FROM sent_units")
-            return own.table("units")
-        return chosen.query("surrogate_metrics_events", "FROM sent_units")
 
-    return Events(nw.from_native(chosen), send, bool(own))
-
-
-def _polars(frame: Any, positions: Sequence[int]) -> Events:
-    import polars as pl
-
-    chosen = frame.select(
-        pl.nth(at).alias(role) for at, role in zip(positions, ROLES, strict=False)
-    )
-    seconds = pl.col("time").dt.epoch("us") // 10**6
-    return Events(nw.from_native(chosen.with_columns(seconds)), pl.LazyFrame)
-
-
-def _ibis(table: Any, positions: Sequence[int]) -> Events:
-    import ibis
-
-    chosen = table.select(
-        **{role: table[table.columns[at]] for at, role in zip(positions, ROLES, strict=False)}
-    )
-    time = chosen.time.cast("timestamp") if chosen.time.type().is_date() else chosen.time
-    seconds = time.truncate("s").epoch_seconds().cast("int64")
-    return Events(nw.from_native(chosen.mutate(time=seconds)), ibis.memtable)
-
-
-def _spark(frame: Any, positions: Sequence[int]) -> Events:
-    """Each of these is the same in every session's time zone."""
-    numbered = frame.toDF(*(f"c{at}" for at in range(len(frame.columns))))
-    chosen = numbered.selectExpr(
-        *(f"c{at} AS {role}" for at, role in zip(positions, ROLES, strict=False))
-    )
-    seconds = {
-        "date": "unix_date(time) * 86400L",
-        "timestamp": "unix_seconds(time)",
-        "timestamp_ntz": "timestampdiff(SECOND, TIMESTAMP_NTZ '1970-01-01', time)",
-    }[dict(chosen.dtypes)["time"]]
-    chosen = chosen.selectExpr("id", f"{seconds} AS time", *chosen.columns[2:])
-    return Events(nw.from_native(chosen), frame.sparkSession.createDataFrame)
+def _piece(sheet: Sheet, request: Request, notable: dict[str, str]) -> pa.Table:
+    columns = {alias: sheet.ids(name) for alias, name in request.ids.items()}
+    times, clocks = sheet.dates_and_clocks(request.time)
+    columns["time"] = pa.array(times).cast(pa.int64())
+    columns["clock"] = pa.array(clocks).cast(pa.int64())
+    for alias, name in request.numbers.items():
+        columns[alias] = pa.array(sheet.numbers(name), from_pandas=True).cast(pa.float64())
+    for alias, name in {**request.labels, **notable}.items():
+        columns[alias] = sheet.texts(name)
+    for alias, conditions in request.filters.items():
+        kept = np.ones(len(sheet), dtype=bool)
+        for condition in conditions:
+            kept &= sheet.holds(condition)
+        columns[alias] = pa.array(kept)
+    return pa.table(columns)

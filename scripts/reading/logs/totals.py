@@ -12,6 +12,7 @@ from ...common.errors import InputError
 from ...lib.estimate import Array
 from ..values.dates import DAY
 from .engines import Events
+from .ids import matched
 from ..table import distinct
 
 SAMPLED_EVENTS = 2_000_000  # In a longer log, repeats are sought among a part of the units.
@@ -44,7 +45,8 @@ def totals(
     codes: Sequence[float] = (),
 ) -> Totals:
     """A window includes its start and not its end. Nothing from `review` onwards is looked at."""
-    events, keys = _matched(_valued(log.frame, aggregate, codes), ids)
+    events, keys = matched(log, ids)
+    events = _valued(events, aggregate, codes)
     time, value = nw.col("time"), nw.col("value")
     if review is not None:
         events = events.filter(time.is_null() | (time < review))
@@ -96,46 +98,6 @@ def _valued(events: Frame, aggregate: str, codes: Sequence[float]) -> Frame:
     return events.with_columns(
         value=nw.when(known).then(value.abs() if aggregate == "any" else value)
     )
-
-
-def _matched(events: Frame, ids: pa.Array) -> tuple[Frame, pa.Array]:
-    """Both sides' ids in one spelling. Case and leading zeros count only where they tell apart."""
-    kind, own = events.collect_schema()["id"], nw.col("id")
-    if kind.is_numeric():
-        if kind.is_float():
-            own = nw.when(own.is_finite() & (own == own.round())).then(own)
-        unsigned = kind == nw.UInt64
-        keys = _as_integers(ids, pa.uint64() if unsigned else pa.int64())
-        return events.with_columns(id=own if unsigned else own.cast(nw.Int64())), keys
-    own, keys = own.cast(nw.String()).str.strip_chars(), ids.cast(pa.string())
-    different = pc.count_distinct(keys)
-    if pc.count_distinct(lower := pc.utf8_lower(keys)) == different:
-        own, keys = own.str.to_lowercase(), lower
-    for pattern in (r"\.0+$", r"^0+"):
-        if pc.count_distinct(bare := pc.replace_substring_regex(keys, pattern, "")) == different:
-            own, keys = own.str.replace_all(pattern, ""), bare
-    return events.with_columns(id=own), keys
-
-
-def _as_integers(ids: pa.Array, kind: pa.DataType) -> pa.Array:
-    """Null for an id that no such integer spells."""
-    if ids.type == kind:
-        return ids
-    texts = pc.replace_substring_regex(ids.cast(pa.string()), r"\.0+$", "")
-    whole = pc.match_substring_regex(texts, r"^-?\d{1,37}$")
-    numbers = pc.if_else(whole, texts, None).cast(wide := pa.decimal128(38))
-    if (
-        pc.count_distinct(numbers) != pc.count_distinct(ids.filter(whole))
-        or pc.any(pc.match_substring_regex(texts, r"^\d+\.\d+$")).as_py()
-    ):
-        raise InputError(
-            "The log stores its ids as numbers, but some units' have decimals, or differ only in "
-            "their zeros, as 007 and 7 do. Export the ids as text."
-        )
-    limits = np.iinfo(kind.to_pandas_dtype())
-    low, high = (pa.scalar(limit, wide) for limit in (limits.min, limits.max))
-    fits = pc.and_(pc.greater_equal(numbers, low), pc.less_equal(numbers, high))
-    return pc.if_else(fits, numbers, None).cast(kind)
 
 
 def _row(frame: Frame, **totals: nw.Expr) -> dict[str, Any]:

@@ -21,18 +21,19 @@ from ..table import (
     Texts,
     among,
     distinct,
+    flags,
     matching,
     plain,
     refuse,
     trimmed,
 )
 from .numbers import standard
-from .zones import in_utc
+from .zones import DAY as DAY
+from .zones import from_zone, in_utc, zone_named
 
 Dates = NDArray[np.datetime64]
 Seconds = NDArray[np.float64]  # Since 1970, and NaN where a cell cannot be read.
 
-DAY = 86400
 NOT_A_DATE = "is not a date, or its zone is unclear. Write it as 2026-03-31 14:05:00+01:00."
 # The calendar module would follow the machine's locale.
 MONTHS = "january february march april may june july august september october november december"
@@ -42,6 +43,8 @@ STAMP = (
     r"[\s\p{Z}]*(?P<half>[ap]\.?m\b\.?)?\s*(?:z|utc|gmt)?\s*(?P<zone>[-+]\d\d?(?::?\d\d)?)?"
     r"\s*[\[(]?(?P<place>[a-z][^\])]*?)?[\])]?(?P<year> \d{4})?)?$"
 )
+ISO_OFFSET = r"(:\d\d(?:\.\d+)?)(?:Z|[-+]\d\d(?::?\d\d)?)$"
+IN_UTC = r"(?:\d|m\.?)[\s\p{Z}]*(?:z|utc|gmt)\b"
 # Clocks that are written without colons: compact ISO, and those of Oracle and Db2.
 CLOCKS = (r"^(\d{8})t?(\d\d)(\d\d)(\d\d)", r"^(\w+-\w+-\d+)[ -](\d\d?)\.(\d\d)\.(\d\d)")
 # Small counts of days may start from 1960, 1970 or the launch. They are kept on a calendar of their
@@ -57,40 +60,56 @@ def is_day_number(time: np.datetime64) -> bool:
     return bool(abs(time - DAY_ZERO) < np.timedelta64(10**5, "D"))
 
 
-def when(time: np.datetime64) -> str:
-    """As short as it can be: 2026-03-09, 2026-03-09 14:30, or day 8."""
+def when(time: np.datetime64, zone: str | None = None) -> str:
+    """As short as it can be, on the zone's clock: 2026-03-09, 2026-03-09 14:30, or day 8."""
     if is_day_number(time):
         return f"day {(time - DAY_ZERO) / np.timedelta64(1, 'D'):g}"
-    text = str(time.astype("datetime64[s]"))
-    return text.removesuffix(":00").removesuffix("T00:00").replace("T", " ")
+    time = time.astype("datetime64[s]")
+    if zone is not None and not np.isnat(time):
+        local = dt.datetime.fromtimestamp(int(time.astype(np.int64)), zone_named(zone))
+        time = np.datetime64(local.replace(tzinfo=None), "s")
+    return str(time).removesuffix(":00").removesuffix("T00:00").replace("T", " ")
 
 
-def parse_date(text: object, date_order: str | None = None) -> np.datetime64:
-    """One date, read as a column of one cell would be."""
-    order = Dialect(date_order=date_order).date_order
+def parse_date(
+    text: object, date_order: str | None = None, zone: str | None = None
+) -> np.datetime64:
+    """One date in UTC, read as a column of one cell would be."""
+    order = Dialect(date_order=date_order, zone=zone).date_order
     try:
-        dates = parse_dates(pa.array([str(text).removeprefix("day ")]), order)
+        dates = parse_dates(pa.array([str(text).removeprefix("day ")]), order, zone=zone)
         refuse(np.isnat(dates), NOT_A_DATE)
     except CellError as error:
         raise InputError(f"{str(text)!r} {error}") from None
     return np.datetime64(dates[0])
 
 
-def parse_dates(column: Column, order: str | None, days_late: int = 0) -> Dates:
-    """Whole seconds, in UTC where a zone is given, and NaT where empty."""
+def parse_dates(
+    column: Column,
+    order: str | None,
+    days_late: int = 0,
+    zone: str | None = None,
+    as_written: bool = False,
+) -> Dates:
+    """Whole seconds in UTC, and NaT where empty. `zone` is that of times that carry none.
+
+    `as_written` gives each cell's own wall clock instead.
+    """
     column = plain(column)
     if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
-        return np.asarray(column.to_numpy(zero_copy_only=False), dtype="datetime64[s]")
+        return _typed(column, zone, as_written)
     codes, values = distinct(column)
     texts = trimmed(values)
     empty = among(pc.utf8_lower(texts), NEVER_NAMES + MAYBE_NAMES)
-    for zone in (None, "UTC"):
+    iso = pc.if_else(empty, None, texts)
+    if as_written:
+        iso = pc.replace_substring_regex(iso, ISO_OFFSET, r"\1")
+    for own_zone in [None] if as_written else [None, "UTC"]:
         with suppress(pa.ArrowInvalid):
-            stamps = pc.if_else(empty, None, texts).cast(pa.timestamp("us", zone))
-            return parse_dates(stamps, order)[codes]
+            return _typed(iso.cast(pa.timestamp("us", own_zone)), zone, as_written)[codes]
 
     texts = pc.utf8_lower(texts)
-    readings = _readings(texts, (order,) if order else DATE_ORDERS, days_late)
+    readings = _readings(texts, (order,) if order else DATE_ORDERS, days_late, zone, as_written)
     failures = {name: (np.isnan(seconds) & ~empty)[codes] for name, seconds in readings.items()}
     best = min(failures, key=lambda name: failures[name].sum())
     if failures[best].any():
@@ -110,13 +129,31 @@ def parse_dates(column: Column, order: str | None, days_late: int = 0) -> Dates:
     return np.floor(readings[best]).astype("datetime64[s]")[codes]
 
 
-def _readings(texts: Texts, orders: tuple[str, ...], days_late: int = 0) -> dict[str, Seconds]:
+def _typed(column: Column, zone: str | None, as_written: bool) -> Dates:
+    zoned = getattr(column.type, "tz", None)
+    if zoned and as_written:
+        column = pc.local_timestamp(column)
+    dates = np.asarray(column.to_numpy(zero_copy_only=False), dtype="datetime64[s]")
+    if zoned or as_written or zone is None:
+        return dates
+    clocks = np.where(np.isnat(dates), np.nan, dates.view(np.int64))
+    return from_zone(clocks, zone).astype("datetime64[s]")
+
+
+def _readings(
+    texts: Texts,
+    orders: tuple[str, ...],
+    days_late: int = 0,
+    zone: str | None = None,
+    as_written: bool = False,
+) -> dict[str, Seconds]:
     """The cells under each order. Days and times are parsed apart, since each has few values."""
+    zone = None if as_written else zone
     counted = matching(texts, r"-?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?") & ~matching(texts, r"\d{8}(\.0)?")
     counts = np.full(len(texts), np.nan)
     if counted.any():
         numbers = standard(pc.replace_substring(texts.filter(counted), ",", "."), ".")
-        counts[counted] = _from_counts(np.asarray(numbers.cast(pa.float64())), days_late)
+        counts[counted] = _from_counts(np.asarray(numbers.cast(pa.float64())), days_late, zone)
     stamped = np.isnan(counts)
     spelled = texts.filter(stamped)
     for clock in CLOCKS:
@@ -128,24 +165,31 @@ def _readings(texts: Texts, orders: tuple[str, ...], days_late: int = 0) -> dict
         codes, values = distinct(pc.binary_join_element_wise(*pieces, pa.scalar("", texts.type)))
         return np.array([parse(value) for value in values.to_pylist()], dtype=float)[codes]
 
-    times = each(_clock, "clock", "half") - each(_offset, "zone")
+    times = each(_clock, "clock", "half")
+    offsets = each(_offset, "zone")
+    naive = ~flags(pc.match_substring_regex(spelled, IN_UTC))
+    naive &= among(parts.field("zone"), [""]) & among(parts.field("place"), [""])
     places = pc.if_else(pc.equal(parts.field("zone"), ""), parts.field("place"), "")
     readings = {order: counts.copy() for order in orders}
     for order, seconds in readings.items():
         days = each(partial(_midnight, order=order, given=len(orders) == 1), "day", "year")
-        seconds[stamped] = in_utc(days + times, places)
+        clocks = days + times
+        if not as_written:
+            clocks = np.where(naive, from_zone(clocks, zone), in_utc(clocks - offsets, places))
+        seconds[stamped] = clocks
     return readings
 
 
-def _from_counts(counts: Seconds, days_late: int) -> Seconds:
-    """Excel's days or Unix time, in the unit that most cells have."""
+def _from_counts(counts: Seconds, days_late: int, zone: str | None) -> Seconds:
+    """Excel's days or Unix time, in the unit that most cells have. Only Excel's lack a zone."""
     low, high, units, origin = max(
         COUNTS, key=lambda kind: ((counts >= kind[0]) & (counts < kind[1])).sum()
     )
     origin += DAY * days_late * (origin < 0)
     # Excel's fraction of a day can fall just short of the second that it stands for.
     seconds = np.round(counts / units) if units < 1 else counts / units
-    return np.where((counts >= low) & (counts < high), seconds + origin, np.nan)
+    seconds = np.where((counts >= low) & (counts < high), seconds + origin, np.nan)
+    return from_zone(seconds, zone) if origin < 0 else seconds
 
 
 def _midnight(text: str, order: str, given: bool) -> float:

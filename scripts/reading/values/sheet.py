@@ -10,15 +10,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from ...common.conditions import Condition
 from ...common.errors import InputError
 from ..dialect import Dialect
-from ..names import locate
+from ..names import locate_field
 from ..table import (
     NEVER_NAMES,
     PART,
     CellError,
     Column,
     Table,
+    Texts,
     among,
     distinct,
     is_numeric,
@@ -26,19 +28,31 @@ from ..table import (
     refuse,
     trimmed,
 )
-from .dates import Dates, parse_date, parse_dates
+from . import matching
+from .dates import Dates, is_day_number, parse_date, parse_dates
+from .fields import field_of
 from .labels import parse_labels, refuse_inexact
 from .numbers import marks_shown, mostly_numbers, parse_numbers
+
+NOT_A_TIME = np.datetime64("NaT", "s")
 
 
 class Sheet:
     """A table. `notes` gathers, in sentences, what had to be assumed while reading it."""
 
-    def __init__(self, name: str, table: Table, dialect: Dialect) -> None:
+    def __init__(
+        self,
+        name: str,
+        table: Table,
+        dialect: Dialect,
+        notable: Callable[[str], bool] | None = None,
+    ) -> None:
         self.name = name
         self.header, self.notes = table.header, table.notes
         self._table = table
         self._dialect = dialect
+        self._notable = notable
+        self._fields: dict[str, Column] = {}
         self.coded: dict[str, NDArray[np.bool_]] = {}  # The cells that held a code for unknown.
         self.units: dict[str, str] = {}  # A currency or a percent sign.
 
@@ -47,7 +61,31 @@ class Sheet:
 
     def resolve(self, name: str) -> str:
         """The column's name as the file has it."""
-        return self._table.header[self._index(name)]
+        position, path = locate_field(name, self.header, self.name)
+        return f"{self.header[position]}.{path}" if path else self.header[position]
+
+    @property
+    def notable(self) -> list[str]:
+        """The columns whose names passed `notable`, if they can be read as labels."""
+        return [
+            self.header[position]
+            for position, column in sorted(self._table.columns.items())
+            if self._notable
+            and self._notable(self.header[position])
+            and self.header.count(self.header[position]) == 1
+            and _holds_labels(column)
+        ]
+
+    def rows(self, kept: NDArray[np.bool_]) -> "Sheet":
+        """A sheet of some rows, which keep the numbers that they have in the file."""
+        return Sheet(self.name, self._table[kept], self._dialect, self._notable)
+
+    def lacks_field(self, name: str) -> bool:
+        """Whether a dotted name reads a field that no row has."""
+        if not locate_field(name, self.header, self.name)[1]:
+            return False
+        with self._cells(name) as column:
+            return bool(column.null_count == len(column))
 
     def where(self, position: int) -> str:
         """The row as an editor or a spreadsheet numbers it; other sources count from 1."""
@@ -105,19 +143,86 @@ class Sheet:
                     column = pc.if_else(pc.is_nan(column), None, column).cast(pa.int64())
             if pa.types.is_integer(column.type):
                 return column
-            texts = trimmed(column)
-            return pc.if_else(among(pc.utf8_lower(texts), NEVER_NAMES), None, texts)
+            return _filled_texts(column)
+
+    def texts(self, name: str) -> Texts:
+        """The cells as text without surrounding spaces, and null where empty."""
+        with self._cells(name, worded=True) as column:
+            return _filled_texts(column)
 
     def dates(self, name: str) -> Dates:
-        """Whole seconds, in UTC where a zone is given, and NaT where empty."""
-        with self._cells(name) as column:
-            dates = parse_dates(
-                self._without_codes(column)[0], self._dialect.date_order, self._table.days_late
-            )
+        """Whole seconds in UTC, and NaT where empty. Times without a zone are in the dialect's."""
+        return self.dates_and_clocks(name)[0]
+
+    def dates_and_clocks(self, name: str) -> tuple[Dates, Dates]:
+        """The dates, and the same before the dialect's zone was assumed."""
+        clocks = self._dates(name)
         if codes := self._codes(lambda code: parse_date(code, self._dialect.date_order)):
             days = np.array(codes, "datetime64[D]")
-            return np.where(np.isin(dates.astype(days.dtype), days), np.datetime64("NaT"), dates)
-        return dates
+            clocks = np.where(np.isin(clocks.astype(days.dtype), days), NOT_A_TIME, clocks)
+        if self._dialect.zone is None:
+            return clocks, clocks
+        return np.where(np.isnat(clocks), clocks, self._dates(name, self._dialect.zone)), clocks
+
+    def local_days(self, name: str) -> Dates:
+        """The calendar day as each cell has it, in its own offset or zone."""
+        days = self._dates(name, as_written=True).astype("datetime64[D]")
+        if self._dialect.missing:
+            days[np.isnat(self.dates(name))] = NOT_A_TIME
+        return days
+
+    def holds(self, condition: Condition) -> NDArray[np.bool_]:
+        """The rows in which the condition holds. An empty cell passes only `!=` and `COL=`."""
+        with self._cells(condition.column) as column:
+            dated = pa.types.is_temporal(plain(column[:0]).type)
+        if condition.operator in matching.ORDERINGS:
+            return self._in_order(condition, dated)
+        if dated:
+            dates = self.dates(condition.column)
+            equal = np.isin(dates, np.array(self._dates_of(condition, dates), dates.dtype))
+            equal |= np.isnat(dates) & matching.asks_for_empty(condition)
+        else:
+            equal = self._equal(condition, worded=False)
+            if self._table.value_labels:
+                equal |= self._equal(condition, worded=True)
+        return equal if condition.operator == "=" else ~equal
+
+    def _in_order(self, condition: Condition, dated: bool) -> NDArray[np.bool_]:
+        compare = matching.ORDERINGS[condition.operator]
+        limit = matching.as_number(condition.values[0])
+        if dated or limit is None:
+            matching.dates_of(condition, self._dialect)  # A bad value is named before a bad cell.
+            dates = self.dates(condition.column)
+            return np.asarray(compare(dates, self._dates_of(condition, dates)[0]))
+        with self._cells(condition.column) as column:
+            single = plain(column[:0]).type == pa.float32()
+        stored = np.float32(limit) if single else float(limit)
+        return np.asarray(compare(self.numbers(condition.column), stored))
+
+    def _dates_of(self, condition: Condition, cells: Dates) -> list[np.datetime64]:
+        """The condition's values, which must be day numbers just if the cells are."""
+        values = matching.dates_of(condition, self._dialect)
+        if len(set(map(is_day_number, [*values, *cells[~np.isnat(cells)][:1]]))) > 1:
+            raise matching.unlike_dates(condition)
+        return values
+
+    def _equal(self, condition: Condition, worded: bool) -> NDArray[np.bool_]:
+        with self._cells(condition.column, worded) as column:
+            codes, values = distinct(column)
+            texts = trimmed(values)
+        comma = self._dialect.decimal == "," or (
+            self._dialect.decimal is None and self._table.separator == ";"
+        )
+        equal = matching.equal_texts(texts, condition, decimal_comma=comma)
+        if self._table.na_is_empty and matching.asks_for_empty(condition):
+            equal |= among(texts, ["NA"])
+        return equal[codes]
+
+    def _dates(self, name: str, zone: str | None = None, as_written: bool = False) -> Dates:
+        with self._cells(name) as column:
+            cells = self._without_codes(column)[0]
+            order = self._dialect.date_order
+            return parse_dates(cells, order, self._table.days_late, zone, as_written)
 
     def _without_codes(self, column: Column) -> tuple[Column, NDArray[np.bool_]]:
         """Text that is one of the codes becomes empty, before it can be refused."""
@@ -134,27 +239,28 @@ class Sheet:
                 parsed.append(parse(code))
         return parsed
 
-    def _index(self, name: str) -> int:
-        return locate(name, self._table.header, self.name)
-
     @contextmanager
     def _cells(self, name: str, worded: bool = False) -> Iterator[Column]:
         """The column, with any complaint about it turned into a message for the user."""
-        index = self._index(name)
-        column = self._table.columns[index]
-        place = f"In {self.name}, column {self._table.header[index]!r}"
-        kind = getattr(column, "type", None)
-        unusable = InputError(f"{place} has the type {kind}. Save it as numbers, text or dates.")
-        if isinstance(kind, pa.DurationType | pa.ExtensionType):  # Their unit would be lost.
-            raise unusable
+        position, path = locate_field(name, self.header, self.name)
+        column = self._table.columns[position]
+        place = f"In {self.name}, column {self.resolve(name)!r}"
         try:
-            yield self._table.value_labels.get(index, column) if worded else column
+            if path and name not in self._fields:
+                self._fields[name] = field_of(column, path, repr(self.header[position]))
+            column = self._fields.get(name, column)
+            if isinstance(getattr(column, "type", None), pa.DurationType | pa.ExtensionType):
+                raise pa.ArrowNotImplementedError  # Their unit would be lost.
+            yield self._table.value_labels.get(position, column) if worded else column
         except CellError as error:
             value = str(plain(column[error.position : error.position + 1])[0].as_py())
             shown = value if len(value) <= 60 else value[:60] + "..."
             raise InputError(f"{place}, {self.where(error.position)}: {shown!r} {error}") from None
         except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
-            raise unusable from None
+            kind = getattr(column, "type", None)
+            raise InputError(
+                f"{place} has the type {kind}. Save it as numbers, text or dates."
+            ) from None
 
     @cached_property
     def _file_mark(self) -> str | None:
@@ -164,3 +270,13 @@ class Sheet:
         columns = [pa.array(self._table.sample, pa.string()), *self._table.columns.values()]
         marks = {mark for column in columns for mark in marks_shown(trimmed(column))}
         return marks.pop() if len(marks) == 1 else None
+
+
+def _filled_texts(column: Column) -> Texts:
+    texts = trimmed(column)
+    return pc.if_else(among(pc.utf8_lower(texts), NEVER_NAMES), None, texts)
+
+
+def _holds_labels(column: Column) -> bool:
+    kind = plain(column[:0]).type
+    return is_numeric(pa.nulls(0, kind)) or kind in (pa.string(), pa.large_string())

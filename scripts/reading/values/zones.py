@@ -1,14 +1,27 @@
 """Local times whose zone is given by name."""
 
+import difflib
+from bisect import bisect_left
+from datetime import datetime, timedelta
 from functools import cache
-from zoneinfo import available_timezones
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from ...common.errors import InputError
 from ..table import Texts, distinct
+
+DAY = 86400
+EARLIEST, LATEST = -25567 * DAY, 47482 * DAY  # Before 1900 and after 2099, no offset changes.
+USUAL_ZONES = {
+    **dict.fromkeys(("pst", "pdt", "pt"), "America/Los_Angeles"),
+    **dict.fromkeys(("edt", "et"), "America/New_York"),
+    "cest": "Europe/Berlin",
+    "bst": "Europe/London",
+    "ist": "Asia/Kolkata",
+    "jst": "Asia/Tokyo",
+}
 
 # Hours east. IST and AST are left out, since each names several zones.
 HOURS = {
@@ -28,15 +41,53 @@ def in_utc(local: NDArray[np.float64], places: Texts) -> NDArray[np.float64]:
         if name in hours:
             seconds[codes == code] = local[codes == code] - 3600 * hours[name]
         elif name in _zones():
-            rows = (codes == code) & ~np.isnan(local)
-            times = pa.array(local[rows].astype("datetime64[s]"))
-            zoned = pc.assume_timezone(
-                times, _zones()[name], ambiguous="earliest", nonexistent="latest"
-            )
-            seconds[rows] = zoned.cast(pa.int64())
+            seconds[codes == code] = from_zone(local[codes == code], name)
     return seconds
 
 
 @cache
 def _zones() -> dict[str, str]:
     return {name.lower(): name for name in available_timezones()}
+
+
+def zone_named(name: str) -> ZoneInfo:
+    """The IANA zone, in any letter case. An unknown one is refused with the nearest name."""
+    key = name.strip().lower().replace(" ", "_")
+    if key in _zones():
+        return ZoneInfo(_zones()[key])
+    cities = {known.rpartition("/")[2]: zone for known, zone in sorted(_zones().items())}
+    spellings = cities | _zones() | USUAL_ZONES
+    nearest = difflib.get_close_matches(key, spellings, n=1)
+    advice = f"Did you mean {spellings[nearest[0]]}?" if nearest else "Europe/Berlin is one."
+    raise InputError(f"The time zone {name!r} is unknown. Give an IANA name. {advice}")
+
+
+def offsets(zone: str, first: int, last: int) -> tuple[list[int], list[int]]:
+    """The wall-clock seconds at which a zone's offset changes, and the offsets around them.
+
+    An hour that comes twice or is skipped has the offset from before the change.
+    """
+    rules = zone_named(zone)
+
+    def offset_at(clock: int) -> int:
+        offset = rules.utcoffset(datetime(1970, 1, 1) + timedelta(seconds=clock))
+        return int(offset.total_seconds()) if offset else 0
+
+    first, last = (min(max(clock, EARLIEST), LATEST) for clock in (first, last))
+    changes: list[int] = []
+    found = [offset_at(first)]
+    for start in range(first, last, DAY):
+        before = found[-1]
+        if offset_at(start + DAY) != before:
+            day = range(start, start + DAY + 1)
+            changes.append(day[bisect_left(day, True, key=lambda at: offset_at(at) != before)])
+            found.append(offset_at(changes[-1]))
+    return changes, found
+
+
+def from_zone(clocks: NDArray[np.float64], zone: str | None) -> NDArray[np.float64]:
+    """A zone's wall-clock seconds in UTC. NaN stays NaN."""
+    if zone is None or np.isnan(clocks).all():
+        return clocks
+    changes, found = offsets(zone, int(np.nanmin(clocks)), int(np.nanmax(clocks)))
+    return clocks - np.array(found)[np.searchsorted(changes, clocks, side="right")]

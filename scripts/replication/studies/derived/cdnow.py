@@ -10,7 +10,7 @@ from ....lib.staged import as_estimate, staged
 from ....lib.stages import Stages
 from ....lib.streams import generator, stream_key
 from ....reading import Dialect, read
-from ....reading.logs.engines import opened
+from ....reading.logs.engines import Request, opened
 from ....reading.logs.totals import totals
 from ....reading.values.dates import DAY
 from ...records.job import Job
@@ -26,7 +26,8 @@ def derive(job: Job) -> Iterator[Row]:
     enrolled = np.full(len(ids), np.iinfo(np.int64).max)  # At the first purchase.
     np.minimum.at(enrolled, customer, log.dates("date").view(np.int64))
     ages = [7 * DAY * week for week in options["weeks"]]
-    with opened(job.inputs[0], COLUMNS, Dialect()) as events:
+    request = Request(unit="customer_id", time="date", numbers={"value": "dollar_value"})
+    with opened(job.inputs[0], request, Dialect()) as events:
         spend = totals(events, pa.array(ids), enrolled, ages, None, "sum").running
     key = stream_key(job.spec["seed"], "cdnow")
     replications = scaled(options["replications"], job.spec["stamp"]["scale"])

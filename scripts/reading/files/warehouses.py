@@ -1,0 +1,86 @@
+"""Columns of Ibis and Spark, freed of what depends on the server or on its session."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from types import SimpleNamespace
+from typing import Any
+from urllib.parse import unquote
+
+from ...common.errors import InputError
+
+LIBRARIES = ("duckdb", "_duckdb", "ibis", "polars", "psycopg", "py4j", "pyspark", "sqlite3")
+UTC_NAMES = ("UTC", "Etc/UTC", "GMT", "Etc/GMT", "Z", "+00:00")
+CLOCK = r"\d:\d\d:\d\d(?:\.\d+)?"
+SAMPLED_LINES = 100
+
+
+@contextmanager
+def failures_reported(what: str) -> Iterator[None]:
+    """Turn what an engine raises into a message for the user."""
+    try:
+        yield
+    except Exception as error:
+        if type(error).__module__.partition(".")[0] not in LIBRARIES:
+            raise
+        cause = str(error).strip().partition("\n")[0][:300]
+        raise InputError(f"Cannot read {what}: {cause}") from None
+
+
+@cache
+def server_functions() -> SimpleNamespace:
+    """Functions of PostgreSQL, DuckDB or SQLite that Ibis has no word for."""
+    import ibis
+
+    def isfinite(time): ...  # type: ignore[no-untyped-def]
+    def date_part(part, time): ...  # type: ignore[no-untyped-def]
+    def encode(data, spelling): ...  # type: ignore[no-untyped-def]
+    def hex(data): ...  # type: ignore[no-untyped-def]
+    def json_extract(text, path): ...  # type: ignore[no-untyped-def]
+
+    returns = {
+        isfinite: "boolean",
+        date_part: "float64",
+        encode: "string",
+        hex: "string",
+        json_extract: "json",
+    }
+    declared = {}
+    for function, kind in returns.items():
+        function.__annotations__["return"] = ibis.dtype(kind)
+        declared[function.__name__] = ibis.udf.scalar.builtin(function)
+    return SimpleNamespace(**declared)
+
+
+def ibis_column(cells: Any, server: str) -> Any:
+    """The column in a type that Arrow can hold. An infinite time is empty."""
+    kind = cells.type()
+    if kind.is_uuid() or kind.is_json() or kind.is_inet():
+        return cells.cast("string")
+    if server == "postgres" and kind.is_decimal():  # Money turns into no other type.
+        return cells.cast("decimal")
+    if server in ("postgres", "duckdb") and (kind.is_timestamp() or kind.is_date()):
+        return server_functions().isfinite(cells).ifelse(cells, None)
+    return cells
+
+
+def spark_assumed_its_zone(frame: Any) -> bool:
+    """Whether the frame's times were read from text that names no zone.
+
+    Spark then takes them to be in its session's zone, and their type no longer shows it.
+    """
+    session = frame.sparkSession
+    if session.conf.get("spark.sql.session.timeZone") in UTC_NAMES:
+        return False
+    files = frame.inputFiles()
+    if not files or files[0].endswith((".parquet", ".orc", ".avro")):
+        return False
+    text = "\n".join(row[0] for row in session.read.text(_spark_path(files[0])).head(SAMPLED_LINES))
+    zoned = re.search(rf"{CLOCK} ?(Z|UTC|GMT|[-+]\d\d)", text)
+    return not zoned and not text.startswith(("PAR1", "ORC"))
+
+
+def _spark_path(uri: str) -> str:
+    """A file's address as a pattern that matches it alone."""
+    return re.sub(r"([\\*?\[\]{}])", r"\\\1", unquote(uri))
