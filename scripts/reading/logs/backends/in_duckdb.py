@@ -1,0 +1,128 @@
+"""A log in DuckDB: the user's relation, or parquet files in a connection of ours."""
+
+import glob
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from os import PathLike
+from typing import Any
+
+import duckdb
+import narwhals as nw
+import pyarrow as pa
+from duckdb import ConstantExpression, FunctionExpression, SQLExpression
+from pyarrow import parquet
+
+from ....common.parts import parts_of
+from ...names import fold, locate_field
+from . import Kind, Typed
+
+VIEW = "surrogate_metrics_events"
+INTEGERS = ("tinyint", "smallint", "integer", "bigint")
+KINDS: dict[str, Kind] = {
+    **dict.fromkeys(INTEGERS, "integer"),
+    **dict.fromkeys((f"u{name}" for name in INTEGERS), "integer"),
+    **dict.fromkeys(("decimal", "hugeint", "uhugeint"), "decimal"),
+    **dict.fromkeys(("varchar", "uuid", "enum"), "text"),
+    **dict.fromkeys(("date", "timestamp", "timestamp_s", "timestamp_ms", "timestamp_ns"), "clock"),
+    "timestamp with time zone": "instant",
+    "boolean": "boolean",
+    "float": "single",
+    "double": "float",
+    "blob": "bytes",
+}
+
+
+class InDuckDB:
+    """Columns go by position, since DuckDB takes `Rev` and `rev` for one name."""
+
+    remote = False
+
+    def __init__(self, relation: Any, header: Sequence[str], own: Any = None) -> None:
+        self.relation = relation
+        self.header = header
+        self.own = own  # The connection, if it is ours.
+        self.sent = 0
+
+    def column(self, position: int, path: str) -> Typed:
+        cells = SQLExpression(f"#{position + 1}")
+        stored = self.relation.types[position]
+        while path and stored.id == "struct":
+            names = [name for name, _ in stored.children]
+            at, path = locate_field(path, names, repr(self.header[position]))
+            cells = FunctionExpression("struct_extract", cells, ConstantExpression(names[at]))
+            stored = stored.children[at][1]
+        if path:
+            return Typed(_json_field(cells, stored, path), "text")
+        kind = KINDS.get(stored.id, "other")
+        if kind in ("instant", "clock"):
+            seconds = FunctionExpression("epoch_us", cells) / ConstantExpression(1e6)
+            cells = FunctionExpression("floor", seconds).cast("BIGINT")
+        elif kind == "bytes":
+            cells = FunctionExpression("hex", cells)
+        elif kind == "text":
+            cells = cells.cast("VARCHAR")
+        return Typed(cells, kind)
+
+    def select(self, columns: Mapping[str, Any]) -> nw.LazyFrame[Any]:
+        chosen = self.relation.select(*(cells.alias(name) for name, cells in columns.items()))
+        frame: nw.LazyFrame[Any] = nw.from_native(chosen)
+        return frame
+
+    def send(self, table: pa.Table) -> Any:
+        """A user's connection is reached through the relation, where DuckDB finds the variable."""
+        self.sent += 1
+        if self.own is None:
+            surrogate_metrics_units = table  # noqa: F841 (read by DuckDB)
+            return self.relation.query(VIEW, "FROM surrogate_metrics_units")
+        # From a table's statistics, DuckDB sees that a plain array can hold the sums.
+        self.own.from_arrow(table).create(f"sent_{self.sent}")
+        return self.own.table(f"sent_{self.sent}")
+
+    def close(self) -> None:
+        if self.sent and self.own is None:
+            self.relation.query(VIEW, f"DROP VIEW IF EXISTS {VIEW}")
+
+
+def _json_field(cells: Any, stored: Any, path: str) -> Any:
+    if stored.id == "varchar":
+        text = FunctionExpression("trim", cells.cast("VARCHAR"))
+        cells = duckdb.CaseExpression(text != ConstantExpression(""), text)
+    else:
+        cells = FunctionExpression("to_json", cells)
+    keys = (key.replace("~", "~0").replace("/", "~1") for key in path.split("."))
+    pointer = ConstantExpression("/" + "/".join(keys))
+    return FunctionExpression("json_extract_string", cells, pointer)
+
+
+def in_parquet(source: str | PathLike[str], database: Any) -> InDuckDB | None:
+    """The files, if all are parquet with the same columns.
+
+    The key of a `key=value` folder below `source` is a column, unless the files have that name.
+    """
+    try:
+        parts = parts_of(source)
+        shapes = {(parquet.read_schema(path).remove_metadata(), *parts[path]) for path in parts}
+    except (OSError, pa.ArrowException):
+        return None
+    schema, *keys = shapes.pop()
+    stored = set(map(fold, schema.names))
+    keys = [key for key in keys if fold(key) not in stored]
+    if shapes or (keys and "file_index" in stored):
+        return None
+    paths = [glob.escape(str(path.absolute())) for path in parts]
+    database.execute("SET VARIABLE paths = ?", [paths])
+    columns = ["*"]
+    for number, key in enumerate(keys):
+        values = _as_dates([folders[key] for folders in parts.values()])
+        database.execute(f"SET VARIABLE key_{number} = ?", [values])
+        columns.append(f"getvariable('key_{number}')[file_index::BIGINT + 1]")
+    files = "read_parquet(getvariable('paths'), hive_partitioning = false)"
+    relation = database.sql(f"SELECT {', '.join(columns)} FROM {files}")
+    return InDuckDB(relation, [*schema.names, *keys], database)
+
+
+def _as_dates(texts: list[str]) -> list[Any]:
+    """Dates, if all the texts are, and else the texts."""
+    with suppress(pa.ArrowInvalid):
+        return list(pa.array(texts).cast(pa.date32()).to_pylist())
+    return texts

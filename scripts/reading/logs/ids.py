@@ -1,0 +1,71 @@
+"""The ids of a log and those of its units, in one spelling."""
+
+import narwhals as nw
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...common.errors import InputError
+from .events import Events, Frame
+
+UUID = r"^[0-9a-fA-F]{8}(-?[0-9a-fA-F]{4}){3}-?[0-9a-fA-F]{12}$"
+
+
+def matched(events: Events, ids: pa.Array) -> tuple[Frame, pa.Array]:
+    """The log and the units' ids, ready to be joined. An id that the log cannot hold is null."""
+    frame = events.frame
+    kind = frame.collect_schema()["id"]
+    own = nw.col("id")
+    if kind == nw.UInt64:
+        return frame, _as_integers(ids, pa.uint64())
+    if kind.is_float():
+        own = nw.when(own == own.round()).then(own)
+    if kind.is_numeric():
+        return frame.with_columns(id=own.cast(nw.Int64())), _as_integers(ids, pa.int64())
+    keys = ids.cast(pa.string())
+    if events.ids_are_bytes and not _are_uuids(keys):
+        spelled = [key and key.encode().hex() for key in keys.to_pylist()]
+        return frame.with_columns(id=own.str.to_lowercase()), pa.array(spelled, pa.string())
+    own, keys = _respelled(own, keys)
+    return frame.with_columns(id=own), keys
+
+
+def _are_uuids(keys: pa.Array) -> bool:
+    return bool(pc.all(pc.match_substring_regex(keys, UUID)).as_py())
+
+
+def _respelled(own: nw.Expr, keys: pa.Array) -> tuple[nw.Expr, pa.Array]:
+    """Case, zeros and a UUID's dashes count only where they tell units apart."""
+    different = pc.count_distinct(keys)
+    patterns = ["-"] if _are_uuids(keys) else [r"[.]0+$", r"^0+"]
+    lower = pc.utf8_lower(keys)
+    if pc.count_distinct(lower) == different:
+        own = own.str.to_lowercase()
+        keys = lower
+    for pattern in patterns:
+        bare = pc.replace_substring_regex(keys, pattern, "")
+        if pc.count_distinct(bare) == different:
+            own = own.str.replace_all(pattern, "")
+            keys = bare
+    return own, keys
+
+
+def _as_integers(ids: pa.Array, kind: pa.DataType) -> pa.Array:
+    """Null for an id that no such integer spells."""
+    if ids.type == kind:
+        return ids
+    texts = pc.replace_substring_regex(ids.cast(pa.string()), r"\.0+$", "")
+    whole = pc.match_substring_regex(texts, r"^-?\d{1,37}$")
+    numbers = pc.if_else(whole, texts, None).cast(wide := pa.decimal128(38))
+    if (
+        pc.count_distinct(numbers) != pc.count_distinct(ids.filter(whole))
+        or pc.any(pc.match_substring_regex(texts, r"^\d+\.\d+$")).as_py()
+    ):
+        raise InputError(
+            "The log stores its ids as numbers, but some units' have decimals, or differ only in "
+            "their zeros, as 007 and 7 do. Export the ids as text."
+        )
+    limits = np.iinfo(kind.to_pandas_dtype())
+    low, high = (pa.scalar(limit, wide) for limit in (limits.min, limits.max))
+    fits = pc.and_(pc.greater_equal(numbers, low), pc.less_equal(numbers, high))
+    return pc.if_else(fits, numbers, None).cast(kind)
