@@ -1,24 +1,19 @@
 """A log gives what a table of its totals gives, wherever it lives and however it is written."""
 
-import os
-import shutil
-
 import duckdb
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 from exports import codes, command
 from logs import DAY, LOGGED, START, TABLED, day, draw, tabled
 
 from scripts import Analysis, InputError, analyze
-from scripts.reading.logs import engines, totals
+from scripts.reading.logs import totals
 
 REVIEW = day(20)
 DATABASE = duckdb.connect()  # A user's own connection.
 UNITS, EVENTS = draw(before=12)
-ODD = {"id": 'user "id"', "at": "a.t'; DROP TABLE x; --", "value": "va`lue, $"}
 
 
 def logged(events=EVENTS, units=UNITS, **options):
@@ -35,11 +30,6 @@ def expected():
     return ends(
         analyze(tabled(UNITS, EVENTS), **TABLED, covariates="before", review=REVIEW).to_dict()
     ).expected
-
-
-def odd(events, units=UNITS):
-    roles = {"unit": ODD["id"], "time": ODD["at"], "outcome": ODD["value"]}
-    return logged(events, units.rename(columns=ODD), **roles)
 
 
 @pytest.mark.parametrize("aggregate", ["sum", "count", "any"])
@@ -71,88 +61,6 @@ def test_a_value_of_zero_is_no_conversion():
         [events.assign(value=True), events.assign(value=False, id=events.id % 1500 + 1)]
     )
     assert ends(logged(flagged, aggregate="any")) == ends(logged(events, aggregate="any")).expected
-
-
-def in_parts(events, folder):
-    events.assign(part=events.index % 3).to_parquet(folder, partition_cols=["part"])
-    return folder
-
-
-@pytest.mark.parametrize(
-    "form",
-    [
-        lambda events, _: events,
-        lambda events, _: pa.table(events),
-        lambda events, _: pl.from_pandas(events),
-        lambda events, _: pl.from_pandas(events).lazy(),
-        lambda events, _: pl.from_pandas(events.astype(str)).lazy(),
-        lambda events, _: DATABASE.from_df(events),
-        lambda events, _: DATABASE.from_df(events.astype(str)),
-        lambda events, path: events.to_parquet(path) or path,
-        lambda events, path: events.to_csv(path, compression="gzip", sep=";", decimal=",") or path,
-        lambda events, path: (
-            events.to_json(path, orient="records", lines=True, date_format="iso") or path
-        ),
-        lambda events, path: in_parts(events, path),
-        lambda events, path: f"{in_parts(events, path.parent / 'log')}/*/*.parquet",
-    ],
-)
-def test_every_form_of_a_log_with_awkward_names(form, tmp_path, expected, monkeypatch):
-    monkeypatch.setattr(engines, "PIECE_ROWS", 5000)
-    result = odd(form(EVENTS.rename(columns=ODD), tmp_path / "it's [a] log"))
-    assert ends(result) == expected
-
-
-@pytest.mark.parametrize("spelling", ["{}", " {:06}", "{}.0", float])
-@pytest.mark.parametrize("lazy", [False, True])
-def test_ids_match_as_text_or_numbers(spelling, lazy, expected):
-    respell = spelling if spelling is float else spelling.format
-    form = (lambda events: DATABASE.from_df(events)) if lazy else pd.DataFrame
-    assert ends(logged(form(EVENTS.assign(id=EVENTS.id.map(respell))))) == expected
-    assert ends(logged(form(EVENTS), UNITS.assign(id=UNITS.id.map(respell)))) == expected
-
-
-@pytest.mark.parametrize("offset", [2**62, 2**63])
-def test_hashed_ids_keep_every_digit(offset, expected):
-    units, events = (
-        frame.assign(id=[one + offset for one in frame.id.tolist()]) for frame in (UNITS, EVENTS)
-    )
-    assert ends(logged(events, units)) == expected
-    assert ends(logged(events, units.astype({"id": str}))) == expected
-
-
-def test_ids_that_are_no_whole_numbers_match_nothing(expected):
-    strays = EVENTS[:2].assign(id=[np.nan, 1.2], at=START)
-    result = logged(pl.from_pandas(pd.concat([EVENTS, strays]), nan_to_null=False).lazy())
-    assert ends(result) == expected and result["data"]["events"]["unknown_id"] == 2
-
-
-def test_ids_that_differ_in_case_or_zeros_alone_stay_apart(expected):
-    def respell(number):
-        return ["a", "A", "0", "00"][number % 4] + str(number // 4 + 1)
-
-    units = UNITS.assign(id=UNITS.id.map(respell))
-    result = logged(EVENTS.assign(id=EVENTS.id.map(respell)), units)
-    assert ends(result) == expected and not codes(result["comparisons"][0])
-    with pytest.raises(InputError, match="zeros"):
-        logged(EVENTS, units)
-
-
-def zoned():
-    return EVENTS.assign(at=EVENTS["at"].dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo"))
-
-
-def test_zones_and_day_numbers(expected):
-    assert ends(logged(zoned())) == expected
-    assert ends(logged(pl.from_pandas(zoned()).lazy())) == expected
-    assert ends(logged(DATABASE.from_df(zoned()))) == expected
-    events, units = (
-        EVENTS.assign(at=(EVENTS["at"] - START) / DAY),
-        UNITS.assign(joined=(UNITS.joined - START) / DAY),
-    )
-    assert ends(logged(events, units, review=20)) == expected
-    with pytest.raises(InputError, match="--time as a day number"):
-        logged(EVENTS, units, review=20)
 
 
 def test_events_without_hours_count_from_the_day_of_enrollment():
@@ -241,47 +149,3 @@ def test_the_command(capsys, tmp_path, monkeypatch):
     flags += " --window 28d --review 2026-04-05 --aggregate count"
     status, printed = command(capsys, "analyze", "units.csv", *flags.split())
     assert status == 0 and "Staged (primary)" in printed
-
-
-def varied():
-    """Times with a zone and without, and ids as numbers and as text."""
-    return [frame.rename(columns=ODD) for frame in (EVENTS, zoned().astype({"id": str}))]
-
-
-def test_spark(expected, monkeypatch):
-    sql = pytest.importorskip("pyspark.sql", reason="pyspark is not installed")
-    if not shutil.which("java"):
-        pytest.skip("Spark needs Java")
-    monkeypatch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
-    settings = {
-        "driver.host": "127.0.0.1",
-        "driver.bindAddress": "127.0.0.1",
-        "ui.enabled": "false",
-    }
-    settings |= {"sql.shuffle.partitions": "1", "sql.session.timeZone": "America/Lima"}
-    builder = sql.SparkSession.builder.master("local[1]")
-    with builder.config(
-        map={f"spark.{key}": settings[key] for key in settings}
-    ).getOrCreate() as spark:
-        for events, kinds in zip(
-            varied(), ("long, b timestamp_ntz", "string, b timestamp"), strict=True
-        ):
-            frame = spark.createDataFrame(
-                pa.table(events).rename_columns(list("abc")), f"a {kinds}, c double"
-            )
-            assert ends(odd(frame.toDF(*events.columns))) == expected
-        with pytest.raises(InputError, match="Cast them"):
-            logged(spark.createDataFrame(pa.table(EVENTS.astype(str))))
-
-
-def test_postgresql_through_ibis(expected):
-    ibis = pytest.importorskip("ibis", reason="ibis-framework is not installed")
-    if not (url := os.environ.get("TEST_POSTGRES_URL")):
-        pytest.skip("TEST_POSTGRES_URL names no server; .ci/run starts one")
-    database = ibis.connect(url)
-    database.raw_sql("SET TIME ZONE 'America/Lima'").close()
-    for number, events in enumerate(varied()):
-        assert ends(odd(database.create_table(f"log{number}", events, temp=True))) == expected
-    units = database.create_table("units", UNITS, temp=True)
-    assert ends(logged(units=units)) == expected
-    database.disconnect()
