@@ -31,6 +31,7 @@ def main(argv: list[str] | None = None) -> int:
     if argv[:1] == ["run"]:
         return run_pipeline(argv[1:])
     arguments = vars(parser().parse_args(attach_negatives(argv)))
+    notes = arguments.pop("notes", [])
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -40,6 +41,8 @@ def main(argv: list[str] | None = None) -> int:
     except (InputError, OSError) as error:
         print(f"surrogate-metrics: error: {printable(str(error))}", file=sys.stderr)
         return 2
+    for note in notes:
+        print(f"surrogate-metrics: warning: {printable(note)}", file=sys.stderr)
     return 0
 
 
@@ -59,6 +62,17 @@ class Extend(argparse.Action):
     def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
         earlier = getattr(namespace, self.dest, None)
         setattr(namespace, self.dest, f"{earlier},{values}" if earlier else values)
+
+
+class Replace(argparse.Action):
+    """Of an option that takes one value, the last counts. The user is told."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
+        earlier = getattr(namespace, self.dest, values)
+        if earlier != values:
+            note = f"{option} is given twice. '{values}' is used, and '{earlier}' is not."
+            vars(namespace).setdefault("notes", []).append(note)
+        setattr(namespace, self.dest, values)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -99,7 +113,7 @@ def add_options(command: argparse.ArgumentParser, model: type[Common]) -> None:
     for name, field in model.model_fields.items():
         # The rows of a log can be counted without --outcome.
         required = field.is_required() and name != "outcome"
-        kind: dict[str, Any] = {"metavar": field.title, "required": required}
+        kind: dict[str, Any] = {"metavar": field.title, "required": required, "action": Replace}
         if name in LISTS:
             kind["action"] = Extend
         elif name in REPEATED:

@@ -1,6 +1,7 @@
 """The options of an analysis: one definition for the command line, Python and the config."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from difflib import get_close_matches
 from math import isfinite
@@ -20,6 +21,7 @@ from pydantic import (
 from ..common.conditions import Condition, parse_condition
 from ..common.errors import InputError
 from ..common.parts import parts_of
+from .codes import GRAVE_CODES
 
 
 def _names(value: object) -> object:
@@ -48,6 +50,21 @@ def _text(value: object) -> str | None:
     return None if value is None else str(value)
 
 
+def _traffic(value: Any) -> object:
+    """One number, or a list with one for each day."""
+    if isinstance(value, str) and re.fullmatch(r"\d\d?(,\d{3})+|.*,0\d.*", value):
+        raise ValueError("Write thousands without commas, and a list of days with decimal points")
+    if isinstance(value, str):
+        value = value.split(",")
+    try:
+        days = [float(day) for day in (value if isinstance(value, Iterable) else [value])]
+    except (TypeError, ValueError):
+        raise ValueError("Input should be a number, or a list of numbers") from None
+    if not any(days) or not all(0 <= day <= 1e10 for day in days):
+        raise ValueError("Input should be greater than 0 on some day, and from 0 to 1e10 on all")
+    return days if len(days) > 1 else days[0]
+
+
 def _source_name(source: object) -> str:
     return str(source) if isinstance(source, str | Path) else "a data frame"
 
@@ -72,6 +89,7 @@ def _learner_name(value: Any) -> Any:
 Learner = Annotated[Any, BeforeValidator(_learner), PlainSerializer(_learner_name)]
 Source = Annotated[Any, PlainSerializer(_source_name, when_used="unless-none")]
 Names = Annotated[list[str], BeforeValidator(_names)]
+Traffic = Annotated[float | list[float], BeforeValidator(_traffic)]
 Texts = Annotated[list[str], BeforeValidator(_texts)]
 Text = Annotated[str | None, BeforeValidator(_text)]
 Primary = Literal[
@@ -88,9 +106,18 @@ LISTS = {
     "checkpoints",
     "looks",
     "accept",
-    "daily",
 }
 REPEATED = {"where", "events_where"}  # Each use is one entry, whatever commas it holds.
+OF_A_LOG = (
+    "time",
+    "aggregate",
+    "checkpoints",
+    "events_where",
+    "events_unit",
+    "event_id",
+    "events_zone",
+    "after",
+)
 SECONDS = {"h": 3600, "d": 86_400, "w": 604_800}
 # The outcome's name where a log's rows are counted, and no column of values is named.
 UNVALUED = {"count": "events", "any": "any event"}
@@ -157,6 +184,12 @@ class Common(BaseModel):
             cap, percent = amount(self.cap, "--cap")
             if percent and not 50 <= cap <= 100:
                 raise ValueError("A quantile for --cap must be from 50% to 100%.")
+        if self.floor is not None:
+            floor, percent = amount(self.floor, "--floor")
+            if percent and not 0 <= floor <= 50:
+                raise ValueError("A quantile for --floor must be from 0% to 50%.")
+        for text in self.where:
+            parse_condition(text, "--where")
         if self.predictions and self.learner != "ols":
             raise ValueError("--predictions takes the place of --learner. Give only one.")
         return self
@@ -164,6 +197,21 @@ class Common(BaseModel):
     @property
     def conditions(self) -> list[Condition]:
         return [parse_condition(text, "--where") for text in self.where]
+
+    def role_columns(self, *roles: str) -> list[str]:
+        """The columns that these options name, as far as the command has them and they are set."""
+        return [name for role in roles if (name := self.__dict__.get(role))]
+
+    @property
+    def named_columns(self) -> list[str]:
+        """The table's columns that say how units were randomised, or what they were like."""
+        single = self.role_columns("treatment", "cluster", "unit", "fold")
+        return [*single, *self.strata, *self.covariates, *self.categorical]
+
+    @property
+    def metric(self) -> str:
+        """What is measured, in words."""
+        return self.outcome
 
     @property
     def has_log(self) -> bool:
@@ -205,7 +253,9 @@ class Timed(Common):
     primary: Primary | None = option(
         None, "METHOD", "fix the row to decide on, such as staged or ppi"
     )
-    margin: Text = option(None, "M|M%", "also say whether a loss of more than this is ruled out")
+    margin: Text = option(
+        None, "M|M%", "say whether a change for the worse of this size is ruled out"
+    )
     date_order: Literal["dmy", "mdy", "ymd"] | None = option(None, "dmy|mdy", "for 01/02/2026")
     split: Text = option(None, "50,50", "the planned split, control first; or ARM=SHARE,...")
 
@@ -222,9 +272,32 @@ class Timed(Common):
             raise ValueError("Give --margin as the size of a loss, without a minus sign.")
         if self.has_log:
             self.require("--events", "unit", "time", "enrolled", "window")
-        elif self.time or self.aggregate or self.checkpoints:
-            raise ValueError("--time, --aggregate and --checkpoints describe a log. Give --events.")
+        elif stray := [flag(name) for name in OF_A_LOG if getattr(self, name)]:
+            verb = "describes" if len(stray) == 1 else "describe"
+            raise ValueError(f"{' and '.join(stray)} {verb} a log. Give --events.")
+        if self.first_exposure:
+            self.require("--first-exposure", "unit", "enrolled")
+        if self.after and seconds(self.after, "--after") >= seconds(self.window, "--window"):
+            raise ValueError("--after must be shorter than --window, which counts from enrollment.")
+        for text in self.events_where:
+            parse_condition(text, "--events-where")
+        for code in self.accept:
+            if code not in GRAVE_CODES:
+                nearest = get_close_matches(code, GRAVE_CODES, 1, 0)[0]
+                raise ValueError(f"--accept '{code}' is no grave warning. Did you mean {nearest}?")
         return self
+
+    @property
+    def metric(self) -> str:
+        name = self.outcome
+        if self.per:
+            name += " per event" if self.per == "events" else f" per {self.per}"
+        return f"{name} after {self.after}" if self.after else name
+
+    @property
+    def gain_sign(self) -> int:
+        """+1 if a rise is a gain, and −1 if a fall is."""
+        return -1 if self.better == "lower" else 1
 
     @property
     def event_conditions(self) -> list[Condition]:
@@ -280,7 +353,9 @@ class MonitorOptions(Sequential):
 class PlanOptions(Sequential):
     treatment: str = option("", "COL", "the past units' arms, if they had any")
     effect: Text = option(..., "X|10%", "the effect to find, or its share of the past mean")
-    daily: float = option(..., "N", "the units that enroll each day, in all arms", gt=0, le=1e10)
+    daily: Traffic = option(
+        ..., "N|N,N,N", "the units that enroll each day, in all arms; a list repeats"
+    )
     days: int = option(..., "N", "the days of enrollment", ge=1, le=3650)
     power: float = option(0.8, "SHARE", "the chance of finding it", ge=0.5, lt=1)
     looks: Text = option(None, "2d|DAYS", "the time between looks, or their days")
@@ -293,6 +368,12 @@ class PlanOptions(Sequential):
         if not amount(str(self.effect), "--effect")[0] and not self.margin:
             raise ValueError("An effect of zero cannot be found. Give its size, or a --margin.")
         return self
+
+    @property
+    def traffic(self) -> list[float]:
+        """The units that enroll on each day of enrollment."""
+        pattern = self.daily if isinstance(self.daily, list) else [self.daily]
+        return [pattern[day % len(pattern)] for day in range(self.days)]
 
 
 class BacktestOptions(Common):

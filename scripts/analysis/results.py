@@ -4,6 +4,7 @@ A key that was never set is not written, so a stored file comes back as it was.
 """
 
 import json
+from collections.abc import Iterable
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -24,10 +25,22 @@ class Notice(Part):
     code: str
     message: str
     grave: bool = False  # The primary interval cannot be trusted until the user acts.
+    accepted: bool = False  # It was grave, and the user has looked into it.
 
 
 def notice(code: str, message: str, grave: bool = False) -> Notice:
     return Notice(code=code, message=message, grave=grave)
+
+
+def reviewed(warnings: Iterable[Notice], accept: list[str]) -> list[Notice]:
+    """The grave ones first. One that the user accepts is marked so, and is grave no longer."""
+    marked = [
+        warning.model_copy(update={"grave": False, "accepted": True})
+        if warning.grave and warning.code in accept
+        else warning
+        for warning in warnings
+    ]
+    return sorted(marked, key=lambda warning: (not warning.grave, not warning.accepted))
 
 
 class Events(Part):
@@ -107,6 +120,7 @@ class Margin(Part):
     loss: float
     relative: bool
     ruled_out: bool | None
+    direction: Literal["fall", "rise"] = "fall"  # The way in which the outcome would be worse.
 
 
 class Period(Part):

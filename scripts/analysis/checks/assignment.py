@@ -50,6 +50,17 @@ def repeated_units(sample: Sample, ids: Array, column: str) -> Iterator[Notice]:
         one_of_them[ids[rows]] = groups[rows]
         return len(np.unique(ids[rows][one_of_them[ids[rows]] != groups[rows]]))
 
+    enrolled = sample.columns.enrolled
+    exposures = enrolled is not None and spread_over(enrolled.view(np.int64)) > 0
+    if exposures and sample.columns.log:
+        yield notice(
+            "repeated_units",
+            f"{repeated:,} ids in '{column}' have several rows with different dates, as in a table "
+            "with a row per exposure. Their events would count once for each row. Give "
+            "--first-exposure, which keeps each unit's earliest.",
+            grave=True,
+        )
+        return
     cluster = sample.columns.cluster
     unsettled = cluster is None or spread_over(cluster) > 0
     if mixed := spread_over(sample.arms.codes):
@@ -64,7 +75,9 @@ def repeated_units(sample: Sample, ids: Array, column: str) -> Iterator[Notice]:
         yield notice(
             "repeated_units",
             f"{repeated:,} ids in '{column}' have several rows. Rows count as independent, so the "
-            f"intervals are too narrow. Give --cluster {column}, or aggregate to one row a unit.",
+            f"intervals are too narrow. Give --cluster {column}, or aggregate to one row a unit."
+            + " If each row repeats the unit's totals, give --first-exposure instead."
+            * exposures,
             grave=True,
         )
 

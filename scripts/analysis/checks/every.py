@@ -3,13 +3,20 @@
 from collections.abc import Iterator
 
 from ...lib.staged import Staged
-from ..options import Timed
+from ..options import Common, Timed
 from ..results import Notice, Period
+from ..sample.columns import Columns
 from ..sample.design import Design
 from ..sample.pair import Pair
 from ..sample.units import Sample
-from . import assignment, balance, labels, log, maturity, values
+from . import assignment, balance, labels, log, maturity, selection, values
 from .drift import drift
+
+
+def of_table(columns: Columns, options: Common) -> Iterator[Notice]:
+    """Those that do not depend on the date of the review."""
+    yield from selection.several_experiments(columns, options)
+    yield from selection.moved_filters(columns, options)
 
 
 def of_sample(sample: Sample, options: Timed) -> Iterator[Notice]:

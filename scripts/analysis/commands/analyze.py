@@ -37,7 +37,7 @@ def analyze(data: Any, /, **options: Any) -> Analysis:
     columns, settings = read_columns(data, checked(Options, options))
     proxy_weights = history_weights(settings) if settings.history else None
     sample = Sample.at_review(columns, settings, review_of(settings))
-    shared = list(every.of_sample(sample, settings))
+    shared = [*every.of_table(columns, settings), *every.of_sample(sample, settings)]
     comparisons = [
         compare(pair, settings, proxy_weights, shared) for pair in pairs(sample, settings)
     ]

@@ -18,7 +18,7 @@ from ...lib.staged import as_estimate, staged
 from ...lib.stages import Stages
 from ...lib.streams import generator
 from .. import results
-from ..checks import values
+from ..checks import every, values
 from ..estimates.indexed import methods_for, no_variation
 from ..options import BacktestOptions, checked
 from ..rendering import terminal
@@ -41,8 +41,9 @@ class Backtest(results.Backtest):
 def backtest(data: Any, /, **options: Any) -> Backtest:
     """The options are those of `surrogate-metrics backtest --help`, with underscores."""
     columns, settings = read_columns(data, checked(BacktestOptions, options))
-    sample = Sample.at_review(columns, settings)
+    sample = Sample.at_review(columns, settings, finished_only=True)
     notices = [*sample.notices, *values.suspect_codes(sample, settings)]
+    notices += every.of_table(columns, settings)
     if count := sample.left_out["without_outcome"]:
         message = f"{count:,} rows have no outcome and are left out, so the target is the others'."
         notices.append(notice("missing_outcomes", message))

@@ -41,8 +41,8 @@ def monitor(data: Any, /, **options: Any) -> Monitor:
     comparisons, left_out = follow(columns, settings, planned, later)
     return Monitor(
         **heading(data, columns, left_out, settings),
-        review=when(review),
-        planned=list(map(when, planned)),
-        next_look=when(later[0]) if later else None,
+        review=when(review, settings.zone),
+        planned=[when(date, settings.zone) for date in planned],
+        next_look=when(later[0], settings.zone) if later else None,
         comparisons=comparisons,
     )

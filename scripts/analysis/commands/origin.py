@@ -27,7 +27,7 @@ def heading(
     source: dict[str, Any] = {
         "name": columns.sheet.name,
         "sha256": checksum,
-        "rows": len(columns.sheet),
+        "rows": len(columns.selection.whole),
     }
     if columns.sheet.units.get(settings.outcome) == "%":
         source["in_percent"] = True

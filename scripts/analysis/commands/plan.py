@@ -10,7 +10,7 @@ from ..checks import log, values
 from ..estimates.forecast import Past, forecast, with_looks
 from ..options import PlanOptions, checked
 from ..rendering import page, terminal
-from ..results import Notice, notice
+from ..results import Notice, notice, reviewed
 from ..sample.columns import read_columns, review_of
 from ..sample.units import Sample
 from .origin import heading
@@ -38,7 +38,7 @@ def plan(data: Any, /, **options: Any) -> Plan:
         past.size_of(settings.effect, "--effect"),
         past.size_of(settings.margin, "--margin"),
     )
-    gap = effect + margin if margin else abs(effect)
+    gap = settings.gain_sign * effect + margin if margin else abs(effect)
     days = forecast(past, settings, effect, gap)
     needed = critical_value(settings.alpha) + NormalDist().inv_cdf(settings.power)
     return Plan(
@@ -55,7 +55,7 @@ def plan(data: Any, /, **options: Any) -> Plan:
         stopping={method: with_looks(days, settings, method, gap) for method in past.stages}
         if settings.looks
         else None,
-        warnings=list(doubts(sample, settings)),
+        warnings=reviewed(doubts(sample, settings), settings.accept),
     )
 
 

@@ -14,7 +14,7 @@ from ...lib.methods import METHODS
 from ...lib.staged import Staged, staged
 from ..checks import every, labels
 from ..options import Options
-from ..results import Bin, Comparison, Notice, notice
+from ..results import Bin, Comparison, Notice, notice, reviewed
 from ..sample.design import Design
 from ..sample.pair import Pair
 from ..sample.periods import periods
@@ -71,6 +71,7 @@ def compare(
     warnings = [*shared, *primary.overruled(method, flaws), *rows.notices, *checked]
     if any(flaw.biases for flaw in flaws):  # Then the diagnostic compares two broken rows.
         warnings = [warning for warning in warnings if warning.code != "surrogacy_doubted"]
+    warnings = reviewed(warnings, options.accept)
     withheld = any(warning.grave for warning in warnings)
     control, covariance = effect.levels(method, pair, fitted, rows.fit)
     relative = effect.relative(interval, control, covariance, options.alpha)
@@ -86,7 +87,7 @@ def compare(
         diagnostic=rows.diagnostic,
         blind_spot=rows.blind_spot,
         breakdown=rows.breakdown,
-        warnings=sorted(warnings, key=lambda warning: not warning.grave),
+        warnings=warnings,
         p_value=p,
         p_value_holm=p,
         conclusion=effect.conclusion(interval.lower, interval.upper, withheld),
@@ -95,9 +96,7 @@ def compare(
         broken=primary.broken(estimates, flaws),
         means=effect.means_of(interval, control),
         relative=relative,
-        margin=effect.margin_of(options.margin, interval, relative, withheld)
-        if options.margin
-        else None,
+        margin=effect.margin_of(options, interval, relative, withheld),
         phases=phases,
         enrollment=enrollment.result(),
         by_index=by_index.result(),
@@ -109,7 +108,7 @@ def _paper_rows(
 ) -> Indexed:
     """With a log they must be asked for, since the newest units lack its checkpoints."""
     asked = options.primary not in (None, "staged", "lo")
-    if pair.sample.signals and (asked or not options.has_log):
+    if pair.sample.signals and not options.per and (asked or not options.has_log):
         return indexed(pair, design, options, proxy_weights)
     return _plain_rows(pair, design, options)
 
@@ -140,7 +139,8 @@ def _by_index(pair: Pair, design: Design) -> dict[str, list[Bin]]:
     """
     predictors, labeled = pair.sample.predictors, np.flatnonzero(pair.labeled)
     labeled = labeled[:: len(labeled) * pair.layout.width // MOST_CELLS + 1]
-    if not pair.sample.signals or len(labeled) < 5 * pair.layout.width:
+    is_ratio = pair.sample.denominator is not None
+    if is_ratio or not pair.sample.signals or len(labeled) < 5 * pair.layout.width:
         return {}
     rows, treated = pair.rows[labeled], pair.treated[labeled]
     columns, outcome = (

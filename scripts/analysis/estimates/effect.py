@@ -1,12 +1,15 @@
 """From the primary interval to what a decision needs: means, the relative effect, a margin."""
 
+from typing import Literal
+
 import numpy as np
 
 from ...lib.estimate import Array, Estimate, critical_value, divide, p_value
 from ...lib.fit import Fit
 from ...lib.ppi import arm_means, arm_variances
+from ...lib.ratio import linearised
 from ...lib.staged import Staged
-from ..options import amount
+from ..options import Timed, amount
 from ..results import Conclusion, Interval, Margin, Means, Relative
 from ..sample.pair import Pair
 from .indexed import wald_p_value
@@ -20,9 +23,19 @@ def staged_interval(fitted: Staged, alpha: float) -> Interval:
 
 def labeled_moments(pair: Pair) -> tuple[Array, Array]:
     """The mean outcome of the control and of the treated, and those means' variances."""
-    sides = [pair.outcomes[side].astype(float) for side in ("control", "treated")]
+    sides = [_matured_outcomes(pair, side) for side in ("control", "treated")]
     means, variances = np.array([(side.mean(), side.var(ddof=1) / len(side)) for side in sides]).T
     return means, variances
+
+
+def _matured_outcomes(pair: Pair, side: str) -> Array:
+    """For a ratio they are linearised, so that their mean is the arm's ratio."""
+    outcomes = pair.outcomes[side].astype(float)
+    if pair.sample.denominator is None:
+        return outcomes
+    denominators = pair.sample.denominator[pair.matured_rows(side)].astype(float)
+    level = denominators.mean()
+    return linearised(outcomes, denominators, outcomes.mean() / level, level)
 
 
 def labeled_only(pair: Pair, alpha: float) -> Interval:
@@ -74,11 +87,22 @@ def relative(
     return Relative(estimate=effect / level, lower=lower, upper=upper)
 
 
-def margin_of(text: str, interval: Interval, share: Relative | None, withheld: bool) -> Margin:
-    loss, percent = amount(text, "--margin")
-    ends, loss = (share, loss / 100) if percent else (interval, loss)
-    ruled_out = None if withheld or ends is None else ends.lower > -loss
-    return Margin(loss=loss, relative=percent, ruled_out=ruled_out)
+def margin_of(
+    options: Timed, interval: Interval, share: Relative | None, withheld: bool
+) -> Margin | None:
+    """Whether the interval rules out a change for the worse of more than `--margin`."""
+    if not options.margin:
+        return None
+    loss, percent = amount(options.margin, "--margin")
+    if percent:
+        loss /= 100
+    ends = share if percent else interval
+    lower_is_better = options.better == "lower"
+    ruled_out = None
+    if ends is not None and not withheld:
+        ruled_out = ends.upper < loss if lower_is_better else ends.lower > -loss
+    direction: Literal["rise", "fall"] = "rise" if lower_is_better else "fall"
+    return Margin(loss=loss, relative=percent, ruled_out=ruled_out, direction=direction)
 
 
 def conclusion(lower: float, upper: float, withheld: bool) -> Conclusion:

@@ -11,6 +11,7 @@ from ...lib.binary import is_binary
 from ...lib.estimate import Array, critical_value
 from ...lib.forecast import Increments
 from ...lib.looks import critical_values, spent, stopping
+from ...lib.ratio import linearised
 from ...lib.stages import Column
 from ..options import PlanOptions, amount, seconds
 from ..results import Day, Stopping
@@ -58,6 +59,10 @@ class Past:
             )
         arm = sample.arms.codes[rows].astype(int)
         group = strata_of(columns)[rows] * len(sample.arms.names) + arm
+        if sample.denominator is not None:
+            values[-1] = _linearised(
+                values[-1], sample.denominator[rows], arm == sample.arms.control
+            )
         cluster = None if columns.cluster is None else columns.cluster[rows]
         widths, window = (
             np.cumsum(list(map(len, stages))).tolist(),
@@ -91,6 +96,14 @@ class Past:
         return np.array([1, rate * (1 - rate) / self.mean / (1 - self.mean)])
 
 
+def _linearised(numerator: Array, denominator: Array, control: Array) -> Array:
+    """A ratio as an outcome of its own, about the past control's ratio."""
+    level = denominator[control].mean()
+    if not level > 0:
+        raise InputError("The total that --per divides by is not above zero. Check --per.")
+    return linearised(numerator, denominator, numerator[control].mean() / level, level)
+
+
 def forecast(past: Past, options: PlanOptions, effect: float, gap: float) -> list[Day]:
     """From the first day with enough labels until the last unit has matured.
 
@@ -101,9 +114,11 @@ def forecast(past: Past, options: PlanOptions, effect: float, gap: float) -> lis
     shares = np.array([shares[0], shares[1:].sum() if options.pool else shares[1:].min()])
     window = past.stages["lo"][1][0]
 
+    enrolled = np.cumsum([0, *options.traffic])  # By the end of each day.
+
     def reached(day: int, ages: Array | float) -> Array:
         days = np.floor(day - ages + 1) if past.by_date else np.subtract(day, ages)
-        return np.asarray(options.daily * np.clip(days, 0, options.days))
+        return np.asarray(np.interp(days, np.arange(options.days + 1), enrolled))
 
     days, last = [], ceil(options.days - past.by_date + window)
     for day in range(int(window), last + 1):

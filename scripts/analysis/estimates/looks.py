@@ -13,7 +13,7 @@ from ...lib.staged import Staged, staged
 from ...reading import when
 from ..checks import every
 from ..options import MonitorOptions
-from ..results import Interval, Look, Notice
+from ..results import Interval, Look, Notice, reviewed
 from ..sample.calendar import FEWEST_LABELS
 from ..sample.design import Design
 from ..sample.pair import Pair
@@ -46,17 +46,19 @@ def see(
     plain = options.primary == "lo"
     fitted, matured = fit_staged(pair, design, options.outcome, None if plain else influence), None
     with suppress(EstimationError):
-        matured = staged(design.stages.matured, influence if plain else None)
+        matured = staged(design.matured(), influence if plain else None)
     if latest:
         phases = periods(pair, design.cuts) if len(design.cuts) else []
         checked = every.of_pair(pair, design, fitted, phases, options)
     else:
         checked = every.gravest(pair, design, fitted, options)
-    warnings = sorted([*shared, *checked], key=lambda warning: not warning.grave)
+    warnings = reviewed([*shared, *checked], options.accept)
     assert pair.sample.review is not None
     chosen = matured if plain and matured else fitted
     counts = len(pair.rows), int(pair.labeled.sum())
-    return Seen(when(pair.sample.review), *counts, chosen, matured, influence, warnings)
+    return Seen(
+        when(pair.sample.review, options.zone), *counts, chosen, matured, influence, warnings
+    )
 
 
 @dataclass
@@ -110,9 +112,7 @@ class Course:
             matured=_interval(seen.matured, level) if seen.matured else None,
             means=effect.means_of(interval, control),
             relative=relative,
-            margin=effect.margin_of(options.margin, interval, relative, withheld)
-            if options.margin
-            else None,
+            margin=effect.margin_of(options, interval, relative, withheld),
         )
         self.looks.append(look)
 

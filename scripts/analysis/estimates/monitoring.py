@@ -38,8 +38,9 @@ def follow(
     past, names = planned[: len(planned) - len(later)], list(columns.arms.comparisons(options.pool))
     courses: dict[str, Course] = defaultdict(lambda: Course(len(planned)))
     today = Sighting(names)
+    lasting = list(every.of_table(columns, options))
     for number, date in enumerate(past, 1):
-        today = sight(columns, options, date, number == len(past), number == len(planned))
+        today = sight(columns, options, lasting, date, number == len(past), number == len(planned))
         for name, seen in today.seen.items():
             courses[name].add(number, seen)
         settled = {name for name, course in courses.items() if course.concluded}
@@ -56,20 +57,27 @@ def follow(
 
 
 def sight(
-    columns: Columns, options: MonitorOptions, date: np.datetime64, latest: bool, last: bool
+    columns: Columns,
+    options: MonitorOptions,
+    lasting: list[Notice],
+    date: np.datetime64,
+    latest: bool,
+    last: bool,
 ) -> Sighting:
+    """`lasting` are the warnings that hold at every look."""
+
     def skipped(error: TooEarly) -> list[Notice]:
-        return [notice("look_skipped", f"The look on {when(date)} is skipped. {error}")]
+        return [
+            notice("look_skipped", f"The look on {when(date, options.zone)} is skipped. {error}")
+        ]
 
     try:
         sample = Sample.at_review(columns, options, date)
     except TooEarly as error:
         names = list(columns.arms.comparisons(options.pool))
         return Sighting(names, skipped=dict.fromkeys(names, skipped(error)))
-    comparisons, shared = (
-        sample.arms.comparisons(options.pool),
-        list(every.of_sample(sample, options)),
-    )
+    comparisons = sample.arms.comparisons(options.pool)
+    shared = [*lasting, *every.of_sample(sample, options)]
     today = Sighting(list(comparisons), sample.left_out)
     for name, arms in comparisons.items():
         try:
@@ -106,7 +114,7 @@ def judged(
         first_look: str | None = looks[0].date
     else:
         first = first_possible(columns, options, arms.comparisons(options.pool)[name], later)
-        first_look = None if first is None else when(first)
+        first_look = None if first is None else when(first, options.zone)
     return Monitored(
         treated=name,
         control=arms.names[arms.control],

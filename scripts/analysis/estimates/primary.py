@@ -72,7 +72,9 @@ def reasons_for_staged(pair: Pair, options: Options, flaws: list[Flaw]) -> list[
         reasons.append("units were randomised within strata")
     if pair.sample.columns.known_after and not pair.sample.progress.waiting:
         reasons.append("the signals become known at stated ages")
-    if not pair.sample.signals:
+    if options.per:
+        reasons.append("the outcome is a ratio")
+    elif not pair.sample.signals:
         reasons.append("there is no early signal, so it is the adjusted difference in means")
     return reasons
 

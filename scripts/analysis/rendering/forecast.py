@@ -15,11 +15,14 @@ CLOSING = (
 
 def title(plan: Plan) -> str:
     options = plan.options
-    return f"'{options.outcome}', with {options.daily:,.10g} units a day for {options.days} days"
+    fewest, most = min(options.traffic), max(options.traffic)
+    daily = f"{most:,.10g}" if fewest == most else f"{fewest:,.10g} to {most:,.10g}"
+    return f"'{options.metric}', with {daily} units a day for {options.days} days"
 
 
 def basis(plan: Plan) -> str:
-    aim = f"to rule out a loss of {plan.options.margin} at" if plan.options.margin else "for"
+    worse = "rise" if plan.options.better == "lower" else "fall"
+    aim = f"to rule out a {worse} of {plan.options.margin} at" if plan.options.margin else "for"
     return (
         f"From {plan.past_units:,} past units with a mean of {plan.mean:.4g}. Ready means "
         f"{plan.options.power:.0%} power {aim} an effect of {_effect(plan, plan.effect)}."

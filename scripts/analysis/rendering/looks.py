@@ -37,8 +37,8 @@ def verdict(result: Monitor, comparison: Monitored) -> str:
     else:
         deciding = next(look for look in looks if look.date == comparison.decided)
         found = f"'{comparison.treated}' {deciding.conclusion} the outcome"
-        if deciding.conclusion == "unclear":
-            found = "a loss beyond the margin is ruled out"
+        if deciding.conclusion == "unclear" and deciding.margin:
+            found = f"a {deciding.margin.direction} beyond the margin is ruled out"
         sentence = f"Stop: {found}. The look on {deciding.date} showed it first."
         if deciding.conclusion not in ("unclear", looks[-1].conclusion):
             sentence += " The latest look no longer does."

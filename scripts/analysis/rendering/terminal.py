@@ -29,7 +29,7 @@ def table(rows: Iterable[Sequence[str]], alignments: str) -> str:
 
 def warnings(notices: list[Notice], grave: bool | None = None) -> list[str]:
     return [
-        paragraph(f"{'Grave warning' if one.grave else 'Warning'} [{one.code}]: {one.message}")
+        paragraph(f"{words.severity(one)} [{one.code}]: {one.message}")
         for one in notices
         if grave in (None, one.grave)
     ]

@@ -5,7 +5,7 @@ from math import floor, log10
 from typing import NamedTuple
 
 from ...common.methods import LOOKS
-from ..results import Analysis, Backtest, Comparison, Look, Monitor, Relative, Result, Sides
+from ..results import Analysis, Backtest, Comparison, Look, Monitor, Notice, Relative, Result, Sides
 
 # These are not grave, yet no row allows for them.
 DOUBTS = {"labeled_share_differs", "surrogate_drift"}
@@ -28,12 +28,18 @@ def level(analysis: Analysis | Backtest | Monitor) -> str:
     return f"{100 * (1 - analysis.options.alpha):.10g}%"
 
 
+def severity(warning: Notice) -> str:
+    if warning.accepted:
+        return "Accepted warning"
+    return "Grave warning" if warning.grave else "Warning"
+
+
 def p_text(p_value: float) -> str:
     return "p < 0.0001" if p_value < 0.0001 else f"p = {p_value:.2g}"
 
 
 def title(analysis: Analysis | Backtest | Monitor, comparison: Sides) -> str:
-    outcome = analysis.options.outcome
+    outcome = analysis.options.metric
     return f"'{comparison.treated}' against '{comparison.control}', on '{outcome}'"
 
 
@@ -119,9 +125,8 @@ def levels(comparison: Sides, found: Comparison | Look, show: Callable[[float], 
             sentences.append(f"{both}. The latter may be zero, so there is no relative effect.")
     if (margin := found.margin) and margin.ruled_out is not None:
         loss = f"{100 * margin.loss:g}%" if margin.relative else f"{margin.loss:g}"
-        sentences.append(
-            f"A loss of more than {loss} is {'' if margin.ruled_out else 'not '}ruled out."
-        )
+        state = "ruled out" if margin.ruled_out else "not ruled out"
+        sentences.append(f"A {margin.direction} of more than {loss} is {state}.")
     return sentences
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from ...common.errors import InputError
 from ...lib.estimate import Array
 from ...lib.looks import MOST_LOOKS
-from ...reading import parse_date, when
+from ...reading import is_day_number, parse_date, when
 from ..options import MonitorOptions, seconds
-from .columns import Columns, check_calendar
-from .periods import far_off
+from .columns import Columns, check_calendar, typed_date
+from .periods import DAY, far_off
 from .units import window_of
 
 FEWEST_LABELS = 20  # In each arm. A look's interval reaches far into the tails.
@@ -45,32 +45,40 @@ def planned_looks(columns: Columns, options: MonitorOptions) -> list[np.datetime
     if not len(enrolled):
         raise InputError(f"Column '{options.enrolled}' holds no date. Check --enrolled.")
     first = enrolled.min() + window_of(options)
-    end = parse_date(options.end, options.date_order) if options.end else None
+    end = typed_date(options.end, options) if options.end else None
     looks: list[np.datetime64]
     if step := step_of(str(options.looks)):
         if end is None:
             raise InputError(f"--looks {options.looks} counts back from the last. Give its --end.")
         check_calendar(end, enrolled, "--end")
-        times = counted_back(int(first.astype(np.int64)), int(end.astype(np.int64)), step)
-        looks = [np.datetime64(time, "s") for time in times] or [end]
+        looks = _every(step, first, end, options.zone) or [end]
     else:
-        listed = {
-            parse_date(text.strip(), options.date_order) for text in str(options.looks).split(",")
-        }
+        listed = {typed_date(text, options) for text in str(options.looks).split(",")}
         looks = sorted(listed if end is None else listed | {end})
         check_number(len(looks))
         for look in looks:
             check_calendar(look, enrolled, "--looks")
         if end is not None and looks[-1] > end:
             raise InputError(
-                f"The look on {when(looks[-1])} lies after --end. Correct one of them."
+                f"The look on {when(looks[-1], options.zone)} lies after --end. Correct either."
             )
     if looks[-1] < first:
         raise InputError(
-            f"The plan ends on {when(looks[-1])}, but no outcome matures before {when(first)}. "
-            "Give a later last look, or check --window."
+            f"The plan ends on {when(looks[-1], options.zone)}, but no outcome matures before "
+            f"{when(first, options.zone)}. Give a later last look, or check --window."
         )
     return looks
+
+
+def _every(
+    step: int, first: np.datetime64, end: np.datetime64, zone: str | None
+) -> list[np.datetime64]:
+    """Counted back from the end. Whole days keep their time of day when the clocks change."""
+    if zone is None or step % DAY or is_day_number(end):
+        times = counted_back(int(first.astype(np.int64)), int(end.astype(np.int64)), step)
+        return [np.datetime64(time, "s") for time in times]
+    first, end = (np.datetime64(when(time, zone), "s") for time in (first, end))
+    return [parse_date(clock, zone=zone) for clock in _every(step, first, end, None)]
 
 
 def first_possible(

@@ -14,10 +14,11 @@ from ...reading.table import distinct
 from ..options import Common, Model, Timed, flag, seconds
 from .arms import Assignment
 from .log import Log
+from .rows import Selection, filtered, first_exposures, names_experiments
 
 LARGEST_VALUE = 1e60  # Its fourth power must stay finite.
 MOST_COLUMNS = 500
-SINGLE_ROLES = ("treatment", "outcome", "predictions", "enrolled", "unit", "fold", "cluster")
+SINGLE_ROLES = ("treatment", "outcome", "predictions", "enrolled", "unit", "fold", "cluster", "per")
 # These may be the same column as each other: a stratum is a fair covariate, an id a cluster.
 SHARED_ROLES = {"covariates", "strata", "cluster", "unit"}
 
@@ -36,7 +37,7 @@ class Columns:
     `known_after` is in seconds.
     """
 
-    sheet: Sheet
+    selection: Selection
     arms: Assignment
     without_arm: int
     outcome: Array
@@ -47,7 +48,28 @@ class Columns:
     cluster: Array | None
     ids: Array | None
     enrolled: Array | None
+    denominator: Array | None = None  # The total that `--per` divides the outcome by.
     log: Log | None = None
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.selection.sheet
+
+    @property
+    def logs(self) -> list[Log]:
+        """The log's totals of the outcome and, for a ratio, of its denominator."""
+        if self.log is None:
+            return []
+        return [self.log]
+
+    @property
+    def running_totals(self) -> list[str]:
+        """The names of the signals that are the outcome's own total so far."""
+        return list(self.log.ages) if self.log else []
+
+    def is_coded_missing(self, name: str) -> Array:
+        """Marks the cells of a column that held one of the codes for unknown."""
+        return np.asarray(self.sheet.coded.get(name, np.False_))
 
 
 def dialect_of(options: Common) -> Dialect:
@@ -74,15 +96,18 @@ def _read(data: Any, options: Common) -> Columns:
     named = {role: name for role in SINGLE_ROLES if (name := getattr(options, role, None))}
     if options.has_log:
         del named["outcome"]
+        named.pop("per", None)
     lists = {"surrogates": options.surrogates, "covariates": covariates, "strata": options.strata}
     roles = [*named.items(), *((role, name) for role in lists for name in lists[role])]
-    sheet = read(data, [name for _, name in roles], dialect_of(options))
+    wanted = [name for _, name in roles] + [condition.column for condition in options.conditions]
+    selection = _selected(read(data, wanted, dialect_of(options), names_experiments), options)
+    sheet = selection.sheet
     _check_roles(sheet, roles)
     armless = np.zeros(len(sheet), np.int32), ["all"]  # As the past units of a plan may be.
     codes, names = sheet.labels(options.treatment) if options.treatment else armless
     categorical = set(map(sheet.resolve, options.categorical))
     columns = Columns(
-        sheet,
+        selection=selection,
         arms=Assignment.of(codes, names, options),
         without_arm=int(np.count_nonzero(codes < 0)),
         outcome=np.empty(0) if options.has_log else numbers(sheet, options.outcome),
@@ -98,6 +123,7 @@ def _read(data: Any, options: Common) -> Columns:
         cluster=sheet.labels(options.cluster)[0] if options.cluster else None,
         ids=sheet.labels(named["unit"])[0] if "unit" in named and not options.has_log else None,
         enrolled=sheet.dates(named["enrolled"]) if "enrolled" in named else None,
+        denominator=numbers(sheet, named["per"]) if "per" in named else None,
     )
     if (review := review_of(options)) is not None and columns.enrolled is not None:
         check_calendar(review, columns.enrolled, "--review")
@@ -106,9 +132,24 @@ def _read(data: Any, options: Common) -> Columns:
     )
 
 
+def _selected(sheet: Sheet, options: Common) -> Selection:
+    selection = filtered(sheet, options.conditions)
+    if isinstance(options, Timed) and options.first_exposure:
+        assert options.unit and options.enrolled
+        return first_exposures(
+            selection, options.unit, options.treatment, options.enrolled, review_of(options)
+        )
+    return selection
+
+
 def review_of(options: Common) -> np.datetime64 | None:
-    review = getattr(options, "review", None)
-    return parse_date(review, getattr(options, "date_order", None)) if review else None
+    if isinstance(options, Timed) and options.review:
+        return typed_date(options.review, options)
+    return None
+
+
+def typed_date(text: str, options: Timed) -> np.datetime64:
+    return parse_date(text.strip(), options.date_order, options.zone)
 
 
 def check_calendar(date: np.datetime64, enrolled: Array, name: str) -> None:

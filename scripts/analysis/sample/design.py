@@ -1,13 +1,14 @@
 """How one comparison was randomised: its strata, the phases of any ramp, and its clusters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import chdtrc
 
 from ...common.errors import InputError, TooEarly
-from ...lib.estimate import Array
+from ...lib.estimate import Array, EstimationError
 from ...lib.phases import find_phases, merge_small
+from ...lib.ratio import as_ratio
 from ...lib.stages import CONTROL, OTHER_ARM, OUTSIDE, TREATED, Column, Stages
 from .columns import Columns
 from .pair import Pair
@@ -29,6 +30,14 @@ class Design:
     unequal: bool
     dropped: int
     whole_clusters: bool
+    ratio: tuple[Stages, Column] | None = None  # The numerator's stages, and the denominator.
+
+    def matured(self) -> Stages:
+        """The units that have the outcome, in their strata and clusters, and nothing else."""
+        if self.ratio is None:
+            return self.stages.matured
+        numerator, denominator = self.ratio
+        return as_ratio(numerator.matured, denominator)
 
     @classmethod
     def of(cls, pair: Pair) -> "Design":
@@ -75,7 +84,23 @@ class Design:
         widths = np.cumsum([len(stage) for stage in known]).tolist()
         predictors = [column for stage in known for column in stage]
         stages = Stages(predictors, widths, side, sample.progress.depth, stratum, cluster)
-        return cls(stages, cuts.astype("datetime64[s]"), unequal, dropped, whole)
+        design = cls(stages, cuts.astype("datetime64[s]"), unequal, dropped, whole)
+        return design if sample.denominator is None else _per(design, pair, sample.denominator)
+
+
+def _per(design: Design, pair: Pair, denominator: Array) -> Design:
+    """The design of a ratio, whose outcome is linearised about each arm's staged ratio."""
+    for side, name in pair.names.items():
+        if not denominator[pair.matured_rows(side)].sum() > 0:
+            raise TooEarly(
+                f"The total that --per divides by is not above zero among the matured units of "
+                f"'{name}'. Check --per, or wait for more outcomes."
+            )
+    try:
+        stages = as_ratio(design.stages, denominator.take)
+    except EstimationError as error:
+        raise TooEarly(f"{error} Wait for more outcomes.") from None
+    return replace(design, stages=stages, ratio=(design.stages, denominator.take))
 
 
 def strata_of(columns: Columns) -> Array:

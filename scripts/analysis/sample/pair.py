@@ -48,7 +48,7 @@ class Pair:
         self.folds = FOLDS
         self.counts, self.outcomes = {}, {}
         for side, inside in (("treated", self.treated), ("control", ~self.treated)):
-            self.outcomes[side] = sample.outcome[self.rows[inside & self.labeled]]
+            self.outcomes[side] = sample.outcome[self.matured_rows(side)]
             labels = len(self.outcomes[side])
             self.counts[side] = Count(units=int(inside.sum()), labeled=labels)
             if labels < FEWEST_ARM_LABELS:
@@ -58,9 +58,13 @@ class Pair:
                     "arm is a slip, correct its rows."
                 )
 
+    def matured_rows(self, side: str) -> Array:
+        """The rows of the "treated" or the "control" side that have an outcome."""
+        return np.asarray(self.rows[(self.treated == (side == "treated")) & self.labeled])
+
     @cached_property
     def binary(self) -> bool:
-        return all(map(is_binary, self.outcomes.values()))
+        return self.sample.denominator is None and all(map(is_binary, self.outcomes.values()))
 
     @cached_property
     def fold(self) -> Array:

@@ -7,11 +7,12 @@ import numpy as np
 
 from ...common.errors import InputError, TooEarly
 from ...lib.estimate import Array
-from ..options import BacktestOptions, Common, amount, seconds
+from ..options import Common, seconds
 from ..results import Notice, notice
 from .arms import STRAY_SHARE, Assignment
 from .columns import Columns
 from .log import BEFORE
+from .outcome import Limits, with_empty_as_zero
 from .predictors import Predictors
 from .progress import Progress
 
@@ -19,19 +20,47 @@ FEWEST_ARM_LABELS = 5
 STRAY_LABELS = 30
 
 
+class NothingMatured(TooEarly):
+    """No unit has an outcome yet."""
+
+
 @dataclass(frozen=True)
-class Sample:
-    """`outcome` counts only where `labeled`. Rows outside the sample have the arm −1.
+class Units:
+    """The rows that are analysed. Those outside have the arm −1.
 
     `assigned` still holds the arms that are too small. `due` marks the units whose window has
-    closed, or all where no dates say. A signal is NaN where it is not known.
+    closed, or all where no dates say, and `young` those too new for a signal, by its name.
     """
+
+    arms: Assignment
+    assigned: Assignment
+    due: Array
+    young: dict[str, Array]
+    left_out: dict[str, int]
+    notices: list[Notice]
+
+    @property
+    def kept(self) -> Array:
+        return np.asarray(self.arms.codes >= 0)
+
+    def without(self, rows: Array, reason: str) -> "Units":
+        """The others, with these counted under `reason`."""
+        count = int(np.count_nonzero(rows & self.kept))
+        arms = replace(self.arms, codes=np.where(rows, np.int8(-1), self.arms.codes))
+        left_out = self.left_out | {reason: count}
+        return replace(self, arms=arms, assigned=arms, due=self.due & ~rows, left_out=left_out)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`outcome` and any `denominator` count only where `labeled`. An unknown signal is NaN."""
 
     columns: Columns
     review: np.datetime64 | None
     arms: Assignment
     assigned: Assignment
     outcome: Array
+    denominator: Array | None
     labeled: Array
     due: Array
     signals: dict[str, Array]
@@ -42,85 +71,131 @@ class Sample:
 
     @classmethod
     def at_review(
-        cls, columns: Columns, options: Common, review: np.datetime64 | None = None
+        cls,
+        columns: Columns,
+        options: Common,
+        review: np.datetime64 | None = None,
+        finished_only: bool = False,
     ) -> "Sample":
-        kept, outcome, young = columns.arms.codes >= 0, columns.outcome, {}
-        left_out = {"without_arm": columns.without_arm}
-        if options.arms:
-            left_out["other_arms"] = int(np.count_nonzero(~kept)) - columns.without_arm
-        if options.empty == "zero":
-            blank = np.isnan(outcome) & ~columns.sheet.coded.get(options.outcome, np.False_)
-            outcome = np.where(blank, 0, outcome)
-        due = kept
-        if review is not None and columns.enrolled is not None:
-            if undated := _undated(columns, kept, options):
-                left_out["without_date"] = undated
-            age: Array = review - columns.enrolled
-            arrived = age >= np.timedelta64(0, "s")
-            left_out["after_review"] = int(np.count_nonzero(kept & ~arrived)) - undated
-            kept, due = kept & arrived, age >= window_of(options)
-            young = {
-                name: age < np.timedelta64(delay, "s")
-                for name, delay in columns.known_after.items()
-            }
-        labeled = kept & due & ~np.isnan(outcome)
-        if isinstance(options, BacktestOptions):
-            left_out["without_outcome"] = int(np.count_nonzero(kept & ~labeled))
-            kept = labeled
-        if not labeled.any():
-            raise TooEarly(
-                f"No unit has a matured outcome in '{options.outcome}'. Check --outcome and any "
-                "dates, or wait until some have matured."
-            )
-
-        arms = assigned = replace(
-            columns.arms, codes=np.where(kept, columns.arms.codes, np.int8(-1))
-        )
-        notices = list(_left_out(left_out))
-        if not options.pool and (small := _small_arms(assigned, labeled)):
-            arms, left_out["small_arm"] = (
-                assigned.without(list(small)),
-                int(assigned.sizes[list(small)].sum()),
-            )
-            kept, notices = arms.codes >= 0, notices + list(small.values())
-            labeled &= kept
-        if review is not None and not options.empty:
-            notices += _overdue(int(np.count_nonzero(kept & due & ~labeled)))
-
-        signals, cap = (
-            dict(columns.signals),
-            _cap(outcome[labeled], options.cap) if options.cap else None,
-        )
-        if cap is not None:
-            outcome = np.minimum(outcome, cap)
-            for name in columns.log.ages if columns.log else ():
-                signals[name] = np.minimum(signals[name], cap)
-        signals |= {name: np.where(young[name], np.nan, signals[name]) for name in young}
-        predictors = Predictors(kept)
-        for name, values in signals.items():
-            predictors.add_signal(name, values, prediction=name == options.predictions)
-        for name, covariate in columns.covariates.items():
-            predictors.add_covariate(name, covariate)
-        if (
-            columns.log
-            and (before := columns.log.covariate(kept, np.asarray(columns.enrolled))) is not None
-        ):
-            predictors.add_covariate(BEFORE, before)
+        """The units that had enrolled by the review, and what was known of each."""
+        units = _enrolled_by(review, columns, options)
+        outcome, denominator = _outcomes(columns, options)
+        labeled = _matured(units, outcome, denominator, options)
+        if finished_only:
+            units = units.without(~labeled, "without_outcome")
+        if not options.pool:
+            units = _without_small_arms(units, labeled)
+        kept = units.kept
+        labeled &= kept
+        signals = dict(columns.signals)
+        if options.cap or options.floor:
+            limits = Limits.of(outcome[labeled], options)
+            outcome = limits.apply(outcome)
+            signals |= {name: limits.apply(signals[name]) for name in columns.running_totals}
+        for name, young in units.young.items():
+            signals[name] = np.where(young, np.nan, signals[name])
+        predictors = _predictors(columns, signals, kept, options)
         both = {name: (signals[name], predictors.filled[name]) for name in signals}
-        progress = Progress.of(both, young, kept, labeled, columns.enrolled)
+        progress = Progress.of(both, units.young, kept, labeled, columns.enrolled)
+
+        notices = [*_left_out(units.left_out), *units.notices]
+        if review is not None and not options.empty:
+            notices += _overdue(int(np.count_nonzero(units.due & ~labeled)))
         notices += [
             gaps for name, gaps in predictors.notices.items() if name not in progress.waiting
         ]
         notices += [notice("guessed_encoding", note) for note in columns.sheet.notes]
-        known = outcome, labeled, kept & due, signals
-        return cls(columns, review, arms, assigned, *known, predictors, progress, left_out, notices)
+        return cls(
+            columns=columns,
+            review=review,
+            arms=units.arms,
+            assigned=units.assigned,
+            outcome=outcome,
+            denominator=denominator,
+            labeled=labeled,
+            due=units.due,
+            signals=signals,
+            predictors=predictors,
+            progress=progress,
+            left_out=units.left_out,
+            notices=notices,
+        )
+
+
+def _enrolled_by(review: np.datetime64 | None, columns: Columns, options: Common) -> Units:
+    arms = columns.arms
+    inside = arms.codes >= 0
+    left_out = {"without_arm": columns.without_arm} | columns.selection.left_out
+    if options.arms:
+        left_out["other_arms"] = int(np.count_nonzero(~inside)) - columns.without_arm
+    units = Units(arms=arms, assigned=arms, due=inside, young={}, left_out=left_out, notices=[])
+    if review is None or columns.enrolled is None:
+        return units
+    undated = _undated(columns, inside, options)
+    if undated.any():
+        units = units.without(undated, "without_date")
+    age: Array = review - columns.enrolled
+    units = units.without(age < np.timedelta64(0, "s"), "after_review")
+    young = {name: age < np.timedelta64(delay, "s") for name, delay in columns.known_after.items()}
+    return replace(units, due=units.due & (age >= window_of(options)), young=young)
+
+
+def _outcomes(columns: Columns, options: Common) -> tuple[Array, Array | None]:
+    """The outcome, and any total that it is divided by."""
+    outcome, denominator = columns.outcome, columns.denominator
+    if options.empty == "zero":
+        outcome = with_empty_as_zero(outcome, columns, options.outcome)
+        if denominator is not None:
+            denominator = with_empty_as_zero(denominator, columns, *options.role_columns("per"))
+    return outcome, denominator
+
+
+def _matured(units: Units, outcome: Array, denominator: Array | None, options: Common) -> Array:
+    matured: Array = units.due & ~np.isnan(outcome)
+    if denominator is not None:
+        matured &= ~np.isnan(denominator)
+    if not matured.any():
+        raise NothingMatured(
+            f"No unit has a matured outcome in '{options.outcome}'. Check --outcome and any "
+            "dates, or wait until some have matured."
+        )
+    return matured
+
+
+def _without_small_arms(units: Units, labeled: Array) -> Units:
+    small = _small_arms(units.arms, labeled)
+    if not small:
+        return units
+    arms = units.arms.without(list(small))
+    return replace(
+        units,
+        arms=arms,
+        due=units.due & (arms.codes >= 0),
+        left_out=units.left_out | {"small_arm": int(units.arms.sizes[list(small)].sum())},
+        notices=list(small.values()),
+    )
+
+
+def _predictors(
+    columns: Columns, signals: dict[str, Array], kept: Array, options: Common
+) -> Predictors:
+    predictors = Predictors(kept)
+    for name, values in signals.items():
+        predictors.add_signal(name, values, prediction=name == options.predictions)
+    for name, covariate in columns.covariates.items():
+        predictors.add_covariate(name, covariate)
+    for log in columns.logs:
+        before = log.covariate(kept, np.asarray(columns.enrolled))
+        if before is not None:
+            predictors.add_covariate(BEFORE, before)
+    return predictors
 
 
 def window_of(options: Common) -> np.timedelta64:
     return np.timedelta64(seconds(getattr(options, "window", ""), "--window"), "s")
 
 
-def _undated(columns: Columns, kept: Array, options: Common) -> int:
+def _undated(columns: Columns, kept: Array, options: Common) -> Array:
     """Once the user has said that some dates are unknown, those units are left out."""
     undated = np.isnat(np.asarray(columns.enrolled)) & kept
     if undated.any() and not options.missing:
@@ -129,12 +204,15 @@ def _undated(columns: Columns, kept: Array, options: Common) -> int:
             f"Column '{getattr(options, 'enrolled', '')}' has no date in {place}, so it is unknown "
             "whether that outcome has matured. Fill it in, or remove the row."
         )
-    return int(undated.sum())
+    return np.asarray(undated)
 
 
 def _left_out(counts: dict[str, int]) -> Iterator[Notice]:
     if count := counts["without_arm"]:
         yield notice("rows_without_arm", f"{count:,} rows have no arm and are left out.")
+    if count := counts.get("in_several_arms", 0):
+        message = f"{count:,} units were seen in more than one arm, and are left out."
+        yield notice("units_in_several_arms", message)
     if count := counts.get("without_date", 0):
         yield notice("rows_without_date", f"{count:,} rows have no known date and are left out.")
 
@@ -164,8 +242,3 @@ def _small_arms(arms: Assignment, labeled: Array) -> dict[int, Notice]:
         if labels[arm] < FEWEST_ARM_LABELS or stray[arm]
     }
     return small if len(small) < len(arms.others) else {}
-
-
-def _cap(outcomes: Array, cap: str) -> float:
-    limit, percent = amount(cap, "--cap")
-    return float(np.quantile(outcomes, limit / 100)) if percent else limit

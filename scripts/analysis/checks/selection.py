@@ -1,0 +1,130 @@
+"""Are the table's rows those of one experiment, chosen by nothing that the treatment moves?"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ...common.errors import InputError, listing
+from ...lib.estimate import Array, divide
+from ...reading import Sheet, match_label
+from ..options import Common
+from ..results import Notice, notice
+from ..sample.columns import Columns
+from ..sample.rows import names_experiments
+from . import LEVEL
+
+FLAG_VALUES = [{"0", "1"}, {"false", "true"}]  # Such a column marks test accounts.
+
+
+def several_experiments(columns: Columns, options: Common) -> Iterator[Notice]:
+    """A column that names experiments, of which several have arms to compare."""
+    sheet = columns.sheet
+    inside = columns.arms.codes >= 0
+    chosen = [condition.column for condition in options.conditions]
+    used = {sheet.resolve(name) for name in [*chosen, *options.named_columns]}
+    for name in sheet.notable:
+        if name in used:
+            continue
+        try:
+            codes, levels = sheet.labels(name)
+        except InputError:  # A column that cannot hold labels names no experiments.
+            continue
+        rows = inside & (codes >= 0)
+        pairs = np.unique(codes[rows] * np.int64(256) + columns.arms.codes[rows])
+        found = [levels[at] for at in np.flatnonzero(np.bincount(pairs // 256) > 1)]
+        if len(found) > 1 and set(found) not in FLAG_VALUES:
+            yield notice(
+                "several_experiments",
+                f"Column '{name}' names {len(found):,} experiments: {listing(found)}. Their units "
+                f"are mixed in one estimate. Choose one, as in --where '{name}={found[0]}'.",
+                grave=True,
+            )
+
+
+def moved_filters(columns: Columns, options: Common) -> Iterator[Notice]:
+    """A condition of `--where` that keeps different shares of the arms.
+
+    One that picks an experiment, arms, dates or strata may rightly do so, and the others are
+    tested among the rows that those keep.
+    """
+    whole = columns.selection.whole
+    passing = columns.selection.passing
+    if not passing or not options.treatment:
+        return
+    by_design = {
+        whole.resolve(name)
+        for name in [options.treatment, *options.strata, *options.role_columns("enrolled")]
+    }
+    rows = np.ones(len(whole), bool)
+    tested = {}
+    for condition, kept in passing.items():
+        if names_experiments(condition.column) or whole.resolve(condition.column) in by_design:
+            rows &= kept
+        else:
+            tested[condition] = kept
+    if not tested:
+        return
+    sheet = whole.rows(rows)
+    arms = _analysed_arms(sheet, columns, options.treatment)
+    known = arms >= 0
+    cells = _cells(sheet, options)[known]
+    groups = _groups(sheet, options)
+    for condition, kept in tested.items():
+        kept = kept[rows][known]
+        p_value = _p_value(kept, arms[known], cells, None if groups is None else groups[known])
+        if p_value < LEVEL / len(tested):
+            shares = divide(np.bincount(arms[known], kept), np.bincount(arms[known]))
+            found = zip(columns.arms.names, shares, strict=False)
+            listed = " but ".join(f"{share:.1%} of '{arm}'" for arm, share in found)
+            yield notice(
+                "filter_moved",
+                f"--where '{condition}' keeps {listed} (p = {p_value:.1g}). If the treatment "
+                f"moves '{condition.column}', the units that remain cannot be compared. Filter "
+                "only on what was known at enrollment. If units were randomised by it, add "
+                f"--strata {condition.column}.",
+                grave=True,
+            )
+
+
+def _analysed_arms(sheet: Sheet, columns: Columns, treatment: str) -> Array:
+    """Each row's arm as the analysis numbers them, or −1."""
+    codes, levels = sheet.labels(treatment)
+    numbers = [match_label(level, columns.arms.names) for level in levels]
+    return np.array([-1 if number is None else number for number in [*numbers, None]])[codes]
+
+
+def _cells(sheet: Sheet, options: Common) -> Array:
+    """Strata and days of enrollment, within which the arms' shares hold still."""
+    keys = [sheet.labels(name)[0] for name in options.strata]
+    for name in options.role_columns("enrolled"):
+        with suppress(InputError):  # The filter may be there to remove rows with such dates.
+            keys.append(sheet.dates(name).astype("datetime64[D]").view(np.int64))
+    cells = np.zeros(len(sheet), np.int64)
+    for key in keys:
+        levels, codes = np.unique(key, return_inverse=True)
+        cells = np.unique(cells * len(levels) + codes, return_inverse=True)[1]
+    return cells
+
+
+def _groups(sheet: Sheet, options: Common) -> Array | None:
+    """What was randomised, where that is more than a row."""
+    names = options.role_columns("cluster", "unit")
+    return sheet.labels(names[0])[0] + 1 if names else None
+
+
+def _p_value(kept: Array, arms: Array, cells: Array, groups: Array | None) -> float:
+    """Cochran, Mantel and Haenszel's test of each arm against the rest, with Bonferroni's rule."""
+    sizes = np.bincount(cells)
+    kept_share = divide(np.bincount(cells, kept), sizes)
+    statistics = []
+    for arm in np.unique(arms):
+        arm_share = divide(np.bincount(cells, arms == arm), sizes)
+        scores = ((arms == arm) - arm_share[cells]) * (kept - kept_share[cells])
+        spread = arm_share * (1 - arm_share) * kept_share * (1 - kept_share)
+        variance = spread @ divide(sizes**2, sizes - 1)
+        if groups is not None:
+            variance = max(variance, np.square(np.bincount(groups, scores)).sum())
+        statistics.append(divide(scores.sum() ** 2, variance))
+    return float(chdtrc(1, max(statistics))) * max(len(statistics) - 1, 1)

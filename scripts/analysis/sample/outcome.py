@@ -1,0 +1,56 @@
+"""The outcome as it is analysed: what an empty cell means, and any cap or floor."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.errors import InputError, TooEarly
+from ...lib.estimate import Array
+from ..options import Common, amount
+from .columns import Columns
+
+ENOUGH_TO_TELL = 30  # With so many values cut off, more units will not move a quantile past them.
+
+
+def with_empty_as_zero(values: Array, columns: Columns, name: str) -> Array:
+    """A cell that held a code for unknown stays unknown."""
+    return np.where(np.isnan(values) & ~columns.is_coded_missing(name), 0, values)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The floor and the cap, in the outcome's units."""
+
+    floor: float = -np.inf
+    cap: float = np.inf
+
+    @classmethod
+    def of(cls, matured: Array, options: Common) -> "Limits":
+        """A percentage is a quantile of the matured outcomes of all arms."""
+        limits = cls(
+            floor=_limit(matured, options.floor, "--floor") if options.floor else -np.inf,
+            cap=_limit(matured, options.cap, "--cap") if options.cap else np.inf,
+        )
+        if np.ptp(matured) and not np.ptp(limits.apply(matured)):
+            raise limits._nothing_left(matured, options)
+        return limits
+
+    def apply(self, values: Array) -> Array:
+        return np.asarray(np.clip(values, self.floor, self.cap))
+
+    def _nothing_left(self, matured: Array, options: Common) -> InputError:
+        given = {"--floor": options.floor, "--cap": options.cap}
+        named = " with ".join(f"{flag} {text}" for flag, text in given.items() if text)
+        value = self.apply(matured)[0]
+        others = np.count_nonzero(matured != value)
+        may_pass = "%" in named and others < ENOUGH_TO_TELL
+        return (TooEarly if may_pass else InputError)(
+            f"{named} turns every '{options.outcome}' into {value:g}, which leaves nothing to "
+            f"compare: {others:,} of {len(matured):,} matured units have another value. Give a "
+            "wider limit, or leave it out."
+        )
+
+
+def _limit(matured: Array, text: str, flag: str) -> float:
+    limit, is_percent = amount(text, flag)
+    return float(np.quantile(matured, limit / 100)) if is_percent else limit
