@@ -22,7 +22,9 @@ import json, os, sys, time
 import duckdb, pandas, narwhals, scipy.special
 from scripts import analyze
 from scripts.analysis.options import Options
-from scripts.analysis.sample.columns import read_columns
+from scripts.analysis.sample.columns import read_columns, review_of
+from scripts.analysis.sample.log import Units, read_logs
+from scripts.reading import Dialect, read
 from scripts.replication.records.job import peak_memory_mb
 os.chdir(sys.argv[1])
 options = dict(treatment="arm", outcome="value", events="events.parquet", unit="id", time="time",
@@ -40,6 +42,14 @@ BY_HAND = f"""duckdb.sql('''SELECT id, {SUMS}, sum(value) FILTER (time < joined)
 FROM 'events.parquet' JOIN 'units.parquet' USING (id) WHERE time < TIMESTAMP '2026-04-20'
 GROUP BY id''').to_arrow_table()"""
 TOTALS = "read_columns('units.parquet', Options(**options))"
+MEASURES = """
+table = read('units.parquet', ['id', 'arm', 'joined'])
+joined = table.dates('joined')
+units = Units(table.ids('id'), joined, joined.astype('datetime64[D]'), table.labels('arm')[0])
+metrics = [Options(**options, events_where=rule) for rule in {filters}]
+read_logs(metrics, Dialect(), units, review_of(metrics[0]))
+"""
+FILTERS = ["shelf!=0", "shelf=0,1", "shelf=2", "shelf>=3", "value>=20"]
 ANALYZE = "analyze('units.parquet', **options)"
 
 
@@ -50,13 +60,14 @@ def write(folder: Path, units: int) -> None:
     columns = {"id": np.arange(units), "arm": rng.integers(2, size=units), "joined": joined}
     parquet.write_table(pa.table(columns), folder / "units.parquet")
     schema = pa.schema({"id": pa.int64(), "time": pa.timestamp("us"), "value": pa.float64()})
+    schema = schema.append(pa.field("shelf", pa.int8()))
     with parquet.ParquetWriter(folder / "events.parquet", schema) as writer:
         for _ in range(20):
             who = rng.integers(units, size=units)
             time = (joined[who] + rng.integers(-7 * DAY, 28 * DAY, units)).astype("datetime64[us]")
-            writer.write_table(
-                pa.table([who, time, rng.gamma(2, 5, units).round(2)], schema=schema)
-            )
+            value = rng.gamma(2, 5, units).round(2)
+            shelf = rng.integers(5, size=units, dtype=np.int8)
+            writer.write_table(pa.table([who, time, value, shelf], schema=schema))
 
 
 def measure(task: str, folder: Path) -> list[float]:
@@ -86,12 +97,16 @@ def main() -> list[bool]:
         (query, _), (totals, _), (whole, peak) = (
             measure(task, folder) for task in (BY_HAND, TOTALS, ANALYZE)
         )
+        one, _ = measure(MEASURES.format(filters=FILTERS[:1]), folder)
+        five, peak_of_five = measure(MEASURES.format(filters=FILTERS), folder)
     print(f"By hand: {query:.1f} s. Our totals and checks: {totals:.1f} s. All: {whole:.1f} s.")
     return [
         check("Totals, over the query's time", totals / query, most=2),
         check("The whole analysis, over the query's time", whole / query, most=2),
         check("Peak memory in GB", peak * 2**20 / 10**9, most=4),
         check("Time over that of a tenth", whole / tenth, most=12),
+        check("Five measures' totals, over one's", five / one, most=2.5),
+        check("Peak memory of five in GB", peak_of_five * 2**20 / 10**9, most=4),
         check("Thirty looks at a million units, over one analysis", looks_over_analyze(), most=15),
     ]
 

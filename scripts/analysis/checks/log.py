@@ -16,6 +16,8 @@ EXPECTED_EVENTS = 10
 
 
 def rows(log: Log) -> Iterator[Notice]:
+    for note in log.notes:
+        yield notice("guessed_encoding", note)
     counts = log.totals.counts
     if count := counts["unknown_id"]:
         message = f"{count:,} of {counts['rows']:,} events have an id that no unit has."

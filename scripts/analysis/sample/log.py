@@ -1,70 +1,40 @@
 """An event log's part in a sample: the outcome, its checkpoints, and what came before."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from math import ceil
-from typing import TYPE_CHECKING
 
 import numpy as np
-import pyarrow as pa
 
-from ...common.errors import InputError
+from ...common.errors import InputError, listing
 from ...lib.estimate import Array
 from ...reading import Dialect, name_of
-from ..options import SECONDS, UNVALUED, Timed, seconds
+from ...reading.logs.events import Events
+from ...reading.logs.measures import Measure
+from ...reading.logs.overview import commonest_labels
+from ...reading.logs.totals import Totals, totals
+from ...reading.logs.units import Units
+from ..options import SECONDS, Timed
+from .measures import PER_EVENTS, Wanted, duration
 
-if TYPE_CHECKING:
-    from ...reading.logs.totals import Totals
+__all__ = ["BEFORE", "Log", "Units", "duration", "read_logs"]
 
 BEFORE = "events before enrollment"
-STEPS, MOST_CHECKPOINTS = 8, 60
 RISING_Z = 3.1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Log:
-    """`ages` are the checkpoints' by name, in seconds."""
+    """One metric's totals. `ages` are the checkpoints' by name, in seconds.
+
+    `denominator` holds the totals that `--per` divides by.
+    """
 
     name: str
     ages: dict[str, int]
-    totals: "Totals"
-
-    @classmethod
-    def read(
-        cls,
-        options: Timed,
-        dialect: Dialect,
-        ids: pa.Array,
-        enrolled: Array,
-        review: np.datetime64 | None,
-    ) -> "Log":
-        from ...reading.logs.engines import Request, opened  # DuckDB is slow to import.
-        from ...reading.logs.totals import totals
-
-        window, aggregate = seconds(options.window, "--window"), options.aggregate or "sum"
-        ages = checkpoints(options.checkpoints, window)
-        numbers = {}
-        if aggregate != "count" and options.outcome != UNVALUED.get(aggregate):
-            numbers["value"] = options.outcome
-        codes = []
-        for code in options.missing:
-            with suppress(ValueError):
-                codes.append(float(code))
-        starts = np.where(np.isnat(enrolled), 0, enrolled.view(np.int64))
-        until = None if review is None else int(review.astype(np.int64))
-        dialect = replace(dialect, header_row=None, sheet=None)  # Those are the units' own.
-        request = Request(unit=str(options.unit), time=str(options.time), numbers=numbers)
-        with opened(options.events, request, dialect) as events:
-            found = totals(events, ids, starts, [*ages, window], until, aggregate, codes)
-        if found.counts["unknown_id"] == found.counts["rows"] > 0:
-            raise InputError(
-                f"No id in {name_of(options.events)} is among the units', such as "
-                f"'{ids[0].as_py()}'. Check that --unit means the same in both."
-            )
-        if found.counts["without_value"] == found.counts["rows"] > 0:
-            raise InputError(f"'{options.outcome}' is empty for every event. Check --outcome.")
-        named = {f"{options.outcome} to {duration(age)}": age for age in ages}
-        return cls(name_of(options.events), named, found)
+    totals: Totals
+    denominator: "Log | None" = None
+    notes: tuple[str, ...] = ()  # What was guessed in reading the log.
 
     @property
     def outcome(self) -> Array:
@@ -98,20 +68,85 @@ class Log:
         return np.asarray(daily)
 
 
-def checkpoints(given: str | None, window: int) -> list[int]:
-    """Evenly spaced by default, since the late ones carry the gain."""
-    if not window:
-        raise InputError("--window must be longer than zero, to hold any event.")
-    if given is None:
-        unit = SECONDS["d" if window >= 4 * SECONDS["d"] else "h"]
-        step = unit * ceil(window / STEPS / unit)
-        return list(range(step, window, step))
-    ages = sorted({seconds(age, "--checkpoints") for age in given.split(",")} - {0, window})
-    if len(ages) > MOST_CHECKPOINTS or max(ages, default=0) > window:
-        raise InputError(f"Give up to {MOST_CHECKPOINTS} --checkpoints, each within --window.")
-    return ages
+def read_logs(
+    metrics: Sequence[Timed], dialect: Dialect, units: Units, review: np.datetime64 | None
+) -> list[Log]:
+    """Each metric's totals, all from the same passes over the log.
+
+    The first metric speaks for all on the log, its id, time and event id, its zone and its codes.
+    """
+    from ...reading.logs.engines import opened  # DuckDB is slow to import.
+
+    shared, wanted = metrics[0], Wanted(metrics)
+    zone = shared.events_zone or shared.zone
+    dialect = replace(dialect, header_row=None, sheet=None, zone=zone)  # Those are the units' own.
+    until = None if review is None else int(review.astype(np.int64))
+    with opened(shared.events, wanted.request(), dialect) as events:
+        found = totals(
+            events,
+            units.on_the_clock_of(zone, written_in=shared.zone),
+            wanted.measures,
+            review=until,
+            codes=_codes(shared),
+            once_per_id=shared.event_id is not None,
+        )
+        by_measure = {own.measure: own for own in found}
+        for metric in metrics:
+            _require_events(by_measure[wanted.outcome(metric)], metric, wanted, events)
+    logs = [_log_of(metric, wanted, by_measure, units) for metric in metrics]
+    return [replace(log, notes=tuple(events.notes)) for log in logs]
 
 
-def duration(age: int) -> str:
-    unit = "h" if age % SECONDS["d"] else "d"
-    return f"{age / SECONDS[unit]:g}{unit}"
+def _log_of(metric: Timed, wanted: Wanted, found: dict[Measure, Totals], units: Units) -> Log:
+    name, own = name_of(metric.events), found[wanted.outcome(metric)]
+    if own.unknown_id == own.overview.rows > 0:
+        options = "--unit and --events-unit mean" if metric.events_unit else "--unit means"
+        raise InputError(
+            f"No id in {name} is among the units', such as '{units.ids[0].as_py()}'. Check that "
+            f"{options} the same in both."
+        )
+    _require_values(own, metric.outcome, "--outcome")
+    denominator = None
+    if measure := wanted.denominator(metric):
+        _require_values(found[measure], str(metric.per), "--per")
+        label = "number of events" if metric.per == PER_EVENTS else str(metric.per)
+        denominator = Log(name, _named_ages(label, measure), found[measure])
+    return Log(name, _named_ages(metric.outcome, own.measure), own, denominator)
+
+
+def _named_ages(label: str, measure: Measure) -> dict[str, int]:
+    since = f"{label} from {duration(measure.after)}"
+    return {
+        f"{since if 0 < measure.after < age else label} to {duration(age)}": age
+        for age in measure.ages[:-1]
+    }
+
+
+def _require_events(own: Totals, metric: Timed, wanted: Wanted, events: Events) -> None:
+    """A filter that keeps nothing is most likely misspelled, so the error shows what there is."""
+    if own.overview.keeps_any or not metric.events_where:
+        return
+    columns = dict.fromkeys(condition.column for condition in metric.event_conditions)
+    held = [
+        f"Column '{column}' holds "
+        f"{listing(commonest_labels(events.frame, wanted.labels[column])) or 'nothing'}."
+        for column in columns
+    ]
+    raise InputError(
+        f"No event in {name_of(metric.events)} passes --events-where "
+        f"{' and '.join(metric.events_where)}. {' '.join(held)}"
+    )
+
+
+def _require_values(own: Totals, column: str, option: str) -> None:
+    if own.overview.without_value == own.overview.rows > 0:
+        raise InputError(f"'{column}' is empty for every event. Check {option}.")
+
+
+def _codes(options: Timed) -> list[float]:
+    """Those of `--missing` that are numbers."""
+    codes = []
+    for code in options.missing:
+        with suppress(ValueError):
+            codes.append(float(code))
+    return codes

@@ -1,0 +1,46 @@
+"""The faults of a log as it was exported. They are sought once, and hold at every look."""
+
+from collections.abc import Iterator
+from weakref import WeakKeyDictionary
+
+from ...common.errors import listing
+from ...reading import match_label
+from ..options import Timed
+from ..results import Notice, notice
+from ..sample.columns import Columns
+from ..sample.log import Log
+from .clocks import two_clocks
+from .cut import cut_export
+from .lost_ids import lost_ids
+from .retries import retries
+
+_found: WeakKeyDictionary[Log, list[Notice]] = WeakKeyDictionary()
+
+
+def faults(log: Log, columns: Columns, options: Timed) -> list[Notice]:
+    """From all events up to the review, so that a fault withholds the earlier looks too."""
+    if log not in _found:
+        _found[log] = [
+            *several_kinds(log, options),
+            *retries(log, columns, options),
+            *two_clocks(log, options),
+            *lost_ids(log),
+            *cut_export(log, options),
+        ]
+    return _found[log]
+
+
+def several_kinds(log: Log, options: Timed) -> Iterator[Notice]:
+    """For a ratio, the denominator's events count as well."""
+    filtered = [condition.column for condition in options.event_conditions]
+    for column, kinds in log.totals.excerpt.kinds.items():
+        if log.denominator:
+            kinds = list(dict.fromkeys(kinds + log.denominator.totals.excerpt.kinds[column]))
+        if len({kind.casefold() for kind in kinds}) > 1 and match_label(column, filtered) is None:
+            yield notice(
+                "several_kinds_of_event",
+                f"Column '{column}' of {log.name} holds several kinds of event: {listing(kinds)}. "
+                "All of them now add to the outcome. Name those that should, as in "
+                f"--events-where '{column}={kinds[0]}', with commas between several.",
+                grave=True,
+            )

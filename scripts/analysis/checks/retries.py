@@ -1,0 +1,127 @@
+"""Does one arm's client send events twice?
+
+An echo is an event that follows another of the same unit and value within seconds. Busy units
+have echoes too, so an arm may have more of them as far as its other events say that it is busier.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import permutations
+
+import numpy as np
+
+from ...lib.estimate import Array
+from ..options import Timed
+from ..results import Notice, notice
+from ..sample.columns import Columns
+from ..sample.log import Log
+
+HORIZONS = (2, 10, 60)  # Seconds.
+NEAR = 10  # Gaps of up to so many horizons show how bursty an arm is.
+CRITICAL_Z = 3.7
+SLACK, LEAST_EXCESS = 1.1, 0.001
+FEW_NEAR = 5
+COMMON_VALUE = 0.05
+
+
+@dataclass(frozen=True)
+class Echoes:
+    """One arm's events and echoes, by cluster or unit. `near` counts those that came later."""
+
+    units: int
+    events: Array
+    echoes: Array
+    near: int
+
+    @property
+    def total(self) -> float:
+        return float(self.events.sum())
+
+    @property
+    def share(self) -> float:
+        return float(self.echoes.sum() / self.total)
+
+    @property
+    def squares(self) -> float:
+        return float(np.square(self.echoes - self.share * self.events).sum())
+
+    @property
+    def others_a_unit(self) -> float:
+        return self.total * (1 - self.share) / self.units
+
+
+def retries(log: Log, columns: Columns, options: Timed) -> Iterator[Notice]:
+    if _is_too_coarse(log):
+        return
+    for horizon in HORIZONS:
+        by_arm = _echoes_by_arm(log, columns.cluster, horizon)
+        for (arm, own), (other, theirs) in permutations(by_arm.items(), 2):
+            if _excess_z(own, theirs) > CRITICAL_Z + np.log(len(by_arm) - 1) / 2:
+                names = columns.arms.names
+                yield notice(
+                    "retried_events",
+                    f"In '{names[arm]}', {own.share:.1%} of events repeat the unit and value of "
+                    f"another within {horizon} seconds, against {theirs.share:.1%} in "
+                    f"'{names[other]}'. If they were sent twice, they inflate that arm. "
+                    f"{_remedy(options)}",
+                    grave=True,
+                )
+                return
+
+
+def _remedy(options: Timed) -> str:
+    if options.event_id is None:
+        return "Give --event-id with the column that tells events apart, such as an order's number."
+    return (
+        f"They differ in '{options.event_id}', or have none. Give --event-id a column that a "
+        "retry keeps, such as an order's number, or remove the copies from the log."
+    )
+
+
+def _is_too_coarse(log: Log) -> bool:
+    """Where times have no seconds and values recur, a second event looks just like a retry."""
+    excerpt = log.totals.excerpt
+    times = excerpt.age + log.totals.roster.starts[excerpt.unit]
+    if (times % 60).any():
+        return False
+    gaps = excerpt.gaps
+    recurring = np.count_nonzero(np.isfinite(gaps) & (gaps > HORIZONS[-1]))
+    followers = np.count_nonzero((np.diff(excerpt.unit) == 0) & (gaps[1:] > HORIZONS[-1]))
+    return bool(recurring >= COMMON_VALUE * followers)
+
+
+def _echoes_by_arm(log: Log, cluster: Array | None, horizon: int) -> dict[int, Echoes]:
+    excerpt, arms = log.totals.excerpt, log.totals.roster.arms
+    in_window = (excerpt.age >= 0) & (excerpt.age < log.totals.measure.ages[-1])
+    unit, gaps = excerpt.unit[in_window], excerpt.gaps[in_window]
+    group = np.unique(unit if cluster is None else cluster[unit], return_inverse=True)[1]
+    sizes = np.bincount(arms[excerpt.drawn & (arms >= 0)])
+    found = {}
+    for arm, size in enumerate(sizes):
+        own = arms[unit] == arm
+        if own.any():
+            found[arm] = Echoes(
+                units=size,
+                events=np.bincount(group[own]),
+                echoes=np.bincount(group[own], gaps[own] <= horizon),
+                near=int(np.count_nonzero(own & (gaps > horizon) & (gaps <= NEAR * horizon))),
+            )
+    return found
+
+
+def _excess_z(own: Echoes, other: Echoes) -> float:
+    """How surely `own` has more echoes than its activity explains."""
+    if not other.others_a_unit:
+        return 0.0
+    busier = own.others_a_unit / other.others_a_unit
+    near_share = (own.near + other.near + FEW_NEAR) / (own.total + other.total)
+    burstier = (own.near / own.total + near_share) / (other.near / other.total + near_share)
+    allowed = SLACK * max(busier, 1) * max(burstier, 1) ** 2
+    excess = own.share - allowed * other.share
+    if excess < LEAST_EXCESS:
+        return 0.0
+    # An arm without echoes would claim to have no noise, so it gets at least that of both arms.
+    pooled = (own.squares + other.squares) / (own.total + other.total)
+    variance = (own.squares + 1) / own.total**2
+    variance += allowed**2 * max(other.squares / other.total, pooled) / other.total
+    return float(excess / variance**0.5)

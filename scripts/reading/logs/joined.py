@@ -1,0 +1,61 @@
+"""A log's events beside the units that they belong to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import narwhals as nw
+import numpy as np
+import pyarrow as pa
+
+from ...lib.estimate import Array
+from ..table import distinct
+from .events import Events, Frame
+from .measures import Measure
+
+
+@dataclass(frozen=True)
+class Roster:
+    """A row a unit: its id as the log spells it, the second at which it starts, and its arm.
+
+    An id may stand in several rows. The arm is −1 for a row outside the experiment.
+    """
+
+    keys: pa.Array
+    starts: Array
+    arms: Array
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    @cached_property
+    def once(self) -> Array:
+        """Marks one row for each id: inside the experiment, if the id has a row there."""
+        if self.keys.null_count == 0 and pa.types.is_integer(self.keys.type):
+            ordered = np.sort(self.keys.to_numpy())  # Far quicker than hashing them.
+            if (ordered[1:] != ordered[:-1]).all():
+                return np.ones(len(self), bool)
+        numbers, ids = distinct(self.keys)
+        chosen = np.empty(len(ids), int)
+        chosen[numbers] = np.arange(len(self))
+        inside = np.flatnonzero(self.arms >= 0)
+        chosen[numbers[inside]] = inside
+        once = np.asarray(self.keys.is_null()).copy()
+        once[chosen] = True
+        return once
+
+
+def joined(
+    log: Events, events: Frame, roster: Roster, rows: Array | None = None, **more: Array
+) -> Frame:
+    """The events of all units, or of those that `rows` marks, with `unit`, `start` and `more`."""
+    numbers = np.arange(len(roster), dtype=np.int32)
+    units = pa.table({"id": roster.keys, "unit": numbers, "start": roster.starts} | more)
+    matchable = np.asarray(roster.keys.is_valid())
+    units = units.filter(matchable if rows is None else matchable & rows)
+    return events.join(nw.from_native(log.send(units)), on="id")
+
+
+def kept_by_any(measures: Sequence[Measure]) -> nw.Expr:
+    names = dict.fromkeys(measure.kept for measure in measures)
+    return nw.any_horizontal(*map(nw.col, names), ignore_nulls=False)
