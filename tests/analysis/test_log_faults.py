@@ -24,7 +24,9 @@ def compared(customers, orders, **options):
 
 def faults(customers, orders, **options):
     warnings = compared(customers, orders, **options)["warnings"]
-    return {one["code"]: one["message"] for one in warnings if one["code"] in FAULTS and one["grave"]}
+    return {
+        one["code"]: one["message"] for one in warnings if one["code"] in FAULTS and one["grave"]
+    }
 
 
 def estimate(customers, orders, **options):
@@ -78,7 +80,9 @@ def test_retries(rng, shape, fault):
     customers, orders = store(rng, **shape)
     log = resent(rng, customers, orders, **fault)
     assert faults(customers, log)["retried_events"].startswith(f"In '{fault.get('arm', 1)}'")
-    assert estimate(customers, log, event_id="receipt") == pytest.approx(estimate(customers, orders))
+    assert estimate(customers, log, event_id="receipt") == pytest.approx(
+        estimate(customers, orders)
+    )
     assert not faults(customers, log, event_id="receipt")
 
 
@@ -120,7 +124,12 @@ def test_the_logs_zone_settles_two_clocks(rng):
 
 @pytest.mark.parametrize(
     ("draw", "arm", "share", "history"),
-    [(store, 0, 0.2, True), (store, 1, 0.04, True), (store, 1, 0.3, False), (with_guests, 1, 0.4, True)],
+    [
+        (store, 0, 0.2, True),
+        (store, 1, 0.04, True),
+        (store, 1, 0.3, False),
+        (with_guests, 1, 0.4, True),
+    ],
 )
 def test_lost_ids(rng, draw, arm, share, history):
     customers, orders = draw(rng, lift=0)
@@ -141,7 +150,9 @@ def test_lost_ids(rng, draw, arm, share, history):
 )
 def test_a_cut_export(rng, column, ascending, rows, missing):
     customers, orders = store(rng)
-    message = faults(customers, orders.sort_values(column, ascending=ascending)[:rows])["cut_export"]
+    message = faults(customers, orders.sort_values(column, ascending=ascending)[:rows])[
+        "cut_export"
+    ]
     assert f"{rows:,} rows" in message and missing in message
 
 

@@ -9,7 +9,7 @@ from exports import codes, command
 from logs import DAY, LOGGED, START, TABLED, day, draw, tabled
 
 from scripts import Analysis, InputError, analyze
-from scripts.reading.logs import totals
+from scripts.reading.logs import excerpts
 
 REVIEW = day(20)
 DATABASE = duckdb.connect()  # A user's own connection.
@@ -95,7 +95,7 @@ def test_odd_rows_are_counted(monkeypatch):
         "repeated_events",
         "incomplete_events",
     }
-    monkeypatch.setattr(totals, "SAMPLED_EVENTS", 4000)
+    monkeypatch.setattr(excerpts, "SAMPLED_EVENTS", 4000)
     assert logged(events)["data"]["events"]["repeated"] == pytest.approx(700, rel=0.4)
 
 

@@ -9,7 +9,7 @@ from ..sample.columns import Columns
 from ..sample.design import Design
 from ..sample.pair import Pair
 from ..sample.units import Sample
-from . import assignment, balance, labels, log, maturity, selection, values
+from . import assignment, balance, export, labels, log, maturity, selection, values
 from .drift import drift
 
 
@@ -30,6 +30,7 @@ def of_sample(sample: Sample, options: Timed) -> Iterator[Notice]:
     yield from values.stray_categories(sample, options.treatment)
     yield from maturity.looks_immature(sample, options)
     if events := sample.columns.log:
+        yield from export.faults(events, sample.columns, options)
         yield from log.rows(events)
         yield from log.span(sample, events, options)
 

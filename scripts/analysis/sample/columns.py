@@ -13,7 +13,7 @@ from ...reading.names import NoColumn, rejoined
 from ...reading.table import distinct
 from ..options import Common, Model, Timed, flag, seconds
 from .arms import Assignment
-from .log import Log
+from .log import Log, Units, read_logs
 from .rows import Selection, filtered, first_exposures, names_experiments
 
 LARGEST_VALUE = 1e60  # Its fourth power must stay finite.
@@ -166,7 +166,9 @@ def _with_log(columns: Columns, options: Timed) -> Columns:
             f"Column '{options.unit}' has no id in {columns.sheet.where(int(empty.argmax()))}, so "
             "its events cannot be found. Fill it in, or remove the row."
         )
-    log = Log.read(options, dialect_of(options), ids, columns.enrolled, review_of(options))
+    local_days = columns.sheet.local_days(str(options.enrolled))
+    units = Units(ids, columns.enrolled, local_days, columns.arms.codes)
+    (log,) = read_logs([options], dialect_of(options), units, review_of(options))
     if log.totals.last is not None:
         check_calendar(np.datetime64(log.totals.last, "s"), columns.enrolled, "--time")
     return replace(

@@ -30,8 +30,10 @@ class Cells(NamedTuple):
 def as_label(cells: Cells) -> nw.Expr:
     """Text without surrounding spaces, and null where empty."""
     if cells.kind == "boolean":
-        return nw.when(cells.values).then(nw.lit("true")).otherwise(
-            nw.when(~cells.values).then(nw.lit("false"))
+        return (
+            nw.when(cells.values)
+            .then(nw.lit("true"))
+            .otherwise(nw.when(~cells.values).then(nw.lit("false")))
         )
     text = cells.values.cast(nw.String())
     if cells.kind == "integer":

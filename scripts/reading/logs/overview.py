@@ -52,7 +52,9 @@ class Overview:
 def overviews(events: Frame, measures: Sequence[Measure], review: int | None) -> list[Overview]:
     """One for each measure, from marked events."""
     table = _by_day(events, measures, review)
-    cells = {name: np.asarray(table[name].cast(pa.int64()).fill_null(0)) for name in table.schema.names}
+    cells = {
+        name: np.asarray(table[name].cast(pa.int64()).fill_null(0)) for name in table.schema.names
+    }
     dated = np.asarray(table["day"].is_valid())
     in_time = cells["late"] == 0
     whole = Whole(

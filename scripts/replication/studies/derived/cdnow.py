@@ -11,7 +11,9 @@ from ....lib.stages import Stages
 from ....lib.streams import generator, stream_key
 from ....reading import Dialect, read
 from ....reading.logs.engines import Request, opened
+from ....reading.logs.measures import Measure
 from ....reading.logs.totals import totals
+from ....reading.logs.units import Units
 from ....reading.values.dates import DAY
 from ...records.job import Job
 from ...records.scenario import scaled
@@ -26,9 +28,11 @@ def derive(job: Job) -> Iterator[Row]:
     enrolled = np.full(len(ids), np.iinfo(np.int64).max)  # At the first purchase.
     np.minimum.at(enrolled, customer, log.dates("date").view(np.int64))
     ages = [7 * DAY * week for week in options["weeks"]]
+    dates = enrolled.astype("datetime64[s]")
+    units = Units(pa.array(ids), enrolled=dates, local_days=dates, arms=np.zeros(len(ids), int))
     request = Request(unit="customer_id", time="date", numbers={"value": "dollar_value"})
     with opened(job.inputs[0], request, Dialect()) as events:
-        spend = totals(events, pa.array(ids), enrolled, ages, None, "sum").running
+        spend = totals(events, units, [Measure(tuple(ages), column="value")])[0].running
     key = stream_key(job.spec["seed"], "cdnow")
     replications = scaled(options["replications"], job.spec["stamp"]["scale"])
     for review in options["reviews"]:
