@@ -2,15 +2,20 @@
 
 GRAVE_CODES = (
     "covariate_imbalance",
+    "cut_export",
     "empty_may_be_zero",
     "filter_moved",
     "log_ends_early",
     "looks_immature",
+    "lost_ids",
     "primary_broken",
     "repeated_units",
+    "retried_events",
     "sample_ratio_mismatch",
     "several_experiments",
+    "several_kinds_of_event",
     "suspect_code",
     "suspect_dates",
+    "two_clocks",
     "units_in_several_arms",
 )

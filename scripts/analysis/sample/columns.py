@@ -60,7 +60,7 @@ class Columns:
         """The log's totals of the outcome and, for a ratio, of its denominator."""
         if self.log is None:
             return []
-        return [self.log]
+        return [self.log, self.log.denominator] if self.log.denominator else [self.log]
 
     @property
     def running_totals(self) -> list[str]:
@@ -171,11 +171,17 @@ def _with_log(columns: Columns, options: Timed) -> Columns:
     (log,) = read_logs([options], dialect_of(options), units, review_of(options))
     if log.totals.last is not None:
         check_calendar(np.datetime64(log.totals.last, "s"), columns.enrolled, "--time")
+    signals = columns.signals | log.signals
+    known_after = columns.known_after | log.ages
+    if log.denominator:
+        signals |= log.denominator.signals
+        known_after |= log.denominator.ages
     return replace(
         columns,
         outcome=log.outcome,
-        signals=columns.signals | log.signals,
-        known_after=columns.known_after | log.ages,
+        denominator=log.denominator.outcome if log.denominator else None,
+        signals=signals,
+        known_after=known_after,
         ids=distinct(ids)[0] if log.totals.several_rows else None,
         log=log,
     )
