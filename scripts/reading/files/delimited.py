@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from typing import BinaryIO, TextIO
@@ -19,6 +20,7 @@ from ..names import Wanted
 from ..table import Table, Texts, flags, joined, plain, trimmed, without_headers
 from .decoding import LONGEST_LINE, WESTERN, declared_encoding, endless, western_note
 from .layout import ALIGNED, FOOTER, SAMPLE_LINES, Layout, detect, is_blank, split
+from .quoting import with_doubled_quotes
 
 BLOCK_CHARACTERS = 1 << 22
 Block = tuple[list[Texts], NDArray[np.int64], int]  # Columns, their rows, and the last line read.
@@ -27,26 +29,34 @@ Block = tuple[list[Texts], NDArray[np.int64], int]  # Columns, their rows, and t
 def load_text(
     stream: BinaryIO, wanted: Wanted, dialect: Dialect, name: str, whole: bool
 ) -> Iterator[Table]:
-    """Only a file that is read `whole` can start over in another encoding."""
+    """UTF-8 unless declared otherwise. A file that is not starts over in Windows' code page."""
     known = declared_encoding(stream.read(512))
     known = dialect.encoding or known
+    last_row = 0
     try:
         tables = _load(stream, known or "utf-8", "strict", wanted, dialect, name)
-        yield from [joined(list(tables))] if whole else tables
+        for table in [joined(list(tables))] if whole else tables:
+            yield table
+            last_row = table.numbered.max(initial=last_row)
         return
     except UnicodeError:
-        if known or not whole:
+        if known:
             raise InputError(
-                f"{name} is not valid {known or 'UTF-8'}. It is cut short, or it needs another "
-                "--encoding."
+                f"{name} is not valid {known}. It is cut short, or it needs another --encoding."
             ) from None
-    table = joined(list(_load(stream, WESTERN, "replace", wanted, dialect, name)))
+    notes: list[str] = []
+    for table in _load(stream, WESTERN, "replace", wanted, dialect, name):
+        if words := _accented(table):
+            notes.append(western_note(words, name))
+        yield replace(table[table.numbered > last_row], notes=notes[:1])
+
+
+def _accented(table: Table) -> list[str]:
+    """The names and the cells that are not ASCII."""
     words = [table.header[i] for i in table.columns if not table.header[i].isascii()]
     for column in map(plain, table.columns.values()):
         words += column.filter(pc.invert(pc.string_is_ascii(column))).unique().to_pylist()
-    if words:
-        table.notes.append(western_note(words, name))
-    yield table
+    return words
 
 
 def _load(
@@ -65,7 +75,9 @@ def _load(
             head[0] = head[0].lstrip("\ufeff")
         if any("\0" in line for line in head):
             raise InputError(f"{name} is not text. Save it as CSV, or give its --encoding.")
-        layout = detect(head, wanted, dialect, name)
+        layout = detect(
+            io.StringIO(with_doubled_quotes("".join(head))).readlines(), wanted, dialect, name
+        )
         advice = " If that is not the header, give --header-row, --sep or --encoding."
         positions = wanted.positions(layout.header, name, advice)
         line, na_is_empty = layout.lines, layout.quoted
@@ -93,7 +105,7 @@ def _line(text: TextIO, name: str) -> str:
 def _blocks(start: str, text: TextIO, name: str) -> Iterator[str]:
     while block := start + text.read(BLOCK_CHARACTERS) + _line(text, name):
         start = ""
-        yield block if block.endswith("\n") else block + "\n"
+        yield with_doubled_quotes(block if block.endswith("\n") else block + "\n")
 
 
 def _regular(block: str, line: int, layout: Layout, positions: list[int]) -> Block | None:

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from ...common.errors import InputError
 from ..names import Wanted
 from ..table import Column, Table, spell
+from .warehouses import failures_reported, fetch_ibis, fetch_spark
 
 
 def load_frame(frame: Any, wanted: Wanted, name: str) -> Table:
@@ -26,12 +27,18 @@ def load_frame(frame: Any, wanted: Wanted, name: str) -> Table:
         raise InputError(f"Give a data frame or a file's path, not {type(frame).__name__}.")
     header = wrapped.collect_schema().names()
     positions = wanted.positions(header, name)
-    if wrapped.implementation.is_duckdb():  # It would take a dot in a name for a table's.
-        table = frame.project(", ".join(f"#{i + 1}" for i in positions)).to_arrow_table()
-    elif wrapped.implementation.is_spark_like():  # So would Spark.
-        table = frame.toDF(*map(str, range(len(header)))).select(*map(str, positions)).toArrow()
-    else:
-        table = wrapped.lazy().select(nw.nth(*positions)).collect().to_arrow()
+    with failures_reported(name):
+        if wrapped.implementation.is_duckdb():  # It would take a dot in a name for a table's.
+            table = frame.project(", ".join(f"#{i + 1}" for i in positions)).to_arrow_table()
+        elif wrapped.implementation.is_spark_like():
+            table = fetch_spark(frame, positions)
+        elif wrapped.implementation.is_ibis():
+            table = fetch_ibis(frame, positions)
+        else:
+            chosen = wrapped.lazy().select(nw.nth(*positions))
+            wide = [name for name, kind in chosen.collect_schema().items() if kind == nw.Int128]
+            texts = [nw.col(name).cast(nw.String()) for name in wide]  # Arrow has no such type.
+            table = chosen.with_columns(texts).collect().to_arrow()
     return Table(
         header, dict(zip(positions, map(of_arrow, table.columns), strict=True)), len(table)
     )
@@ -55,7 +62,7 @@ def _load_pandas(frame: pd.DataFrame, wanted: Wanted, name: str) -> Table:
 def of_series(series: pd.Series) -> Column:
     if series.dtype in (np.float32, np.float64):
         return series.to_numpy()
-    if series.dtype != object or pd.api.types.infer_dtype(series) == "string":
+    if series.dtype != object or pd.api.types.infer_dtype(series) in ("string", "bytes"):
         with suppress(pa.ArrowException, TypeError):
             column = pa.array(series, from_pandas=True)
             if not isinstance(getattr(column.type, "value_type", column.type), pa.ExtensionType):
@@ -67,10 +74,20 @@ def of_series(series: pd.Series) -> Column:
 
 def of_arrow(column: Column) -> Column:
     kind = column.type
-    if kind in (pa.uuid(), pa.binary(16)):
-        cells = column.cast(pa.binary(16)).to_pylist()
+    if kind in (pa.uuid(), pa.binary(16)) or _holds_uuids(column):
+        cells = (column.cast(pa.binary(16)) if kind == pa.uuid() else column).to_pylist()
         digits = pa.array([cell and cell.hex() for cell in cells], pa.string())
         return pc.replace_substring_regex(digits, "^(.{8})(.{4})(.{4})(.{4})", r"\1-\2-\3-\4-")
     if pa.types.is_dictionary(kind) and kind.value_type == pa.string_view():
         return column.cast(pa.dictionary(pa.int32(), pa.large_string()))
     return column.cast(pa.large_string()) if kind == pa.string_view() else column
+
+
+def _holds_uuids(column: Column) -> bool:
+    """Whether bytes of no fixed length are all 16 long, and not all of them text."""
+    if column.type not in (pa.binary(), pa.large_binary(), pa.binary_view()):
+        return False
+    cells = column.cast(pa.large_binary())
+    if not pc.all(pc.equal(pc.binary_length(cells), 16)).as_py():
+        return False
+    return bool(pc.any(pc.match_substring_regex(cells, "[^ -~]")).as_py())

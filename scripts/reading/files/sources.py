@@ -16,7 +16,7 @@ from ..dialect import Dialect
 from ..names import Wanted, fold, locate, no_field
 from ..table import PART, Table, in_sizes, joined
 from ..values.sheet import Sheet
-from . import packing
+from . import packing, r_data
 from .delimited import load_text
 from .frames import load_frame
 from .records import is_json, load_json
@@ -36,7 +36,6 @@ UNSUPPORTED = {
     rb"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     rb"7z\xbc\xaf|Rar!\x1a": "a 7z or RAR archive",
     rb"(?s).{257}ustar[\0 ]": "a tar archive",
-    rb"RD[AX][23]\n|X\n\0\0": "an R data file",
     rb"Obj\x01": "an Avro file",
     rb"SQLite format 3\0": "a database",
     rb"%PDF-": "a PDF",
@@ -53,6 +52,8 @@ SUFFIXES = {
     ".orc",
     ".dta",
     ".sav",
+    ".rds",
+    ".rda",
 }
 
 
@@ -201,6 +202,8 @@ def _load(
                 yield from _parts(members, folders, wanted, inner, whole, depth + 1)
             else:
                 yield load_workbook(file, wanted, dialect, name)
+    elif re.match(r_data.SIGNATURE, start):
+        yield r_data.load_r(stream, wanted, dialect.sheet, name)
     elif dialect.sheet is not None:
         raise InputError(f"{name} is no workbook or zip archive, so leave out --sheet.")
     elif loader:

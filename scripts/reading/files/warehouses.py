@@ -1,14 +1,18 @@
 """Columns of Ibis and Spark, freed of what depends on the server or on its session."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from decimal import Decimal
 from functools import cache
 from types import SimpleNamespace
 from typing import Any
 from urllib.parse import unquote
 
+import pyarrow as pa
+
 from ...common.errors import InputError
+from ..table import spell
 
 LIBRARIES = ("duckdb", "_duckdb", "ibis", "polars", "psycopg", "py4j", "pyspark", "sqlite3")
 UTC_NAMES = ("UTC", "Etc/UTC", "GMT", "Etc/GMT", "Z", "+00:00")
@@ -63,6 +67,39 @@ def ibis_column(cells: Any, server: str) -> Any:
     if server in ("postgres", "duckdb") and (kind.is_timestamp() or kind.is_date()):
         return server_functions().isfinite(cells).ifelse(cells, None)
     return cells
+
+
+def fetch_ibis(table: Any, positions: Sequence[int]) -> pa.Table:
+    """Some columns. Those that would lose digits or a zone on the way travel as text."""
+    import ibis
+
+    server = ibis.get_backend(table).name
+    columns = {f"c{at}": ibis_column(table[table.columns[at]], server) for at in positions}
+    kinds = {name: cells.type() for name, cells in columns.items()}
+    for name, kind in kinds.items():
+        if kind.is_decimal() or (server == "sqlite" and (kind.is_integer() or kind.is_temporal())):
+            columns[name] = columns[name].cast("string")
+    fetched = table.select(**columns).to_pyarrow()
+    return pa.table({name: _restored(fetched[name], kind) for name, kind in kinds.items()})
+
+
+def _restored(column: pa.ChunkedArray, kind: Any) -> Any:
+    """Integers again, and decimals whose point cannot be taken for a thousands separator."""
+    if kind.is_decimal():
+        return pa.array([text and spell(Decimal(text)) for text in column.to_pylist()], pa.string())
+    if kind.is_integer():
+        with suppress(pa.ArrowInvalid):  # SQLite lets any column hold anything.
+            return column.cast(kind.to_pyarrow())
+    return column
+
+
+def fetch_spark(frame: Any, positions: Sequence[int]) -> pa.Table:
+    """Some columns, by position, since Spark reads dots and backticks in a name."""
+    chosen = frame.toDF(*map(str, range(len(frame.columns)))).select(*map(str, positions))
+    times = [name for name, kind in chosen.dtypes if kind == "timestamp"]
+    if times and spark_assumed_its_zone(frame):
+        chosen = chosen.withColumns({name: chosen[name].cast("timestamp_ntz") for name in times})
+    return chosen.toArrow()
 
 
 def spark_assumed_its_zone(frame: Any) -> bool:

@@ -177,7 +177,7 @@ class Sheet:
             dated = pa.types.is_temporal(plain(column[:0]).type)
         if condition.operator in matching.ORDERINGS:
             return self._in_order(condition, dated)
-        if dated:
+        if dated or self._equals_dates(condition):
             dates = self.dates(condition.column)
             equal = np.isin(dates, np.array(self._dates_of(condition, dates), dates.dtype))
             equal |= np.isnat(dates) & matching.asks_for_empty(condition)
@@ -186,6 +186,17 @@ class Sheet:
             if self._table.value_labels:
                 equal |= self._equal(condition, worded=True)
         return equal if condition.operator == "=" else ~equal
+
+    def _equals_dates(self, condition: Condition) -> bool:
+        """Whether the values and the cells are all dates, though written as text."""
+        if matching.numbers_of(condition):
+            return False
+        try:
+            return bool(matching.dates_of(condition, self._dialect)) and not all(
+                map(is_day_number, self.dates(condition.column)[:1])
+            )
+        except InputError:
+            return False
 
     def _in_order(self, condition: Condition, dated: bool) -> NDArray[np.bool_]:
         compare = matching.ORDERINGS[condition.operator]

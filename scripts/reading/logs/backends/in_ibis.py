@@ -1,5 +1,6 @@
 """A log in a database that Ibis reaches."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ from sqlglot import expressions as sql
 
 from ...files.warehouses import ibis_column, server_functions
 from ...names import locate_field
+from ...values.dates import ISO_OFFSET
 from . import Kind, Typed
 
 KINDS: dict[str, Kind] = {
@@ -42,13 +44,12 @@ class InIbis:
         stored = cells.type()
         cells = ibis_column(cells, self.server)
         if stored.is_timestamp() or stored.is_date():
-            zoned = getattr(stored, "timezone", None)
-            return Typed(self._seconds(cells), "instant" if zoned else "clock")
+            return Typed(self._seconds(cells), self._kind_of_time(cells))
         if stored.is_binary() and self.server == "postgres":
             return Typed(server_functions().encode(cells, "hex"), "bytes")
         if stored.is_binary():
             return Typed(server_functions().hex(cells), "bytes")
-        kind = KINDS.get(cells.type().name, "integer" if stored.is_integer() else "other")
+        kind = KINDS.get(type(cells.type()).__name__, "integer" if stored.is_integer() else "other")
         if kind == "text" and self.server == "postgres":  # Ibis takes an enum for text.
             cells = ibis.literal("").concat(cells)
         return Typed(cells, kind)
@@ -70,6 +71,16 @@ class InIbis:
             drop = self.database.drop_view
         for name in self.sent:
             drop(name, force=True)
+
+    def _kind_of_time(self, times: Any) -> Kind:
+        """SQLite keeps a time as it was written, so only a cell shows whether it has a zone."""
+        if self.server != "sqlite":
+            return "instant" if getattr(times.type(), "timezone", None) else "clock"
+        text = times.cast("string").name("text").as_table().drop_null().limit(1).to_pyarrow()
+        cell = "".join(text["text"].to_pylist())
+        if cell and not re.match(r"\d{4}-\d\d-\d\d", cell):
+            return "other"
+        return "instant" if re.search(ISO_OFFSET, cell) else "clock"
 
     def _seconds(self, times: Any) -> Any:
         """Seconds since 1970, the same in every session's time zone."""

@@ -1,0 +1,273 @@
+"""One table of column types, zones and filters, which every engine must read alike."""
+
+import datetime as dt
+import json
+import sqlite3
+import uuid
+from decimal import Decimal
+from zoneinfo import ZoneInfo
+
+import duckdb
+import narwhals as nw
+import polars as pl
+import pyarrow as pa
+import pytest
+from pyarrow import parquet
+
+from scripts import InputError
+from scripts.common.conditions import parse_condition
+from scripts.reading import Dialect, read
+from scripts.reading.logs.engines import Request, opened
+from scripts.reading.logs.ids import matched
+
+ZONE = "America/Los_Angeles"
+# Before a change of the clocks, after it, in the hour that comes twice, and empty.
+CLOCKS = [
+    dt.datetime(2026, 3, 7, 19, 51, 50),
+    dt.datetime(2026, 3, 8, 3),
+    dt.datetime(2026, 11, 1, 1, 30),
+    None,
+]
+HOSTILE = 'x\'); DROP TABLE log; -- \\ %s "$1" {}'
+HOSTILE_NAME = 'a.b\'; DROP `TABLE` "x"; --'
+UUIDS = [uuid.uuid5(uuid.NAMESPACE_OID, str(number)) for number in range(3)]
+PROPERTIES = [{"cart": {"sum": 1.5}, "it's": "a"}, {"cart": {"sum": 20}}, {"it's": "b"}, None]
+LOG = pa.table(
+    {
+        "row": [0, 1, 2, 3],
+        "naive": [clock and clock.replace(microsecond=900_000) for clock in CLOCKS],
+        "zoned": pa.array(
+            [clock and clock.replace(tzinfo=ZoneInfo(ZONE)) for clock in CLOCKS],
+            pa.timestamp("us", ZONE),
+        ),
+        "day": [clock and clock.date() for clock in CLOCKS],
+        "whole": [1, 0, 2**62 + 1, None],
+        "wide": pa.array([2**64 + 1, 2**64 + 2, 7, None], pa.decimal128(38)),
+        "price": pa.array([Decimal("1.50"), Decimal("-2.25"), 10, None], pa.decimal128(9, 2)),
+        "real": [1.0, 0.1, -3.5, None],
+        "single": pa.array([1.0, 0.1, -3.5, None], pa.float32()),
+        "huge": [1.0, 2.0, 2.0**60, None],
+        "flag": [True, False, True, None],
+        "word": [" Purchase ", "ÉTÉ", HOSTILE, ""],
+        "digits": ["1.0", "02", "yes", None],
+        "packed": [*(one.bytes for one in UUIDS), None],
+        "json": [one and json.dumps(one) for one in PROPERTIES],
+        "nested": PROPERTIES,
+        HOSTILE_NAME: [5, 6, 7, 8],
+    }
+)
+NUMBERS = {
+    "price": [1.5, -2.25, 10, None],
+    "real": [1, 0.1, -3.5, None],
+    "flag": [1, 0, 1, None],
+    "digits": [1, 2, 1, None],
+    "json.cart.sum": [1.5, 20, None, None],
+    "nested.cart.sum": [1.5, 20, None, None],
+    HOSTILE_NAME: [5, 6, 7, 8],
+}
+LABELS = {"word": ["Purchase", "ÉTÉ", HOSTILE, None], "json.it's": ["a", None, "b", None]}
+IDS = {
+    "whole": ["1", "0", str(2**62 + 1)],
+    "wide": [str(2**64 + 1), str(2**64 + 2), "7"],
+    "packed": [str(one).upper() for one in UUIDS],
+    "word": ["purchase", "ÉTÉ", HOSTILE],
+}
+FILTERS = {
+    "word=PURCHASE,été": [0, 1],
+    "word!=purchase": [1, 2, 3],
+    f"word={HOSTILE}": [2],
+    "word=": [3],
+    "word!=": [0, 1, 2],
+    "whole=1.0": [0],
+    f"whole={2**62}": [],
+    "whole=false": [1],
+    "whole=abc": [],
+    "whole<1": [1],
+    f"wide={2**64 + 2}": [1],
+    "price=1.5,10": [0, 2],
+    "price>=1.5": [0, 2],
+    "real=1": [0],
+    "real!=0.1": [0, 2, 3],
+    "single=0.1": [1],
+    "single<=0.1": [1, 2],
+    "flag=yes": [0, 2],
+    "flag=0": [1],
+    "flag!=TRUE": [1, 3],
+    "digits=1": [0, 2],
+    "digits>1": [1],
+    "naive>=2026-03-08 03:00": [1, 2],
+    "zoned<2026-03-08": [0],
+    "day=2026-03-08": [1],
+    "json.cart.sum>2": [1],
+    "nested.it's=B": [2],
+    f"{HOSTILE_NAME}>6": [2, 3],
+}
+ENGINES = ["csv", "parquet", "pandas", "polars", "duckdb", "ibis", "sqlite", "postgres", "spark"]
+
+
+def flat(table):
+    """For the engines without structs."""
+    return table.drop_columns("nested").append_column("nested", table["json"])
+
+
+def as_pandas(table):
+    return table.to_pandas(integer_object_nulls=True)
+
+
+def in_duckdb():
+    database = duckdb.connect()
+    database.execute("SET timezone = 'Asia/Tokyo'")
+    database.from_arrow(LOG).create("log")
+    return database
+
+
+@pytest.fixture
+def log(request, tmp_path):
+    """The table in one engine. Afterwards, the engine must hold nothing else."""
+    engine = request.param
+    if engine == "csv":
+        texts = [*map(str, UUIDS), None]
+        as_pandas(flat(LOG)).assign(packed=texts).to_csv(tmp_path / "log.csv", index=False)
+        yield tmp_path / "log.csv"
+    elif engine == "parquet":
+        parquet.write_table(LOG, tmp_path / "log.parquet")
+        yield tmp_path / "log.parquet"
+    elif engine == "pandas":
+        yield as_pandas(LOG)
+    elif engine == "polars":
+        yield pl.LazyFrame(LOG)
+    elif engine == "spark":
+        parquet.write_table(LOG, tmp_path / "log.parquet")
+        spark = request.getfixturevalue("spark")
+        yield spark.read.parquet(str(tmp_path / "log.parquet"))
+    elif engine in ("duckdb", "ibis"):
+        database = in_duckdb()
+        if engine == "ibis":
+            connection = request.getfixturevalue("ibis").duckdb.from_connection(database)
+            database.execute("SET timezone = 'Asia/Tokyo'")
+        yield (connection if engine == "ibis" else database).table("log")
+        assert database.sql("SELECT name FROM (SHOW ALL TABLES)").fetchall() == [("log",)]
+    elif engine == "sqlite":
+        database = sqlite3.connect(":memory:")
+        frame = as_pandas(flat(LOG)).astype({"wide": "string", "price": float})
+        frame["zoned"] = frame.zoned.map(lambda time: time.isoformat(), na_action="ignore")
+        frame["single"] = frame.real
+        kinds = {"zoned": "TIMESTAMP", "day": "DATE", "flag": "BOOLEAN", "packed": "BLOB"}
+        frame.to_sql("log", database, index=False, dtype=kinds)
+        yield request.getfixturevalue("ibis").sqlite.from_connection(database).table("log")
+        assert not database.execute("SELECT * FROM sqlite_temp_master").fetchall()
+    else:
+        database = request.getfixturevalue("postgres")
+        database.raw_sql(
+            "CREATE TABLE log (row int, naive timestamp, zoned timestamptz, day date, whole bigint,"
+            " wide numeric, price money, real float8, single real, huge float8, flag bool,"
+            " word text, digits varchar(9), packed bytea, json text,"
+            ' "a.b\'; DROP `TABLE` ""x""; --" int, nested jsonb)'
+        ).close()
+        with database.con.cursor() as cursor, cursor.copy("COPY log FROM STDIN") as copy:
+            for row in flat(LOG).to_pylist():
+                copy.write_row([*row.values()])
+        database.raw_sql("UPDATE log SET naive = 'infinity' WHERE row = 3").close()
+        database.raw_sql("SET default_transaction_read_only = on").close()
+        yield database.table("log")
+
+
+def every_engine(test):
+    return pytest.mark.parametrize("log", ENGINES, indirect=True)(test)
+
+
+def collected(frame):
+    return frame.collect("pyarrow").to_native().sort_by("row").to_pydict()
+
+
+def seconds(clocks, zone):
+    return [clock and int(clock.replace(tzinfo=ZoneInfo(zone)).timestamp()) for clock in clocks]
+
+
+def conditions():
+    return [parse_condition(text, "--where") for text in FILTERS]
+
+
+def kept_rows(flags):
+    assert None not in flags
+    return [row for row, flag in enumerate(flags) if flag]
+
+
+@every_engine
+def test_numbers_labels_and_filters(log):
+    request = Request(
+        unit="row",
+        time="naive",
+        numbers={"row": "row"} | {f"n{at}": name for at, name in enumerate(NUMBERS)},
+        labels={f"l{at}": name for at, name in enumerate(LABELS)},
+        filters={f"f{at}": [one] for at, one in enumerate(conditions())},
+        notable=lambda name: name == "word",
+    )
+    with opened(log, request, Dialect(zone=ZONE)) as events:
+        found = collected(events.frame)
+    assert {name: found[f"n{at}"] for at, name in enumerate(NUMBERS)} == NUMBERS
+    assert {name: found[f"l{at}"] for at, name in enumerate(LABELS)} == LABELS
+    assert {text: kept_rows(found[f"f{at}"]) for at, text in enumerate(FILTERS)} == FILTERS
+    assert [(name, found[alias]) for alias, name in events.notable.items()] == [
+        ("word", LABELS["word"])
+    ]
+
+
+@every_engine
+def test_the_same_columns_as_a_table_of_units(log):
+    wanted = [*NUMBERS, *IDS, *(one.column for one in conditions())]
+    sheet = read(log, wanted, Dialect(zone=ZONE))
+    for name, numbers in NUMBERS.items():
+        assert pa.array(sheet.numbers(name), from_pandas=True).to_pylist() == numbers
+    assert sheet.ids("packed").to_pylist() == [*map(str, UUIDS), None]
+    assert pa.array(sheet.dates("naive")).cast("int64").to_pylist() == seconds(CLOCKS, ZONE)
+    found = [kept_rows(list(sheet.holds(one))) for one in conditions()]
+    assert dict(zip(FILTERS, found, strict=True)) == FILTERS
+
+
+@every_engine
+def test_times(log):
+    midnights = [clock and clock.replace(hour=0, minute=0, second=0) for clock in CLOCKS]
+    for name, zone, time, clock in [
+        ("naive", None, seconds(CLOCKS, "UTC"), seconds(CLOCKS, "UTC")),
+        ("naive", ZONE, seconds(CLOCKS, ZONE), seconds(CLOCKS, "UTC")),
+        ("zoned", None, seconds(CLOCKS, ZONE), seconds(CLOCKS, ZONE)),
+        ("zoned", "Asia/Kolkata", seconds(CLOCKS, ZONE), seconds(CLOCKS, ZONE)),
+        ("day", ZONE, seconds(midnights, ZONE), seconds(midnights, "UTC")),
+    ]:
+        request = Request(unit="row", time=name, numbers={"row": "row"})
+        with opened(log, request, Dialect(zone=zone)) as events:
+            found = collected(events.frame)
+        assert (found["time"], found["clock"]) == (time, clock), (name, zone)
+
+
+@every_engine
+def test_ids(log):
+    for name, ids in IDS.items():
+        request = Request(unit=name, time="naive", numbers={"row": "row"})
+        with opened(log, request, Dialect()) as events:
+            frame, keys = matched(events, pa.array(ids))
+            units = nw.from_native(events.send(pa.table({"id": keys, "unit": [0, 1, 2]})))
+            joined = collected(frame.join(units, on="id"))
+            assert joined["row"] == joined["unit"] == [0, 1, 2], name
+            assert collected(events.frame)["id"][3] is None
+
+
+@every_engine
+def test_what_cannot_be_read_is_refused(log):
+    def where(text):
+        return {"filters": {"kept": [parse_condition(text, "--events-where")]}}
+
+    for asked, message in [
+        ({"unit": "huge"}, "too large to be an exact"),
+        ({"unit": "user"}, "--events-unit"),
+        ({"numbers": {"value": "json.cart.total"}}, "no column 'json.cart.total'"),
+        ({"numbers": {"value": "word"}}, "not a number|must be numbers"),
+        (where("real>much"), "needs a number or a date"),
+        (where("naive>3"), "compares a date with a number|is not a number"),
+    ]:
+        if asked == {"unit": "huge"} and str(log).endswith(".csv"):
+            continue  # Text has no floats.
+        request = Request(**{"unit": "row", "time": "naive"} | asked)
+        with pytest.raises(InputError, match=message), opened(log, request, Dialect()):
+            pass
