@@ -39,7 +39,7 @@ def asks_for_empty(condition: Condition) -> bool:
 def words_of(condition: Condition) -> set[str]:
     """The texts, in lower case, that equal one of the values."""
     typed = {value.strip().lower() for value in condition.values} - set(NEVER_NAMES)
-    typed |= {str(number) for number in (0, 1) if number in map(as_number, typed)}
+    typed |= {digit for digit in "01" if Decimal(digit) in map(as_number, typed)}
     words = set(typed)
     for spellings, letters in TRUTHS:
         if typed.intersection(spellings):

@@ -90,4 +90,4 @@ def from_zone(clocks: NDArray[np.float64], zone: str | None) -> NDArray[np.float
     if zone is None or np.isnan(clocks).all():
         return clocks
     changes, found = offsets(zone, int(np.nanmin(clocks)), int(np.nanmax(clocks)))
-    return clocks - np.array(found)[np.searchsorted(changes, clocks, side="right")]
+    return np.asarray(clocks - np.take(found, np.searchsorted(changes, clocks, side="right")))

@@ -101,13 +101,16 @@ def in_parquet(source: str | PathLike[str], database: Any) -> InDuckDB | None:
     """
     try:
         parts = parts_of(source)
-        shapes = {(parquet.read_schema(path).remove_metadata(), *parts[path]) for path in parts}
+        schemas = {parquet.read_schema(path).remove_metadata() for path in parts}
     except (OSError, pa.ArrowException):
         return None
-    schema, *keys = shapes.pop()
-    stored = set(map(fold, schema.names))
-    keys = [key for key in keys if fold(key) not in stored]
-    if shapes or (keys and "file_index" in stored):
+    layouts = {tuple(folders) for folders in parts.values()}
+    if len(schemas) != 1 or len(layouts) != 1:
+        return None
+    header = schemas.pop().names
+    stored = set(map(fold, header))
+    keys = [key for key in layouts.pop() if fold(key) not in stored]
+    if keys and "file_index" in stored:  # It would hide DuckDB's own, which is needed below.
         return None
     paths = [glob.escape(str(path.absolute())) for path in parts]
     database.execute("SET VARIABLE paths = ?", [paths])
@@ -118,7 +121,7 @@ def in_parquet(source: str | PathLike[str], database: Any) -> InDuckDB | None:
         columns.append(f"getvariable('key_{number}')[file_index::BIGINT + 1]")
     files = "read_parquet(getvariable('paths'), hive_partitioning = false)"
     relation = database.sql(f"SELECT {', '.join(columns)} FROM {files}")
-    return InDuckDB(relation, [*schema.names, *keys], database)
+    return InDuckDB(relation, [*header, *keys], database)
 
 
 def _as_dates(texts: list[str]) -> list[Any]:

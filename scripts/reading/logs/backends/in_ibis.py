@@ -1,7 +1,7 @@
 """A log in a database that Ibis reaches."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import ibis
@@ -29,7 +29,7 @@ class InIbis:
 
     def __init__(self, table: Any) -> None:
         self.table = table
-        self.header = list(table.columns)
+        self.header: Sequence[str] = table.columns
         self.database = ibis.get_backend(table)
         self.server = self.database.name
         self.sent: list[str] = []

@@ -52,7 +52,8 @@ class InPolars:
         return Typed(cells.cast(pl.String) if kind == "text" else cells, kind)
 
     def select(self, columns: Mapping[str, Any]) -> nw.LazyFrame[Any]:
-        return nw.from_native(self.frame.select(**columns))
+        frame: nw.LazyFrame[Any] = nw.from_native(self.frame.select(**columns))
+        return frame
 
     def send(self, table: pa.Table) -> Any:
         return pl.LazyFrame(table)
