@@ -63,6 +63,8 @@ def grave_codes(command: str, case: Case) -> set[str]:
     units, events, options = case
     if command == "analyze":
         options = {key: value for key, value in options.items() if key != "looks"}
+    else:
+        options = options | {"end": options["review"]}
     try:
         result = (analyze if command == "analyze" else monitor)(units, events=events, **options)
     except InputError as error:

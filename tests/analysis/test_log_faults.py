@@ -79,11 +79,12 @@ def test_several_kinds_of_event(rng, column):
 def test_retries(rng, shape, fault):
     customers, orders = store(rng, **shape)
     log = resent(rng, customers, orders, **fault)
-    assert faults(customers, log)["retried_events"].startswith(f"In '{fault.get('arm', 1)}'")
-    assert estimate(customers, log, event_id="receipt") == pytest.approx(
-        estimate(customers, orders)
-    )
-    assert not faults(customers, log, event_id="receipt")
+    message = faults(customers, log, control=0)["retried_events"]
+    assert message.startswith(f"In '{fault.get('arm', 1)}'")
+    settled = {"event_id": "receipt", "control": 0}
+    clean = estimate(customers, orders, control=0)
+    assert estimate(customers, log, **settled) == pytest.approx(clean)
+    assert not faults(customers, log, **settled)
 
 
 def test_retries_that_get_new_ids_are_still_named(rng):
@@ -166,7 +167,8 @@ def test_a_fault_is_sought_once_and_stops_no_look(rng, monkeypatch):
     monkeypatch.setattr(export, "retries", lambda *given: calls.append(1) or sought(*given))
     customers, orders = store(rng, lift=0)
     log = resent(rng, customers, orders, share=0.5)
-    (course,) = monitor(customers, events=log, looks="2d", **OPTIONS).to_dict()["comparisons"]
+    result = monitor(customers, events=log, looks="2d", end=OPTIONS["review"], **OPTIONS)
+    (course,) = result.to_dict()["comparisons"]
     assert course["decision"] == "withheld" and len(course["looks"]) > 2
     assert {look["conclusion"] for look in course["looks"]} == {"withheld"}
     assert len(calls) == 1

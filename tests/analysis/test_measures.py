@@ -129,7 +129,7 @@ def test_a_rare_metric_keeps_all_its_events_for_the_checks(monkeypatch):
     ("metric", "message"),
     [
         ({"events_where": "step=purchase"}, "'step' holds 'look', 'buy', 'return'"),
-        ({"after": "12d"}, "leaves nothing of --window"),
+        ({"after": "12d"}, "shorter than --window"),
         ({"per": "value"}, "the outcome itself"),
         ({"per": "events", "aggregate": "count"}, "the outcome itself"),
     ],

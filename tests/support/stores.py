@@ -120,7 +120,7 @@ SOUND = {
     "strong loss, with guests": (with_guests, {"lift": -0.5}, {}),
     "clusters": (store, {"clusters": 60, "burst": 0.5, "price": 3.0}, {"cluster": "branch"}),
     "a ramp": (store, {"ramp": True}, {}),
-    "four arms": (store, {"arms": 4, "burst": 0.3, "price": 3.0}, {}),
+    "four arms": (store, {"arms": 4, "burst": 0.3, "price": 3.0}, {"control": 0}),
     "dates only": (by_date, {}, {}),
     "dates only, one price": (by_date, {"price": 3.0, "lift": 0.8, "burst": 0.5}, {}),
     "one price": (store, {"price": 3.0, "rate": 0.8}, {}),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...lib.staged import Staged
-from ..options import Common, Timed
+from ..options import Timed
 from ..results import Notice, Period
 from ..sample.columns import Columns
 from ..sample.design import Design
@@ -13,10 +13,12 @@ from . import assignment, balance, export, labels, log, maturity, selection, val
 from .drift import drift
 
 
-def of_table(columns: Columns, options: Common) -> Iterator[Notice]:
+def of_table(columns: Columns, options: Timed) -> Iterator[Notice]:
     """Those that do not depend on the date of the review."""
     yield from selection.several_experiments(columns, options)
     yield from selection.moved_filters(columns, options)
+    if columns.log:
+        yield from export.faults(columns.log, columns, options)
 
 
 def of_sample(sample: Sample, options: Timed) -> Iterator[Notice]:
@@ -30,7 +32,6 @@ def of_sample(sample: Sample, options: Timed) -> Iterator[Notice]:
     yield from values.stray_categories(sample, options.treatment)
     yield from maturity.looks_immature(sample, options)
     if events := sample.columns.log:
-        yield from export.faults(events, sample.columns, options)
         yield from log.rows(events)
         yield from log.span(sample, events, options)
 

@@ -1,7 +1,6 @@
 """The faults of a log as it was exported. They are sought once, and hold at every look."""
 
 from collections.abc import Iterator
-from weakref import WeakKeyDictionary
 
 from ...common.errors import listing
 from ...reading import match_label
@@ -14,20 +13,14 @@ from .cut import cut_export
 from .lost_ids import lost_ids
 from .retries import retries
 
-_found: WeakKeyDictionary[Log, list[Notice]] = WeakKeyDictionary()
 
-
-def faults(log: Log, columns: Columns, options: Timed) -> list[Notice]:
+def faults(log: Log, columns: Columns, options: Timed) -> Iterator[Notice]:
     """From all events up to the review, so that a fault withholds the earlier looks too."""
-    if log not in _found:
-        _found[log] = [
-            *several_kinds(log, options),
-            *retries(log, columns, options),
-            *two_clocks(log, options),
-            *lost_ids(log),
-            *cut_export(log, options),
-        ]
-    return _found[log]
+    yield from several_kinds(log, options)
+    yield from retries(log, columns, options)
+    yield from two_clocks(log, options)
+    yield from lost_ids(log)
+    yield from cut_export(log, options)
 
 
 def several_kinds(log: Log, options: Timed) -> Iterator[Notice]:

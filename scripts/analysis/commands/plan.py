@@ -6,7 +6,7 @@ from typing import Any
 
 from ...lib.estimate import critical_value
 from .. import results
-from ..checks import log, values
+from ..checks import every, log, values
 from ..estimates.forecast import Past, forecast, with_looks
 from ..options import PlanOptions, checked
 from ..rendering import page, terminal
@@ -60,6 +60,7 @@ def plan(data: Any, /, **options: Any) -> Plan:
 
 
 def doubts(sample: Sample, settings: PlanOptions) -> Iterator[Notice]:
+    yield from every.of_table(sample.columns, settings)
     yield from sample.notices
     yield from values.suspect_codes(sample, settings)
     if events := sample.columns.log:

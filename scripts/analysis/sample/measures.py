@@ -37,11 +37,6 @@ class Wanted:
         window = seconds(metric.window, "--window")
         after = seconds(metric.after, "--after") if metric.after else 0
         ages = {*checkpoints(metric.checkpoints, window), after, window} - {0}
-        if after >= window:
-            raise InputError(
-                f"--after {metric.after} leaves nothing of --window {metric.window}. Both count "
-                "from enrollment: the second week is --after 7d --window 14d."
-            )
         column = _values(metric)
         return Measure(
             ages=tuple(sorted(ages)),
