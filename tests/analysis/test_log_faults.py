@@ -115,6 +115,14 @@ def test_two_clocks(rng, draw, hours):
     assert f"about {abs(hours)} hour" in message and f"UTC{int(hours):+}" in message
 
 
+@pytest.mark.parametrize("change", [4, 6, 9, 12])
+def test_two_clocks_across_a_change_of_summer_time(rng, change):
+    customers, orders = store(rng, welcome_minutes=40, welcome=0.5)
+    early = orders["at"] < customers.since.min() + pd.Timedelta(days=change)
+    log = orders.assign(at=orders["at"] - pd.to_timedelta(5 + early, "h"))
+    assert "two_clocks" in faults(customers, log)
+
+
 def test_the_logs_zone_settles_two_clocks(rng):
     customers, orders = store(rng)
     log = orders.assign(at=orders["at"] + pd.Timedelta(hours=9))

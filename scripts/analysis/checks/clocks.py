@@ -84,7 +84,8 @@ def _is_displaced_burst(profile: Profile, onset: int) -> bool:
     if -HOUR < onset < HOUR - 1 or profile.rise_z(onset) < CRITICAL_Z:
         return False
     usual, rise = profile.level(onset - 2), profile.rise(onset)
-    peak = max(profile.level(onset + later) for later in range(HOUR + 2))
+    # Only its first hour counts, since a change to summer time adds a second step after that.
+    peak = max(profile.level(onset + later) for later in range(HOUR - 1))
     is_abrupt = rise >= max(usual / 2, (peak - usual) / 2, 2 * profile.rise(onset - 2))
     return is_abrupt and not _has_own_burst(profile, onset) and not _leads_up(profile, onset)
 
