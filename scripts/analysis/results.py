@@ -139,6 +139,24 @@ class Bin(Part):
     outcome: float
 
 
+class AgeEffect(Part):
+    """The effect gained per day, from `start` to `end` days after enrollment."""
+
+    start: float
+    end: float
+    estimate: float
+    lower: float
+    upper: float
+
+
+class Activity(Part):
+    """A calendar day's events by arm, over what the units' ages and the weekday predict."""
+
+    date: str
+    over_expected: dict[str, float]
+    suspect: bool
+
+
 Conclusion = Literal["raises", "lowers", "unclear", "withheld"]
 
 
@@ -169,6 +187,7 @@ class Comparison(Sides):
     phases: list[Period] = []
     enrollment: list[Period] = []
     by_index: dict[str, list[Bin]] = {}
+    by_age: list[AgeEffect] = []
 
     @property
     def headline(self) -> Interval:
@@ -289,6 +308,7 @@ class Result(Part):
 class Analysis(Result):
     options: Options
     comparisons: list[Comparison]
+    activity: list[Activity] = []
 
 
 class Backtest(Result):
@@ -302,6 +322,7 @@ class Monitor(Result):
     planned: list[str]
     next_look: str | None
     comparisons: list[Monitored]
+    activity: list[Activity] = []
 
 
 class Plan(Result):

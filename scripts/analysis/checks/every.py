@@ -9,7 +9,7 @@ from ..sample.columns import Columns
 from ..sample.design import Design
 from ..sample.pair import Pair
 from ..sample.units import Sample
-from . import assignment, balance, export, labels, log, maturity, selection, values
+from . import assignment, balance, calendar, export, labels, log, maturity, selection, values
 from .drift import drift
 
 
@@ -33,7 +33,7 @@ def of_sample(sample: Sample, options: Timed) -> Iterator[Notice]:
     yield from maturity.looks_immature(sample, options)
     if events := sample.columns.log:
         yield from log.rows(events)
-        yield from log.span(sample, events, options)
+    yield from calendar.missing_events(sample, options)
 
 
 def of_pair(
@@ -52,3 +52,4 @@ def gravest(pair: Pair, design: Design, fitted: Staged, options: Timed) -> Itera
     names = pair.sample.predictors.covariate_names
     yield from balance.covariate_imbalance(design, fitted, names, options.alpha)
     yield from maturity.empty_may_be_zero(pair, design, options)
+    yield from calendar.unusual_days(pair, fitted, options)

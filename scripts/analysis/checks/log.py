@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...lib.estimate import Array
 from ...reading import when
-from ..options import Common
+from ..options import Timed
 from ..results import Notice, notice
 from ..sample.log import Log
 from ..sample.periods import DAY
@@ -13,6 +14,7 @@ from ..sample.units import Sample, window_of
 
 # A gap counts if the units in it should have had this many events, at their quietest age.
 EXPECTED_EVENTS = 10
+HOUR = 3600
 
 
 def rows(log: Log) -> Iterator[Notice]:
@@ -34,48 +36,60 @@ def rows(log: Log) -> Iterator[Notice]:
             yield notice("incomplete_events", f"{count:,} events have no {part}, and add nothing.")
 
 
-def span(sample: Sample, log: Log, options: Common) -> Iterator[Notice]:
-    """A log that stops early, or starts late, leaves sums that look whole and are not."""
-    first, last = log.totals.first, log.totals.last
-    if first is None or last is None:
+def ends_early(sample: Sample, log: Log, options: Timed) -> Iterator[Notice]:
+    """A log whose last event comes early leaves sums that look whole and are not."""
+    if log.totals.last is None:
         yield notice("log_ends_early", f"{log.name} has no event before the review.", grave=True)
         return
     window = int(window_of(options).astype(np.int64))
-    starts = np.asarray(sample.columns.enrolled).view(np.int64)[sample.arms.codes >= 0]
-    review = np.inf if sample.review is None else int(sample.review.astype(np.int64))
-    ends = np.minimum(starts + window, review)
-    seen = last + (DAY if log.totals.by_day else 0)
-    opening = starts - starts % DAY if log.totals.by_day else starts
-    after, before = (
-        (ends - np.maximum(starts, seen)).clip(0),
-        (np.minimum(ends, first) - opening).clip(0),
-    )
-    if max(after.max(), before.max()) < 3600:
-        return
-    whole = sample.labeled.copy()
-    whole[sample.arms.codes >= 0] &= after + before == 0
-    rate = _quietest_rate(
-        log, np.flatnonzero(whole if whole.sum() > 100 else sample.labeled), window
-    )
-    if rate * after.sum() > EXPECTED_EVENTS and after.max() >= 3600:
-        ending = when(np.datetime64(seen, "s"))
+    _, after = _uncovered(sample, log, window)
+    if after.max() >= HOUR and _quietest_rate(sample, log, window) * after.sum() > EXPECTED_EVENTS:
+        ending = when(np.datetime64(_seen_until(log), "s"), options.zone)
         yield notice(
             "log_ends_early",
             f"{log.name} ends at {ending}, while {np.count_nonzero(after):,} units' windows were "
             f"open. Their totals lack the rest. Export it again, or give --review '{ending}'.",
             grave=bool(after.max() >= min(DAY, window / 10)),
         )
-    if rate * before.sum() > EXPECTED_EVENTS and before.max() >= DAY:
+
+
+def starts_late(sample: Sample, log: Log, options: Timed) -> Iterator[Notice]:
+    """The same for a log whose first event comes late."""
+    if log.totals.first is None:
+        return
+    window = int(window_of(options).astype(np.int64))
+    before, _ = _uncovered(sample, log, window)
+    if before.max() >= DAY and _quietest_rate(sample, log, window) * before.sum() > EXPECTED_EVENTS:
+        beginning = when(np.datetime64(log.totals.first, "s"), options.zone)
         yield notice(
             "log_starts_late",
-            f"{log.name} starts at {when(np.datetime64(first, 's'))}, after "
-            f"{np.count_nonzero(before):,} units had enrolled. If their first events are missing, "
-            "export it from the first enrollment, or leave those units out.",
+            f"{log.name} starts at {beginning}, after {np.count_nonzero(before):,} units had "
+            "enrolled. If their first events are missing, export it from the first enrollment, "
+            "or leave those units out.",
         )
 
 
-def _quietest_rate(log: Log, rows: np.ndarray, window: int) -> float:
+def _seen_until(log: Log) -> int:
+    return (log.totals.last or 0) + (DAY if log.totals.by_day else 0)
+
+
+def _uncovered(sample: Sample, log: Log, window: int) -> tuple[Array, Array]:
+    """The seconds of each unit's window that lie before the first event, and after the last."""
+    starts = np.asarray(sample.columns.enrolled).view(np.int64)[sample.arms.codes >= 0]
+    review = np.inf if sample.review is None else int(sample.review.astype(np.int64))
+    ends = np.minimum(starts + window, review)
+    opening = starts - starts % DAY if log.totals.by_day else starts
+    before = np.minimum(ends, log.totals.first or 0) - opening
+    after = ends - np.maximum(starts, _seen_until(log))
+    return before.clip(0), after.clip(0)
+
+
+def _quietest_rate(sample: Sample, log: Log, window: int) -> float:
     """Per unit and second. It counts one event at most between two checkpoints."""
+    before, after = _uncovered(sample, log, window)
+    whole = sample.labeled.copy()
+    whole[sample.arms.codes >= 0] &= before + after == 0
+    rows = np.flatnonzero(whole if whole.sum() > 100 else sample.labeled)
     totals = np.array([total[rows[:: len(rows) // 100_000 + 1]] for total in log.totals.running])
     active = (np.diff(totals, axis=0, prepend=0) != 0).mean(axis=1)
     rates = active / np.diff([0, *log.ages.values(), window])

@@ -4,7 +4,7 @@ from itertools import accumulate
 from typing import Any
 
 from .. import results
-from ..checks import every
+from ..checks import calendar, every
 from ..estimates.comparison import compare
 from ..estimates.nuisance import history_weights
 from ..options import Options, checked
@@ -44,6 +44,7 @@ def analyze(data: Any, /, **options: Any) -> Analysis:
     return Analysis(
         **heading(data, sample.columns, sample.left_out, settings),
         comparisons=holm(comparisons, settings.alpha),
+        activity=calendar.activity(columns, settings),
     )
 
 

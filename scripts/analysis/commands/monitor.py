@@ -5,6 +5,7 @@ from typing import Any
 from ...common.errors import InputError
 from ...reading import when
 from .. import results
+from ..checks import calendar
 from ..estimates.monitoring import follow
 from ..options import MonitorOptions, checked
 from ..rendering import page, terminal
@@ -45,4 +46,5 @@ def monitor(data: Any, /, **options: Any) -> Monitor:
         planned=[when(date, settings.zone) for date in planned],
         next_look=when(later[0], settings.zone) if later else None,
         comparisons=comparisons,
+        activity=calendar.activity(columns, settings),
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...lib.estimate import critical_value
 from .. import results
-from ..checks import every, log, values
+from ..checks import calendar, every, log, values
 from ..estimates.forecast import Past, forecast, with_looks
 from ..options import PlanOptions, checked
 from ..rendering import page, terminal
@@ -65,7 +65,7 @@ def doubts(sample: Sample, settings: PlanOptions) -> Iterator[Notice]:
     yield from values.suspect_codes(sample, settings)
     if events := sample.columns.log:
         yield from log.rows(events)
-        yield from log.span(sample, events, settings)
+    yield from calendar.missing_events(sample, settings)
     if (
         sample.review is None
         and not settings.empty

@@ -19,6 +19,7 @@ from ..sample.design import Design
 from ..sample.pair import Pair
 from ..sample.periods import periods
 from . import effect, primary
+from .ageing import by_age
 from .indexed import Indexed, borderline, indexed, no_variation
 
 BINS, MOST_CELLS, MANY_ROWS = 10, 10**6, 200_000
@@ -48,6 +49,7 @@ def compare(
     with one_each, ThreadPoolExecutor(1) as pool:
         paper = pool.submit(_paper_rows, pair, design, options, proxy_weights)
         enrollment, by_index = pool.submit(periods, pair), pool.submit(_by_index, pair, design)
+        ageing = pool.submit(by_age, pair, design, options)
         fitted = fit_staged(pair, design, options.outcome)
         flaws = list(primary.flaws_of(pair, design, fitted))
         phases = periods(pair, design.cuts) if len(design.cuts) else []
@@ -100,6 +102,7 @@ def compare(
         phases=phases,
         enrollment=enrollment.result(),
         by_index=by_index.result(),
+        by_age=ageing.result(),
     )
 
 

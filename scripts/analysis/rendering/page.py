@@ -6,7 +6,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...common.methods import LOOKS
 from ..results import Analysis, Monitor, Plan, Result
-from . import forecast, looks, plots, words
+from . import days, forecast, looks, plots, words
 from .explanations import explanations
 
 
@@ -16,7 +16,9 @@ def render(name: str, result: Result, **values: object) -> str:
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     template = environment.get_template(f"page.{name}.html")
-    return template.render(result=result, words=words, plots=plots, looks=LOOKS, **values)
+    return template.render(
+        result=result, words=words, plots=plots, days=days, looks=LOOKS, **values
+    )
 
 
 def analysis(result: Analysis) -> str:

@@ -1,0 +1,205 @@
+"""Runs of days on which activity is far from usual: a scan over a quasi-Poisson regression.
+
+Every run of days gets a score test, given the smooth and weekly terms. The strongest is kept if
+it stands out, joins the regression, and the scan begins again.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .estimate import Array
+
+CRITICAL = 4.5  # Standard errors. Hundreds of runs are tried,
+CRITICAL_AT_END = 3.7  # but only a few of them last to the last day.
+MOST_STRETCHES = 4
+ITERATIONS = 25
+FREE = 3.0  # The prior spread of a term that the data alone should decide, on the log scale.
+EXTREME = 4  # No ordinary change in business is this many times.
+WOBBLE = 0.05  # Real days differ by at least this share.
+MAD_TO_SD = 1.4826
+
+
+class Stretch(NamedTuple):
+    """The days from `start` up to `stop`, whose activity is `ratio` times the usual."""
+
+    start: int
+    stop: int
+    ratio: float = 1.0
+
+    @property
+    def days(self) -> slice:
+        return slice(self.start, self.stop)
+
+    def overlaps(self, other: "Stretch") -> bool:
+        return self.start < other.stop and other.start < self.stop
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Amounts of activity, each gathered over some days. `overlap[cell, day]` is a day's share.
+
+    `terms[cell, term]` may explain them, each with a standard normal coefficient on the log scale.
+    A cell's variance is `dispersion` times its mean, plus the square of `wobble` times its mean.
+    `spread` gives the variance of a weighted sum of the cells from the units' own events.
+    """
+
+    observed: Array
+    expected: Array
+    dispersion: Array | float
+    overlap: Array
+    terms: Array
+    wobble: float
+    spread: Callable[[Array], float] | None = None
+
+    def weights(self, usual: Array) -> Array:
+        return np.asarray(usual / (self.dispersion + self.wobble**2 * usual))
+
+    def with_term_for(self, stretch: Stretch) -> "Cells":
+        inside = self.overlap[:, stretch.days].sum(axis=1)
+        return replace(self, terms=np.column_stack([self.terms, FREE * inside]))
+
+
+@dataclass(frozen=True)
+class Regression:
+    cells: Cells
+    coefficients: Array
+    mean: Array
+
+    @property
+    def residuals(self) -> Array:
+        return np.asarray(self.cells.observed / self.mean - 1)
+
+    @property
+    def misfit(self) -> float:
+        squares = self.cells.weights(self.mean) @ self.residuals**2
+        return float(squares + self.coefficients @ self.coefficients)
+
+    def projected(self, columns: Array) -> Array:
+        """The weighted part of each column that the terms cannot mimic."""
+        weights, terms = self.cells.weights(self.mean)[:, None], self.cells.terms
+        information = terms.T @ (weights * terms) + np.eye(terms.shape[1])
+        mimicked = terms @ np.linalg.solve(information, terms.T @ (weights * columns))
+        return np.asarray(weights * (columns - mimicked))
+
+    @property
+    def score(self) -> Array:
+        return np.asarray(self.cells.weights(self.mean) * self.residuals)
+
+
+def calendar_terms(days: int, week: int, rhythm: float = FREE) -> Array:
+    """By (day, term): a level, growth, slow waves, and each day of a `week` of that many days.
+
+    `rhythm` is how far weekdays may be expected to differ, on the log scale.
+    """
+    position = (np.arange(days) + 0.5) / days
+    waves = np.arange(1, days // 10 + 3)
+    sizes = 0.2 * (days / 30) ** 0.5 / waves**1.5
+    weekdays = np.arange(days)[:, None] % week == np.arange(week)
+    slow = sizes * np.cos(np.pi * np.outer(position, waves))
+    return np.column_stack([np.full(days, FREE), position - 0.5, slow, rhythm * weekdays])
+
+
+def regress(cells: Cells) -> Regression:
+    """Fisher scoring, with no step of over one on the log scale."""
+    terms, prior = cells.terms, np.eye(cells.terms.shape[1])
+    coefficients = np.zeros(len(prior))
+    floor = np.maximum(cells.expected, 1e-9)
+    mean = floor
+    for _ in range(ITERATIONS):
+        weighted = terms.T * cells.weights(mean)
+        gradient = weighted @ (cells.observed / mean - 1) - coefficients
+        step = np.linalg.solve(weighted @ terms + prior, gradient)
+        change = np.abs(terms @ step).max()
+        coefficients = coefficients + step / max(change, 1)
+        mean = floor * np.exp(terms @ coefficients)
+        if change < 0.005:
+            break
+    return Regression(cells, coefficients, mean)
+
+
+def find_stretches(cells: Cells) -> tuple[list[Stretch], Array]:
+    """The stretches that stand out, and each cell's usual level over `expected` without them."""
+    width = cells.terms.shape[1]
+    days = cells.overlap.shape[1]
+    fit = regress(cells)
+    found: list[Stretch] = []
+    while len(found) < MOST_STRETCHES and (candidates := _candidates(fit, found)):
+        fits = {stretch: regress(fit.cells.with_term_for(stretch)) for stretch in candidates}
+        best = min(fits, key=lambda stretch: fits[stretch].misfit)
+        if abs(_statistic(fit, best, _wobble(fits[best]))) < _critical(best, days):
+            break
+        found.append(_odd_side(best, fits[best], days))
+        fit = regress(fit.cells.with_term_for(found[-1]))
+    ratios = np.exp(FREE * fit.coefficients[width:])
+    level = np.exp(cells.terms @ fit.coefficients[:width])
+    sized = [one._replace(ratio=float(ratio)) for one, ratio in zip(found, ratios, strict=True)]
+    return sorted(sized), level
+
+
+def _critical(stretch: Stretch, days: int) -> float:
+    return CRITICAL_AT_END if stretch.stop == days else CRITICAL
+
+
+def _candidates(fit: Regression, found: list[Stretch]) -> list[Stretch]:
+    """Outside those found: the lowest run, the highest and the oddest end, if they stand out."""
+    overlap = fit.cells.overlap
+    days = overlap.shape[1]
+    scores = np.append(0, (fit.score @ overlap).cumsum())
+    products = np.zeros((days + 1, days + 1))
+    products[1:, 1:] = (overlap.T @ fit.projected(overlap)).cumsum(axis=0).cumsum(axis=1)
+    variances = products.diagonal() + products.diagonal()[:, None] - 2 * products
+    statistics = np.triu((scores - scores[:, None]) / np.sqrt(variances.clip(0) + 0.1))
+    for stretch in found:
+        statistics[: stretch.stop, stretch.start + 1 :] = 0
+    runs = [
+        Stretch(*divmod(int(statistics.argmin()), days + 1)),
+        Stretch(*divmod(int(statistics.argmax()), days + 1)),
+        Stretch(int(np.abs(statistics[:, days]).argmax()), days),
+    ]
+    return [run for run in runs if abs(statistics[run.start, run.stop]) >= _critical(run, days)]
+
+
+def _wobble(fit: Regression) -> float:
+    """The least real variation, as a share, that leaves the median residual its normal size."""
+    cells = fit.cells
+    telling = fit.mean > cells.dispersion
+    if not telling.any():
+        return cells.wobble
+    weighted = cells.terms.T * cells.weights(fit.mean)
+    information = weighted @ cells.terms + np.eye(len(weighted))
+    leverage = (cells.terms.T * np.linalg.solve(information, weighted)).sum(axis=0)
+    telling &= leverage < 0.9
+    if not telling.any():
+        return cells.wobble
+    squares = (MAD_TO_SD * fit.residuals) ** 2 / (1 - leverage).clip(0.1)
+    excess = np.median((squares - cells.dispersion / fit.mean)[telling])
+    return max(cells.wobble, float(max(excess, 0) ** 0.5))
+
+
+def _statistic(fit: Regression, stretch: Stretch, wobble: float) -> float:
+    """The score test, with the real wobble, and with units whose events come in spells."""
+    cells = fit.cells
+    inside = cells.overlap[:, stretch.days].sum(axis=1)
+    contrast = fit.projected(inside[:, None])[:, 0]
+    variance = contrast @ inside + (wobble**2 - cells.wobble**2) * (contrast @ contrast)
+    if cells.spread:
+        assumed = contrast**2 @ (cells.dispersion / fit.mean)
+        variance += max(cells.spread(contrast / fit.mean) - assumed, 0)
+    return float(fit.score @ inside / variance**0.5)
+
+
+def _odd_side(stretch: Stretch, fit: Regression, days: int) -> Stretch:
+    """Of a step in activity, the side that is unusual.
+
+    That is the lower side if it is nearly empty, or if it is the end and the shorter part.
+    """
+    if stretch.start > 0 and stretch.stop < days:
+        return stretch
+    ratio = np.exp(FREE * fit.coefficients[-1])
+    step = stretch.start or stretch.stop
+    rise = ratio if stretch.start else 1 / ratio
+    at_end = rise < 1 / EXTREME or 1 < rise < EXTREME or (rise <= 1 and 2 * step > days)
+    return Stretch(step, days) if at_end else Stretch(0, step)

@@ -1,0 +1,125 @@
+"""Calendar days that are unlike the others, and a log's two pictures."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from days import LOGGED, SOUND, draw, during, fading, of_calendar, running_totals, tabled
+from logs import DAY, START, day
+
+from scripts import Analysis, analyze, monitor, plan
+
+
+def analysed(units, log, **options):
+    return analyze(units, events=log, **LOGGED | options)
+
+
+def warned(units, log, **options):
+    return of_calendar(analysed(units, log, **options).comparisons[0])
+
+
+@pytest.mark.parametrize(
+    ("first", "days", "kept", "arm", "code"),
+    [
+        (9, 5, 0, None, "log_gap"),
+        (0, 2, 0, None, "log_gap"),
+        (15, 1, 0.4, None, "log_gap"),
+        (19, 5, 0.01, None, "log_ends_early"),
+        (22, 2, 0.3, 1, "arm_lacks_events"),
+        (13, 3, 0.3, 0, "arm_lacks_events"),
+    ],
+)
+def test_missing_events_are_named_with_the_last_sound_review(first, days, kept, arm, code):
+    units, log = draw(first, during(first, days, kept, arm))
+    result = analysed(units, log)
+    (warning,) = of_calendar(result.comparisons[0])
+    assert (warning.code, result.comparisons[0].conclusion) == (code, "withheld")
+    assert f"--review '{day(first)}'" in warning.message
+    assert day(first + days - 1) in warning.message
+    suspect = [one.date for one in result.activity if one.suspect]
+    assert suspect == [day(first + number) for number in range(days)]
+    if first > 12:
+        assert not warned(units, log, review=day(first))
+
+
+@pytest.mark.parametrize("name", SOUND)
+def test_an_ordinary_business_gets_no_warning(name):
+    options = {"cluster": "store"} if "stores" in SOUND[name] else {}
+    assert not warned(*draw(1, **SOUND[name]), **options)
+
+
+def test_a_gap_is_found_among_dates_and_among_day_numbers():
+    units, log = draw(2, during(9, 2, 0))
+    (dated,) = warned(units, log.assign(at=log["at"].dt.date))
+    assert f"from {day(9)} to {day(10)}" in dated.message
+    units = units.assign(joined=(units.joined - START) // DAY)
+    (numbered,) = warned(units, log.assign(at=(log["at"] - START) // DAY), review="24")
+    assert "from day 9 to day 10" in numbered.message
+
+
+@pytest.mark.parametrize(
+    ("design", "options"),
+    [
+        ({"enrolling": 0.5}, {}),
+        ({"before": 0, "rate": 1}, {"window": "6h"}),
+        ({"arms": 3, "treated": lambda start: 2 / 3}, {}),
+    ],
+)
+def test_a_gap_is_found_in_other_designs(design, options):
+    (warning,) = warned(*draw(3, during(8, 2, 0), **design), **options)
+    assert warning.grave and f"from {day(8)} to {day(9)}" in warning.message
+
+
+def test_a_gap_after_every_window_has_closed_does_not_matter():
+    assert not warned(*draw(4, during(18, 2, 0), enrolling=3))
+
+
+def test_a_sale_is_grave_only_if_the_size_of_the_effect_turns_on_it():
+    sale = during(15, 7, 2.5)
+    (idle,) = warned(*draw(5, sale))
+    assert not idle.grave and f"from {day(15)} to {day(21)}" in idle.message
+    units, log = draw(5, sale, lift=0.5)
+    (strong,) = warned(units, log)
+    assert strong.grave and "sign still holds" in strong.message
+    assert not warned(units, log, primary="lo")[0].grave
+
+
+def test_a_sale_shows_in_a_table_of_running_totals():
+    table = running_totals(*draw(6, during(10, 7, 2.5), lift=0.3))
+    (warning,) = of_calendar(analyze(table, **tabled()).comparisons[0])
+    assert warning.code == "unusual_days" and f"from {day(10)} to {day(16)}" in warning.message
+    assert not of_calendar(analyze(running_totals(*draw(6, lift=0.3)), **tabled()).comparisons[0])
+
+
+def test_a_late_arm_does_not_stop_a_test_and_earlier_looks_do_not_see_it():
+    units, log = draw(7, during(21, 3, 0.1, arm=1))
+    result = monitor(units, events=log, **LOGGED, looks="3d", end=day(24))
+    (found,) = result.comparisons
+    assert found.decision == "withheld"
+    assert {look.conclusion for look in found.looks[:-1]} == {"unclear"}
+    assert "Suspect days" in result.to_html()
+
+
+def test_a_plan_names_a_gap_in_its_past():
+    units, log = draw(8, during(6, 3, 0))
+    options = {key: value for key, value in LOGGED.items() if key != "control"}
+    result = plan(units, events=log, **options, effect="5%", daily=200, days=20)
+    assert [warning.code for warning in result.warnings] == ["log_gap"]
+
+
+def test_the_effect_by_age_is_the_difference_in_what_the_arms_gain():
+    units, log = draw(9, fading)
+    result = analysed(units, log)
+    effects = result.comparisons[0].by_age
+    table = running_totals(units, log).assign(to_0=0)
+    for effect in effects:
+        passed = table[table.joined + effect.end * DAY <= pd.Timestamp(LOGGED["review"])]
+        gained = (passed[f"to_{effect.end:g}"] - passed[f"to_{effect.start:g}"]) / 2
+        by_arm = gained.groupby(passed.arm)
+        assert effect.estimate == pytest.approx(np.diff(by_arm.mean())[0])
+        margin = 1.96 * (by_arm.sem() ** 2).sum() ** 0.5
+        assert effect.upper - effect.lower == pytest.approx(2 * margin, rel=0.05)
+    assert len(effects) == 6 and effects[0].lower > effects[-1].upper
+    page = Analysis(json.loads(result.to_json())).to_html()
+    assert "The effect by age" in page and "Events by day" in page
