@@ -1,5 +1,7 @@
 """How often `analyze` covers a known effect, from end to end: checks, choices and all.
 
+The designs with rare columns run the staged estimator alone, and also check its standard error.
+
 `python -m benchmarks.coverage [RUNS] [NAME ...]`
 """
 
@@ -7,6 +9,7 @@ import sys
 
 import numpy as np
 from ordinary import DATED, ROLES, draw
+from rare import RARE_COLUMNS, calibration
 
 from scripts import analyze
 
@@ -71,10 +74,21 @@ def score(name: str, runs: int) -> bool:
     return met
 
 
+def score_rare(name: str, runs: int) -> bool:
+    found = calibration(RARE_COLUMNS[name], runs)
+    met = found.coverage >= 0.93 and 0.95 <= found.stated_over_real <= 1.2
+    print(
+        f"{name:20} covers {found.coverage:.3f}, spread {found.spread:.3f}, mean standard error "
+        f"over spread {found.stated_over_real:.2f}{'' if met else ': MISSED'}",
+        flush=True,
+    )
+    return met
+
+
 def main() -> list[bool]:
-    return [
-        score(name, int(sys.argv[1]) if sys.argv[1:] else 1000) for name in sys.argv[2:] or DESIGNS
-    ]
+    runs = int(sys.argv[1]) if sys.argv[1:] else 1000
+    names = sys.argv[2:] or [*DESIGNS, *RARE_COLUMNS]
+    return [score_rare(name, runs) if name in RARE_COLUMNS else score(name, runs) for name in names]
 
 
 if __name__ == "__main__":

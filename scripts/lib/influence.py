@@ -22,6 +22,8 @@ class Powers(NamedTuple):
     residual_2: Array
     residual_3: Array
     influence_2: Array
+    exact_weight_2: Array
+    residual_freedom: Array
 
 
 def influence(chunk: Chunk, chains: list[Chain], units: int) -> tuple[Array, Array, Array]:
@@ -39,7 +41,7 @@ def influence(chunk: Chunk, chains: list[Chain], units: int) -> tuple[Array, Arr
 
 
 def _step(chunk: Chunk, rows: slice, step: Step) -> tuple[slice | Array, Array, Powers]:
-    """Residuals are divided by one less their leverage, as if each cluster were left out."""
+    """Residuals are scaled up for their leverage."""
     values, stratum, regression = chunk.values[:, rows], chunk.stratum[rows], step.regression
     target, weight = step.target.at(values, stratum), step.weight.at(values, stratum)
     residual = target - step.fitted.at(values, stratum)
@@ -51,9 +53,10 @@ def _step(chunk: Chunk, rows: slice, step: Step) -> tuple[slice | Array, Array, 
     def total(terms: Array) -> Array:
         return terms if member is None else np.bincount(member, terms)
 
-    rest = 1 - _leverage(regression, values, stratum, member)
-    alone = rest < 1e-6
-    part = total(weight * residual) / np.where(alone, 1, rest)
+    of_intercepts, of_slopes = _leverage(regression, values, stratum, member)
+    rest = 1 - of_intercepts - of_slopes
+    alone, exact = 1 - of_intercepts < 1e-6, rest < 1e-6
+    part = total(weight * residual) / np.sqrt(np.where(exact, 1, rest * (1 - of_intercepts)))
     if alone.any():  # Its residual is zero by construction, so it is measured from the arm's mean.
         levels = step.target.at(regression.centre.T, np.arange(len(regression.size)))
         part[alone] = total(weight * (target - np.average(levels, weights=regression.size)))[alone]
@@ -69,12 +72,16 @@ def _step(chunk: Chunk, rows: slice, step: Step) -> tuple[slice | Array, Array, 
         residuals @ residuals,
         residuals_2 @ residuals,
         part @ part,
+        means_2 @ (exact & ~alone),
+        rest.clip(0).sum(),
     )
     return place, part, powers
 
 
-def _leverage(regression: Regression, values: Array, stratum: Array, member: Array | None) -> Array:
-    """A unit's leverage. A cluster's is that of its mean, times its size."""
+def _leverage(
+    regression: Regression, values: Array, stratum: Array, member: Array | None
+) -> tuple[Array, Array]:
+    """The intercepts' and the slopes'. A cluster's is that of its mean, times its size."""
     width = len(regression.inverse)
     leverage: Array = 1 / regression.size[stratum]
     sizes: Array | int = 1
@@ -84,10 +91,8 @@ def _leverage(regression: Regression, values: Array, stratum: Array, member: Arr
         sizes = np.bincount(member)
         leverage = np.bincount(member, leverage * alike[cell]) / sizes
     if not width or (member is None and regression.size.sum() > LEVERAGE_UP_TO):
-        return leverage
+        return leverage, np.zeros(())
     centred = values[:width] - regression.centre.T[:width].take(stratum, axis=1)
     if member is not None:
         centred = np.array([np.bincount(member, column) for column in centred])
-    return np.asarray(
-        leverage + np.einsum("ci,ci->i", regression.inverse @ centred, centred) / sizes
-    )
+    return leverage, np.einsum("ci,ci->i", regression.inverse @ centred, centred) / sizes

@@ -128,6 +128,10 @@ def fit_all(
         sums[number] = [total + term for total, term in zip(sums[number], parts, strict=True)]
         if record is not None:
             record[chunk.ids] = shared[1] - shared[0]
+    for number, (covariance, own, powers) in sums.items():
+        named = Powers(*np.moveaxis(powers, -1, 0))
+        unseen = (named.exact_weight_2 * divide(named.residual_2, named.residual_freedom)).sum(-1)
+        sums[number] = [covariance + np.diag(unseen), own + unseen, powers]
     return [
         Staged(
             moments[number],

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .estimate import Array, EstimationError, divide
-from .index import pseudo_inverse
+from .index import ROUNDING
 from .stages import Moments
 
 UNITS_PER_SLOPE = 5
@@ -50,8 +50,9 @@ class Regression:
         room = (sizes.sum(axis=-1) - np.count_nonzero(sizes, axis=-1)).min() // UNITS_PER_SLOPE
         used, inverse = slice(max(width - room, 0), width), np.zeros((width, width))
         if width and room:
-            squares = 100 * products.diagonal()[used]  # Centring by stratum leaves more rounding.
-            inverse[used, used] = pseudo_inverse(scatter[used, used], squares, floor=1e-10)
+            directions = _directions(scatter[used, used], products.diagonal()[used])
+            predicted = _covariance_of_predicted(moments, arm, depth)
+            inverse[used, used] = _damped_inverse(directions, predicted[used, used])
         thin = _thin(sizes, moments.counts[:2].sum(axis=(0, 1)))
         precision = np.where(thin, 0, divide(sizes.prod(axis=0), sizes.sum(axis=0)))
         return cls(depth, sizes[arm], centre, scatter, inverse, thin, precision / precision.sum())
@@ -76,6 +77,37 @@ class Regression:
         slopes = self.inverse @ (totals[:width] - mass @ self.centre[:, :width])
         weight = Linear(divide(mass, self.size) - self.centre[:, :width] @ slopes, slopes)
         return weight, mass, mass @ self.centre + self.scatter[:, :width] @ slopes
+
+
+def _directions(scatter: Array, squares: Array) -> Array:
+    """By (column, direction): uncorrelated combinations of the columns, each with a scatter of one.
+
+    Constant columns and flat directions are left out.
+    """
+    varies = scatter.diagonal() > 100 * ROUNDING * squares  # Centring by stratum rounds more.
+    scale = divide(1, np.sqrt(np.where(varies, scatter.diagonal(), 0)))
+    spreads, vectors = np.linalg.eigh(scatter * np.outer(scale, scale))
+    kept = spreads > 1e-10 * spreads[-1]
+    return np.asarray(scale[:, None] * vectors[:, kept] / np.sqrt(spreads[kept]))
+
+
+def _covariance_of_predicted(moments: Moments, arm: int, depth: int) -> Array:
+    """The columns' covariance within strata, among the units that a step predicts for."""
+    arms = slice(0, 2) if depth == 1 else slice(arm, arm + 1)
+    size = moments.counts[arms, depth - 1 :].sum(axis=(0, 1))
+    sums = moments.sums[arms, depth - 1 :].sum(axis=(0, 1))
+    products = moments.products[arms, depth - 1 :].sum(axis=(0, 1))
+    return np.asarray((products - divide(sums.T, size) @ sums) / size.sum())
+
+
+def _damped_inverse(directions: Array, predicted: Array) -> Array:
+    """The scatter's inverse, with each direction's scatter raised to a few predicted units' worth.
+
+    Otherwise a slope that rests on one small value would be carried out to a huge one.
+    """
+    variances, rotation = np.linalg.eigh(directions.T @ predicted @ directions)
+    directions = directions @ rotation
+    return np.asarray(directions / np.maximum(UNITS_PER_SLOPE * variances, 1) @ directions.T)
 
 
 def _thin(sizes: Array, units: Array) -> Array:

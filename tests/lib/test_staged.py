@@ -1,5 +1,7 @@
 """The staged estimator against a row-by-row reference, statsmodels and closed forms."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ import statsmodels.formula.api as smf
 from experiments import KINDS, columns, fit
 from hypothesis import given
 from hypothesis import strategies as st
+from rare import RARE_COLUMNS, calibration
 from scipy import stats
 
 from scripts.lib import stages as chunks
@@ -45,7 +48,8 @@ def by_rows(side, stratum, variables, arm):
     for design, rows in zip(designs[::-1], reached[::-1], strict=True):
         fitted = design @ np.linalg.lstsq(design[rows], target[rows])[0]
         leverage = np.diag(design[rows] @ np.linalg.pinv(design[rows]))
-        residuals.insert(0, (target - fitted)[rows] / (1 - leverage))
+        of_intercepts = np.diag(dummies[rows] @ np.linalg.pinv(dummies[rows]))
+        residuals.insert(0, (target - fitted)[rows] / np.sqrt((1 - leverage) * (1 - of_intercepts)))
         target = fitted
     influence, weights = (target - target.mean()) / len(side), np.full(len(side), 1 / len(side))
     for design, rows, residual in zip(designs, reached, residuals, strict=True):
@@ -129,6 +133,37 @@ def test_a_stratum_without_labels_in_one_arm_borrows_in_both_so_its_level_cancel
     variables[-1][stratum == 2] += 100
     assert staged(stages_of(side, stratum, variables)).value == pytest.approx(before.value)
     assert before.borrowed.tolist() == [False, False, True]
+
+
+@pytest.mark.parametrize("name", ["12_rare_levels", "sparse_totals", "holders_long_tail"])
+def test_with_rare_columns_the_standard_error_is_the_real_spread(name):
+    draw = RARE_COLUMNS[name]
+    ours = calibration(draw, runs=300)
+    assert 0.9 < ours.stated_over_real < 1.2  # 300 runs measure a spread to about 4%.
+    assert ours.coverage > 0.92
+    assert ours.spread < calibration(lambda rng: draw(rng).matured, runs=300).spread
+
+
+def test_a_unit_that_is_fitted_exactly_counts_with_the_others_residual_variance():
+    outcome = np.random.default_rng(0).standard_normal(200)
+    treated = np.arange(200) < 100
+    holder = 1.0 * np.isin(np.arange(200), [0, 100])
+    record = np.zeros(200)
+    ours = staged(Stages.of(treated, [[holder], [outcome]]), record)
+    others = outcome[1:100].var(ddof=1) + outcome[101:].var(ddof=1)
+    assert ours.variance - record @ record == pytest.approx(others / 100**2)
+
+
+@pytest.mark.parametrize("name", RARE_COLUMNS)
+def test_the_estimate_is_linear_in_the_outcome(name):
+    rng = np.random.default_rng(0)
+    stages = RARE_COLUMNS[name](rng)
+    first, second = rng.lognormal(size=(2, len(stages.side)))
+
+    def effect(outcome):
+        return staged(replace(stages, columns=[*stages.columns[:-1], outcome.take])).value
+
+    assert effect(first - 3 * second) == pytest.approx(effect(first) - 3 * effect(second))
 
 
 def test_an_arm_without_events_keeps_jeffreys_limit():
