@@ -1,9 +1,14 @@
-"""Units that pass through stages: covariates, each surrogate as it becomes known, the outcome."""
+"""Units that pass through stages: covariates, each surrogate as it becomes known, the outcome.
+
+A unit's depth is the last stage that it has reached, from 0 for the covariates alone. Its side is
+one of the two arms that are compared, another arm, or outside the sample.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,43 +17,44 @@ from .estimate import Array
 from .experiment import Experiment
 
 CONTROL, TREATED, OTHER_ARM, OUTSIDE = range(4)
+SIDES = 3  # Those that have rows in a chunk: all but OUTSIDE.
+BOTH_ARMS = slice(CONTROL, TREATED + 1)
 CHUNK_ROWS = 2**15
 Column = Callable[[Array], Array]  # From row numbers to values.
 
 
 @dataclass(frozen=True)
 class Chunk:
-    """Whole clusters, as `values[column, row]`, in the order of `counts[side, depth, stratum]`.
+    """The rows of some whole clusters, sorted by side, then depth, then stratum."""
 
-    A row at some depth knows its first `widths[depth]` columns, and the last is the outcome.
-    `cluster` counts from 0 within the chunk. `ids` names the clusters, or else the rows.
-    """
-
-    values: Array
-    counts: Array
-    widths: Sequence[int]
-    ids: Array
-    cluster: Array | None = None
+    values: Array  # [column, row]. The last column is the outcome.
+    counts: Array  # [side, depth, stratum]
+    widths: Sequence[int]  # [depth]: how many of the first columns a row knows.
+    ids: Array  # [cluster]: its number in the whole sample. Without clusters, each row is one.
+    cluster: Array | None = None  # [row]: its place in `ids`.
 
     @classmethod
     def of(cls, experiment: Experiment) -> "Chunk":
         """One stratum, and surrogates that are known for all. Their squares are left out."""
-        layout, depth = experiment.layout, 1 + experiment.labeled
+        layout = experiment.layout
+        depths = 3  # Covariates, surrogates, outcome.
         kept = np.r_[layout.covariate_columns, layout.signal_columns, layout.width - 1]
-        cell = 3 * experiment.treated + depth
+        cell = depths * experiment.treated + 1 + experiment.labeled
         order = np.argsort(cell.astype(np.uint8), kind="stable")
         if experiment.weights is not None:
             order = order.repeat(experiment.weights[order].astype(int))
-        counts = np.bincount(cell[order], minlength=9).reshape(3, 3, 1)
+        counts = np.bincount(cell[order], minlength=SIDES * depths).reshape(SIDES, depths, 1)
         widths = layout.covariates, len(kept) - 1, len(kept)
         return cls(experiment.values.T[kept].take(order, axis=1), counts, widths, order)
 
     @cached_property
     def stratum(self) -> Array:
+        """Each row's stratum."""
         return np.repeat(np.arange(self.counts.size) % self.counts.shape[-1], self.counts.ravel())
 
     @cached_property
     def _starts(self) -> list[int]:
+        """The first row of each side and depth, in their order, and then the number of rows."""
         return [0, *self.counts.sum(axis=-1).cumsum().tolist()]
 
     def reached(self, arm: int, depth: int, only: bool = False) -> slice:
@@ -63,7 +69,7 @@ class Stages:
     """A side, depth, stratum and cluster for each row. Rows are laid out a chunk at a time."""
 
     columns: Sequence[Column]
-    widths: Sequence[int]
+    widths: Sequence[int]  # [depth]: how many of the first columns a row knows.
     side: Array
     depth: Array
     stratum: Array
@@ -91,7 +97,8 @@ class Stages:
     ) -> "Stages":
         """Each running total is known from its age on. A unit of negative age has not enrolled."""
         side = np.where(age < 0, OUTSIDE, treated).astype(np.int8)
-        columns, depth = [total.take for total in totals], np.searchsorted(ages, age, side="right")
+        columns = [total.take for total in totals]
+        depth = np.searchsorted(ages, age, side="right")
         return cls(columns, range(len(totals) + 1), side, depth, np.zeros(len(side), int))
 
     @property
@@ -100,76 +107,123 @@ class Stages:
         labeled = self.depth == len(self.widths) - 1
         side = np.where(labeled & (self.side < OTHER_ARM), self.side, np.int8(OUTSIDE))
         return Stages(
-            self.columns[-1:], [0, 1], side, labeled.view(np.int8), self.stratum, self.cluster
+            columns=self.columns[-1:],
+            widths=[0, 1],
+            side=side,
+            depth=labeled.view(np.int8),
+            stratum=self.stratum,
+            cluster=self.cluster,
         )
 
     @cached_property
     def origin(self) -> Array:
         """Where to measure each column from, so that large offsets cost no precision."""
         rows = np.flatnonzero((self.depth == len(self.widths) - 1) & (self.side < OTHER_ARM))
-        *predictors, outcomes = (column(rows[:: len(rows) // 500 + 1]) for column in self.columns)
+        sampled = rows[:: len(rows) // 500 + 1]
+        *predictors, outcomes = (column(sampled) for column in self.columns)
         shift = 0 if is_binary(outcomes) else np.clip(0, outcomes.min(), outcomes.max())
         return np.array([*(values.mean(dtype=float) for values in predictors), shift])
 
     def chunks(self) -> Iterator[Chunk]:
+        """The sample's rows, measured from `origin`, in pieces that split no cluster."""
         rows = np.flatnonzero(self.side != OUTSIDE)
-        shape = (3, len(self.widths), int(self.stratum.max()) + 1)
-        cuts = np.arange(0, len(rows), max(CHUNK_ROWS, 20 * shape[-1]))
+        strata = int(self.stratum.max()) + 1
+        cuts = np.arange(0, len(rows), max(CHUNK_ROWS, 20 * strata))
         if self.cluster is not None:
             rows = rows[np.argsort(self.cluster[rows], kind="stable")]
             cuts = np.unique(np.searchsorted(self.cluster[rows], self.cluster[rows[cuts]]))
         for start, stop in pairwise([*cuts.tolist(), len(rows)]):
-            yield self._chunk(rows[start:stop], shape)
+            yield self._chunk(rows[start:stop], strata)
 
-    def _chunk(self, rows: Array, shape: tuple[int, int, int]) -> Chunk:
-        cell = (self.side[rows] * np.int32(shape[1]) + self.depth[rows]) * shape[2]
+    def _chunk(self, rows: Array, strata: int) -> Chunk:
+        depths = len(self.widths)
+        cell = (self.side[rows] * np.int32(depths) + self.depth[rows]) * strata
         cell += self.stratum[rows]
-        counts = np.bincount(cell, minlength=np.prod(shape)).reshape(shape)
+        counts = np.bincount(cell, minlength=SIDES * depths * strata).reshape(SIDES, depths, strata)
         rows = rows[np.argsort(cell.astype(np.min_scalar_type(counts.size)), kind="stable")]
         values = np.empty((len(self.columns), len(rows)))
         for target, column, origin in zip(values, self.columns, self.origin, strict=True):
             np.subtract(column(rows), origin, out=target)
         if self.cluster is None:
-            return Chunk(values, counts, self.widths, rows)
-        return Chunk(
-            values, counts, self.widths, *np.unique(self.cluster[rows], return_inverse=True)
-        )
+            return Chunk(values, counts, self.widths, ids=rows)
+        ids, cluster = np.unique(self.cluster[rows], return_inverse=True)
+        return Chunk(values, counts, self.widths, ids, cluster)
+
+
+class Reached(NamedTuple):
+    """The two arms' moments, over the units at each depth or beyond it."""
+
+    counts: Array  # [arm, depth, stratum]
+    sums: Array  # [arm, depth, stratum, column]
+    products: Array  # [arm, depth, column, column]
 
 
 @dataclass(frozen=True)
 class Moments:
-    """Counts and sums by cell, and products by arm and depth."""
+    """All that the regressions need, over the units at exactly each depth. Chunks' moments add up.
+
+    Only the first `widths[depth]` columns have a meaning at a depth.
+    """
 
     widths: Sequence[int]
-    counts: Array
-    sums: Array
-    products: Array
+    counts: Array  # [side, depth, stratum]
+    sums: Array  # [side, depth, stratum, column]
+    products: Array  # [arm, depth, column, column]
     outcome_range: tuple[float, float]
     binary: bool
 
     @classmethod
     def of(cls, chunk: Chunk) -> "Moments":
-        counts, widths = chunk.counts, chunk.widths
+        counts = chunk.counts
+        depths = len(chunk.widths)
+        columns = chunk.widths[-1]
         filled = counts > 0
-        starts = (counts.cumsum() - counts.ravel())[filled.ravel()]
-        sums = np.zeros((*counts.shape, widths[-1]))
-        sums[filled] = np.add.reduceat(chunk.values, starts, axis=1).T
-        products = np.zeros((2, len(widths), widths[-1], widths[-1]))
-        for arm, depth in np.ndindex(2, len(widths)):
-            known = chunk.values[: widths[depth], chunk.reached(arm, depth, only=True)]
+        first_rows = (counts.cumsum() - counts.ravel())[filled.ravel()]
+        sums = np.zeros((*counts.shape, columns))
+        sums[filled] = np.add.reduceat(chunk.values, first_rows, axis=1).T
+        products = np.zeros((2, depths, columns, columns))
+        for arm, depth in np.ndindex(2, depths):
+            known = chunk.values[: chunk.widths[depth], chunk.reached(arm, depth, only=True)]
             products[arm, depth, : len(known), : len(known)] = known @ known.T
-        labeled = (chunk.reached(arm, len(widths) - 1) for arm in (CONTROL, TREATED))
+        labeled = (chunk.reached(arm, depths - 1) for arm in (CONTROL, TREATED))
         outcomes = np.concatenate([chunk.values[-1, rows] for rows in labeled])
-        ends = outcomes.min(initial=np.inf), outcomes.max(initial=-np.inf)
-        return cls(widths, counts, sums, products, ends, is_binary(outcomes))
+        return cls(
+            widths=chunk.widths,
+            counts=counts,
+            sums=sums,
+            products=products,
+            outcome_range=(outcomes.min(initial=np.inf), outcomes.max(initial=-np.inf)),
+            binary=is_binary(outcomes),
+        )
 
     def __add__(self, other: "Moments") -> "Moments":
         lows, highs = zip(self.outcome_range, other.outcome_range, strict=True)
         return Moments(
-            self.widths,
-            self.counts + other.counts,
-            self.sums + other.sums,
-            self.products + other.products,
-            (min(lows), max(highs)),
-            self.binary and other.binary,
+            widths=self.widths,
+            counts=self.counts + other.counts,
+            sums=self.sums + other.sums,
+            products=self.products + other.products,
+            outcome_range=(min(lows), max(highs)),
+            binary=self.binary and other.binary,
         )
+
+    @cached_property
+    def units(self) -> int:
+        """How many the means are averaged over. Other arms' units count too."""
+        return int(self.counts.sum())
+
+    @cached_property
+    def reached(self) -> Reached:
+        def and_beyond(by_depth: Array) -> Array:
+            return by_depth[BOTH_ARMS, ::-1].cumsum(axis=1)[:, ::-1]
+
+        return Reached(and_beyond(self.counts), and_beyond(self.sums), and_beyond(self.products))
+
+    @property
+    def labels_by_arm(self) -> Array:
+        return np.asarray(self.counts[BOTH_ARMS, -1].sum(axis=-1))
+
+    @property
+    def outcome_total_by_arm(self) -> Array:
+        labeled = self.sums[BOTH_ARMS, -1]  # [arm, stratum, column]
+        return np.asarray(labeled[..., -1].sum(axis=-1))

@@ -154,6 +154,19 @@ def test_a_unit_that_is_fitted_exactly_counts_with_the_others_residual_variance(
     assert ours.variance - record @ record == pytest.approx(others / 100**2)
 
 
+def test_a_slope_that_rests_on_one_small_value_is_not_carried_out_to_a_huge_one():
+    outcome = np.random.default_rng(0).standard_normal(400)
+    outcome[0] = 3
+    outcome[200:] = np.nan
+    treated = np.arange(400) % 2 == 0
+    history = np.zeros(400)
+    history[[0, 398]] = 0.01, 100  # Least squares would predict about 30,000 for the second.
+    ours = staged(Stages.of(treated, [[history], [outcome]]))
+    plain = staged(Stages.of(treated, [[], [outcome]]))
+    assert ours.value == pytest.approx(plain.value, abs=0.01)
+    assert ours.variance == pytest.approx(plain.variance, rel=0.05)
+
+
 @pytest.mark.parametrize("name", RARE_COLUMNS)
 def test_the_estimate_is_linear_in_the_outcome(name):
     rng = np.random.default_rng(0)

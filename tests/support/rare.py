@@ -32,6 +32,18 @@ def rare_covariate(
     return Stages.of(treated, stages, cluster=cluster if cluster_size > 1 else None)
 
 
+def rare_levels(rng, units=400, levels=30, binary=False):
+    """A category whose k-th level has a share in proportion to 1/k², as a column for each."""
+    shares = 1 / np.arange(1, levels + 1) ** 2
+    level = rng.choice(levels, units, p=shares / shares.sum())
+    signal, outcome = rng.normal(size=levels)[level] + rng.normal(size=(2, units)).cumsum(axis=0)
+    if binary:
+        outcome = 1.0 * (outcome > np.median(outcome))
+    outcome[rng.random(units) < 0.5] = np.nan
+    dummies = [1.0 * (level == one) for one in range(1, levels)]
+    return Stages.of(rng.random(units) < 0.5, [dummies, [signal], [outcome]])
+
+
 def rare_events(rng, units=150, rate=0.4, before=0.0):
     """Running counts at seven ages, which differ for few units. `before` is the rate beforehand."""
     proneness = rng.gamma(1, 1, units)
@@ -48,6 +60,8 @@ RARE_COLUMNS = {
     "3_holders": partial(rare_covariate, holders=3),
     "10_holders": partial(rare_covariate, holders=10),
     "12_rare_levels": partial(rare_covariate, columns=12),
+    "long_list_of_levels": rare_levels,
+    "levels_0/1_outcome": partial(rare_levels, binary=True),
     "holders_in_one_arm": partial(rare_covariate, columns=3, among="treated"),
     "holders_unmatured": partial(rare_covariate, columns=3, among="unmatured"),
     "holders_long_tail": partial(rare_covariate, holders=6, long_tail=True),
