@@ -192,14 +192,21 @@ def _statistic(fit: Regression, stretch: Stretch, wobble: float) -> float:
 
 
 def _odd_side(stretch: Stretch, fit: Regression, days: int) -> Stretch:
-    """Of a step in activity, the side that is unusual.
+    """The stretch, or the days beyond it if it is the ordinary side of a step in activity.
 
-    That is the lower side if it is nearly empty, or if it is the end and the shorter part.
+    The odd side is a nearly empty one, else the end if it is busier, and else the shorter one.
     """
-    if stretch.start > 0 and stretch.stop < days:
-        return stretch
+    slack = days // 10 if 2 * (stretch.stop - stretch.start) > days else 0
     ratio = np.exp(FREE * fit.coefficients[-1])
-    step = stretch.start or stretch.stop
-    rise = ratio if stretch.start else 1 / ratio
-    at_end = rise < 1 / EXTREME or 1 < rise < EXTREME or (rise <= 1 and 2 * step > days)
-    return Stretch(step, days) if at_end else Stretch(0, step)
+    if stretch.start <= slack and stretch.stop < days:
+        ends_oddly = _is_odd_end(1 / ratio, stretch.stop / days)
+        return Stretch(stretch.stop, days) if ends_oddly else stretch
+    if stretch.start > 0 and stretch.stop == days:
+        return stretch if _is_odd_end(ratio, stretch.start / days) else Stretch(0, stretch.start)
+    return stretch
+
+
+def _is_odd_end(rise: float, share_before: float) -> bool:
+    if rise > 1:
+        return rise < EXTREME
+    return rise < 1 / EXTREME or share_before > 0.5

@@ -92,6 +92,29 @@ def test_a_sale_shows_in_a_table_of_running_totals():
     assert not of_calendar(analyze(running_totals(*draw(6, lift=0.3)), **tabled()).comparisons[0])
 
 
+def test_a_sale_shows_in_a_table_of_each_stage_s_own_totals():
+    table = running_totals(*draw(6, during(10, 7, 2.5), lift=0.3))
+    names = tabled()["surrogates"]
+    table[names] = np.diff(table[names], prepend=0)
+    (warning,) = of_calendar(analyze(table, **tabled()).comparisons[0])
+    assert f"from {day(10)} to {day(16)}" in warning.message
+
+
+@pytest.mark.parametrize("zone", ["America/Los_Angeles", "asia/tokyo"])
+def test_days_are_those_of_the_zone(zone):
+    units, log = draw(2, during(9, 2, 0))
+    for events in (log, log.assign(at=log["at"].dt.date)):
+        (warning,) = warned(units, events, zone=zone)
+        assert f"from {day(9)} to {day(10)}" in warning.message
+
+
+def test_the_effect_by_age_starts_where_the_outcome_does():
+    units, log = draw(9, fading)
+    whole, later = (analysed(units, log, after=age).comparisons[0].by_age for age in (None, "6d"))
+    assert [one.start for one in later] == [6, 8, 10]
+    assert [one.estimate for one in later] == pytest.approx([one.estimate for one in whole[3:]])
+
+
 def test_a_late_arm_does_not_stop_a_test_and_earlier_looks_do_not_see_it():
     units, log = draw(7, during(21, 3, 0.1, arm=1))
     result = monitor(units, events=log, **LOGGED, looks="3d", end=day(24))

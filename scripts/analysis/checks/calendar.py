@@ -105,6 +105,10 @@ def _dates(grid: Grid, stretch: Stretch) -> str:
     return f"on {first}" if first == last else f"from {first} to {last}"
 
 
+def _only(share: float) -> str:
+    return f"only {share:.0%}" if share >= 0.01 else "next to none"
+
+
 def _review(grid: Grid, stretch: Stretch) -> str:
     return f"--review '{grid.date(stretch.start)}'"
 
@@ -114,10 +118,10 @@ def _gap(name: str, grid: Grid, stretch: Stretch, at_end: bool) -> Notice:
     cause = "The export looks stale, and" if at_end else "If tracking failed,"
     return notice(
         code,
-        f"{name} has only {stretch.ratio:.0%} of the expected events {_dates(grid, stretch)}. "
+        f"{name} has {_only(stretch.ratio)} of the expected events {_dates(grid, stretch)}. "
         f"{cause} the totals lack the rest. Export those days again, or give "
-        f"{_review(grid, stretch)} to stop before them. If business really was that quiet, give "
-        f"--accept {code}.",
+        f"{_review(grid, stretch)} to stop before them, with a --window that had closed by then. "
+        f"If business really was that quiet, give --accept {code}.",
         grave=True,
     )
 
@@ -125,7 +129,7 @@ def _gap(name: str, grid: Grid, stretch: Stretch, at_end: bool) -> Notice:
 def _late_arm(arm: str, grid: Grid, stretch: Stretch) -> Notice:
     return notice(
         "arm_lacks_events",
-        f"Arm '{arm}' has only {stretch.ratio:.0%} of the events that the rest of the experiment "
+        f"Arm '{arm}' has {_only(stretch.ratio)} of the events that the rest of the experiment "
         f"predicts {_dates(grid, stretch)}. Events that arrive late or get lost in one arm look "
         f"like an effect. Export the log again once they are in, or give {_review(grid, stretch)} "
         "to stop before those days. If the drop is real, give --accept arm_lacks_events.",

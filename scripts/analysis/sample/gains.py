@@ -12,21 +12,21 @@ from .tally import USUAL
 from .units import Sample
 
 MOST_DAYS, MOST_COHORTS, MOST_STAGES = 200, 40, 12
-RISING = 0.98  # Refunds may lower a few running totals.
+FALLING = 0.05  # Refunds may lower a few running totals.
+ROUNDING = 1e-6
 
 
 def stretches_in_table(
     sample: Sample, rows: Array, clocks: Array, window: int
 ) -> tuple[Grid, list[Stretch]]:
-    """From these rows, which enrolled at `clocks`. There are none unless signals are totals."""
+    """From these rows, which enrolled at `clocks`. There are none unless signals add up."""
     grid = Grid.spanning(int(clocks.min()), int(clocks.max()) + window, MOST_DAYS)
     names = {age: name for name, age in sample.columns.known_after.items() if 0 < age < window}
     ages = sorted(names)[:: len(names) // MOST_STAGES + 1]
     if not ages or not np.ptp(clocks):
         return grid, []
-    totals = [sample.signals[names[age]][rows] for age in ages]
-    totals.append(np.where(sample.labeled[rows], sample.outcome[rows], np.nan))
-    gained = _gains(np.array(totals))
+    signals = np.array([sample.signals[names[age]][rows] for age in ages])
+    gained = _gains(signals, np.where(sample.labeled[rows], sample.outcome[rows], np.nan))
     if gained is None:
         return grid, []
     starts = grid.place(clocks)
@@ -37,13 +37,19 @@ def stretches_in_table(
     return grid, stretches
 
 
-def _gains(totals: Array) -> Array | None:
-    """By (stage, unit), what was added, with the largest cut back. None if they are no totals."""
-    gained = np.diff(totals, axis=0, prepend=0)
-    changes = gained[np.abs(gained) > 0]
-    if not len(changes) or np.mean(changes > 0) < RISING:
-        return None
-    for stage in gained:
-        if len(positive := stage[stage > 0]):
-            stage.clip(0, np.quantile(positive, USUAL, method="lower"), out=stage)
-    return gained.clip(0)
+def _gains(signals: Array, outcome: Array) -> Array | None:
+    """By (stage, unit), what was added. The signals are running totals, or each stage's own."""
+    for totals in (signals, signals.cumsum(axis=0)):
+        gained = np.diff([*totals, outcome], axis=0, prepend=0)
+        gained[np.abs(gained) < ROUNDING * np.abs(outcome)] = 0
+        falls = np.count_nonzero(gained < 0, axis=1)
+        rises = np.count_nonzero(gained > 0, axis=1)
+        if rises.any() and (falls <= FALLING * rises).all():
+            return np.array([_without_extremes(stage) for stage in gained])
+    return None
+
+
+def _without_extremes(gained: Array) -> Array:
+    positive = gained[gained > 0]
+    most = np.quantile(positive, USUAL, method="lower") if len(positive) else 0
+    return np.asarray(gained.clip(0, most))

@@ -4,13 +4,11 @@ from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from ...lib.estimate import Array
 from ...reading import is_day_number, when
+from ...reading.logs.units import wall_clock
 from ...reading.values.dates import DAY
-from ...reading.values.zones import zone_named
 
 
 @dataclass(frozen=True)
@@ -49,5 +47,4 @@ def on_clock(times: Array | np.datetime64 | int, zone: str | None) -> Array:
     seconds = np.asarray(times).astype("datetime64[s]")
     if zone is None or not seconds.size or is_day_number(seconds.max()):
         return seconds.view(np.int64)
-    zoned = pa.array(seconds.ravel()).cast(pa.timestamp("s", zone_named(zone).key))
-    return np.asarray(pc.local_timestamp(zoned).cast(pa.int64())).reshape(seconds.shape)
+    return wall_clock(seconds.ravel(), zone).view(np.int64).reshape(seconds.shape)

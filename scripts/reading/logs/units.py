@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...lib.estimate import Array
+from ..values.zones import zone_named
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,12 @@ class Units:
         if zone is None:
             return self
         dated = ~np.isnat(self.enrolled)
-        if (_wall_clock(self.enrolled, written_in or "UTC") == self.local_days)[dated].all():
+        if (wall_clock(self.enrolled, written_in or "UTC") == self.local_days)[dated].all():
             return self
-        return replace(self, local_days=_wall_clock(self.enrolled, zone).astype("datetime64[D]"))
+        return replace(self, local_days=wall_clock(self.enrolled, zone).astype("datetime64[D]"))
 
 
-def _wall_clock(times: Array, zone: str) -> Array:
-    zoned = pa.array(times.astype("datetime64[s]")).cast(pa.timestamp("s", zone))
+def wall_clock(times: Array, zone: str) -> Array:
+    """Times in UTC as a zone's clocks show them."""
+    zoned = pa.array(times.astype("datetime64[s]")).cast(pa.timestamp("s", zone_named(zone).key))
     return np.asarray(pc.local_timestamp(zoned).to_numpy(zero_copy_only=False))
