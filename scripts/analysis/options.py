@@ -176,7 +176,7 @@ class Common(BaseModel):
     decimal: Literal[".", ","] | None = option(None, "CHAR", "the decimal mark")
     encoding: str | None = option(None, "NAME", "the text encoding, such as cp1252")
     header_row: int | None = option(None, "N", "the row that holds the column names", ge=1)
-    sheet: str | None = option(None, "NAME", "the sheet of a workbook, or the file in a zip")
+    sheet: str | None = option(None, "NAME", "the sheet, the file in a zip, or R's data frame")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,9 +1,10 @@
-"""The engines that need a server or Java, each started once."""
+"""Every engine in which a table can live. Those that need a server or Java start once."""
 
 import os
 import shutil
 
 import pytest
+from engines import ENGINES
 
 SESSION_ZONE = "America/Lima"  # Neither UTC nor any zone in which the tests' times are written.
 
@@ -24,6 +25,14 @@ def spark():
         patch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
         with sql.SparkSession.builder.master("local[1]").config(map=settings).getOrCreate() as one:
             yield one
+
+
+@pytest.fixture(params=ENGINES)
+def engine(request):
+    """Each engine in turn. Afterwards, it must hold nothing but what the test stored."""
+    one = ENGINES[request.param](request.getfixturevalue)
+    yield one
+    assert not one.leftovers()
 
 
 @pytest.fixture

@@ -2,17 +2,13 @@
 
 import datetime as dt
 import json
-import sqlite3
 import uuid
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
-import duckdb
 import narwhals as nw
-import polars as pl
 import pyarrow as pa
 import pytest
-from pyarrow import parquet
 
 from scripts import InputError
 from scripts.common.conditions import parse_condition
@@ -102,78 +98,12 @@ FILTERS = {
     "nested.it's=B": [2],
     f"{HOSTILE_NAME}>6": [2, 3],
 }
-ENGINES = ["csv", "parquet", "pandas", "polars", "duckdb", "ibis", "sqlite", "postgres", "spark"]
-
-
-def flat(table):
-    """For the engines without structs."""
-    return table.drop_columns("nested").append_column("nested", table["json"])
-
-
-def as_pandas(table):
-    return table.to_pandas(integer_object_nulls=True)
-
-
-def in_duckdb():
-    database = duckdb.connect()
-    database.execute("SET timezone = 'Asia/Tokyo'")
-    database.from_arrow(LOG).create("log")
-    return database
+POSTGRES_TYPES = {"price": "money", "digits": "varchar(9)", "nested": "jsonb"}
 
 
 @pytest.fixture
-def log(request, tmp_path):
-    """The table in one engine. Afterwards, the engine must hold nothing else."""
-    engine = request.param
-    if engine == "csv":
-        texts = [*map(str, UUIDS), None]
-        as_pandas(flat(LOG)).assign(packed=texts).to_csv(tmp_path / "log.csv", index=False)
-        yield tmp_path / "log.csv"
-    elif engine == "parquet":
-        parquet.write_table(LOG, tmp_path / "log.parquet")
-        yield tmp_path / "log.parquet"
-    elif engine == "pandas":
-        yield as_pandas(LOG)
-    elif engine == "polars":
-        yield pl.LazyFrame(LOG)
-    elif engine == "spark":
-        parquet.write_table(LOG, tmp_path / "log.parquet")
-        spark = request.getfixturevalue("spark")
-        yield spark.read.parquet(str(tmp_path / "log.parquet"))
-    elif engine in ("duckdb", "ibis"):
-        database = in_duckdb()
-        if engine == "ibis":
-            connection = request.getfixturevalue("ibis").duckdb.from_connection(database)
-            database.execute("SET timezone = 'Asia/Tokyo'")
-        yield (connection if engine == "ibis" else database).table("log")
-        assert database.sql("SELECT name FROM (SHOW ALL TABLES)").fetchall() == [("log",)]
-    elif engine == "sqlite":
-        database = sqlite3.connect(":memory:")
-        frame = as_pandas(flat(LOG)).astype({"wide": "string", "price": float})
-        frame["zoned"] = frame.zoned.map(lambda time: time.isoformat(), na_action="ignore")
-        frame["single"] = frame.real
-        kinds = {"zoned": "TIMESTAMP", "day": "DATE", "flag": "BOOLEAN", "packed": "BLOB"}
-        frame.to_sql("log", database, index=False, dtype=kinds)
-        yield request.getfixturevalue("ibis").sqlite.from_connection(database).table("log")
-        assert not database.execute("SELECT * FROM sqlite_temp_master").fetchall()
-    else:
-        database = request.getfixturevalue("postgres")
-        database.raw_sql(
-            "CREATE TABLE log (row int, naive timestamp, zoned timestamptz, day date, whole bigint,"
-            " wide numeric, price money, real float8, single real, huge float8, flag bool,"
-            " word text, digits varchar(9), packed bytea, json text,"
-            ' "a.b\'; DROP `TABLE` ""x""; --" int, nested jsonb)'
-        ).close()
-        with database.con.cursor() as cursor, cursor.copy("COPY log FROM STDIN") as copy:
-            for row in flat(LOG).to_pylist():
-                copy.write_row([*row.values()])
-        database.raw_sql("UPDATE log SET naive = 'infinity' WHERE row = 3").close()
-        database.raw_sql("SET default_transaction_read_only = on").close()
-        yield database.table("log")
-
-
-def every_engine(test):
-    return pytest.mark.parametrize("log", ENGINES, indirect=True)(test)
+def log(engine):
+    return engine.store("log", LOG, POSTGRES_TYPES)
 
 
 def collected(frame):
@@ -193,7 +123,6 @@ def kept_rows(flags):
     return [row for row, flag in enumerate(flags) if flag]
 
 
-@every_engine
 def test_numbers_labels_and_filters(log):
     request = Request(
         unit="row",
@@ -213,7 +142,6 @@ def test_numbers_labels_and_filters(log):
     ]
 
 
-@every_engine
 def test_the_same_columns_as_a_table_of_units(log):
     wanted = [*NUMBERS, *IDS, *(one.column for one in conditions())]
     sheet = read(log, wanted, Dialect(zone=ZONE))
@@ -225,7 +153,6 @@ def test_the_same_columns_as_a_table_of_units(log):
     assert dict(zip(FILTERS, found, strict=True)) == FILTERS
 
 
-@every_engine
 def test_times(log):
     midnights = [clock and clock.replace(hour=0, minute=0, second=0) for clock in CLOCKS]
     for name, zone, time, clock in [
@@ -241,7 +168,6 @@ def test_times(log):
         assert (found["time"], found["clock"]) == (time, clock), (name, zone)
 
 
-@every_engine
 def test_ids(log):
     for name, ids in IDS.items():
         request = Request(unit=name, time="naive", numbers={"row": "row"})
@@ -253,7 +179,6 @@ def test_ids(log):
             assert collected(events.frame)["id"][3] is None
 
 
-@every_engine
 def test_what_cannot_be_read_is_refused(log):
     def where(text):
         return {"filters": {"kept": [parse_condition(text, "--events-where")]}}

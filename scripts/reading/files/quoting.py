@@ -3,8 +3,9 @@ r"""Spark and MySQL write a quote inside a cell as \" where other programs doubl
 import re
 
 OPENING = r'(?<![^,;\t|\n])"'
-DOUBLED = re.compile(rf'{OPENING}(?:[^"]|"")*+"(?P<stray>[^,;\t|\n ])?')
-ESCAPED = re.compile(rf'(?s){OPENING}(?:[^"\\]|\\.)*+"(?P<stray>[^,;\t|\n ])?')
+CLOSING = r'"(?P<stray> *[^,;\t|\n ])?'  # Anything before the next separator is astray.
+DOUBLED = re.compile(rf'{OPENING}(?:[^"]|"")*+{CLOSING}')
+ESCAPED = re.compile(rf'(?s){OPENING}(?:[^"\\]|\\.)*+{CLOSING}')
 
 
 def with_doubled_quotes(text: str) -> str:

@@ -3,6 +3,7 @@
 import struct
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -15,24 +16,47 @@ from .frames import load_frame
 from .typed import damage_reported
 
 SIGNATURE = rb"RD[ABX][23]\n|[XB]\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n"
+SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86400, "weeks": 604800}
 FAILURES = (struct.error, AssertionError, AttributeError, RuntimeError, TypeError, OverflowError)
 
 
 def load_r(stream: BinaryIO, wanted: Wanted, choice: str | int | None, name: str) -> Table:
     """The data frame that is chosen, or else the only one that has the columns."""
-    import rdata
-
-    constructors = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _dates, "POSIXct": _times}
-    constructors["integer64"] = _integers
-    data = stream.read()
     with damage_reported(name, "an R data file", *FAILURES), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="rdata")  # About classes such as a tibble's.
-        extension = ".rda" if data.startswith(b"RD") else ".rds"
-        parsed = rdata.parser.parse_data(data, extension=extension)
-        found = rdata.conversion.convert(parsed, constructors)
-    objects = found if isinstance(found, dict) else {name: found}
+        objects = _converted(stream.read(), name)
     frames = {str(key): one for key, one in objects.items() if isinstance(one, pd.DataFrame)}
     return load_frame(_chosen(frames, wanted, choice, name), wanted, name)
+
+
+def _converted(data: bytes, name: str) -> dict[str, Any]:
+    """The file's objects by name. A workspace's functions and models, which may fail, stay out."""
+    import rdata
+
+    own = {"Date": _dates, "POSIXct": _times, "difftime": _durations, "integer64": _integers}
+    constructors = {**rdata.conversion.DEFAULT_CLASS_MAP, **own}
+    is_workspace = data.startswith(b"RD")
+    parsed = rdata.parser.parse_data(data, extension=".rda" if is_workspace else ".rds")
+
+    def convert(node: Any) -> Any:
+        return rdata.conversion.convert(replace(parsed, object=node), constructors)
+
+    def named(pairs: Any) -> dict[str, Any]:
+        """The nodes of one of R's linked lists."""
+        nodes = {}
+        while pairs is not None and pairs.tag is not None:
+            nodes[str(convert(pairs.tag))] = pairs.value[0]
+            pairs = pairs.value[1]
+        return nodes
+
+    def is_frame(node: Any) -> bool:
+        classes = named(node.attributes).get("class")
+        return classes is not None and "data.frame" in convert(classes)
+
+    if is_workspace:
+        return {key: convert(node) for key, node in named(parsed.object).items() if is_frame(node)}
+    found = convert(parsed.object)
+    return found if isinstance(found, dict) else {name: found}
 
 
 def _chosen(
@@ -64,6 +88,11 @@ def _times(seconds: Any, attributes: Mapping[str, Any]) -> Any:
     times = pd.to_datetime(np.floor(_floats(seconds)), unit="s", utc=True)
     zone = str(attributes.get("tzone", [""])[0])
     return times.tz_convert(zone or "UTC").array
+
+
+def _durations(counts: Any, attributes: Mapping[str, Any]) -> Any:
+    """Not bare numbers, since R picks their unit by itself."""
+    return pd.to_timedelta(_floats(counts) * SECONDS[attributes["units"][0]], unit="s").array
 
 
 def _integers(bits: Any, attributes: Mapping[str, Any]) -> Any:

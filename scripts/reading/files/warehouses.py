@@ -28,8 +28,12 @@ def failures_reported(what: str) -> Iterator[None]:
     except Exception as error:
         if type(error).__module__.partition(".")[0] not in LIBRARIES:
             raise
-        cause = str(error).strip().partition("\n")[0][:300]
-        raise InputError(f"Cannot read {what}: {cause}") from None
+        raise InputError(f"Cannot read {what}: {first_line(error)}") from None
+
+
+def first_line(error: Exception) -> str:
+    """An engine's complaint, without the query and the stack that follow it."""
+    return str(error).strip().partition("\n")[0][:300]
 
 
 @cache
@@ -42,6 +46,9 @@ def server_functions() -> SimpleNamespace:
     def encode(data, spelling): ...  # type: ignore[no-untyped-def]
     def hex(data): ...  # type: ignore[no-untyped-def]
     def json_extract(text, path): ...  # type: ignore[no-untyped-def]
+    def json_extract_string(text, path): ...  # type: ignore[no-untyped-def]
+    def json_object_field(json, key): ...  # type: ignore[no-untyped-def]
+    def json_object_field_text(json, key): ...  # type: ignore[no-untyped-def]
 
     returns = {
         isfinite: "boolean",
@@ -49,6 +56,9 @@ def server_functions() -> SimpleNamespace:
         encode: "string",
         hex: "string",
         json_extract: "json",
+        json_extract_string: "string",
+        json_object_field: "json",
+        json_object_field_text: "string",
     }
     declared = {}
     for function, kind in returns.items():

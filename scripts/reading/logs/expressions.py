@@ -53,10 +53,7 @@ def as_number(cells: Cells, dialect: Dialect) -> nw.Expr:
     """Finite floats, and null where a cell is empty or holds a code for unknown."""
     values = cells.values
     if cells.kind == "text":
-        text = values.str.strip_chars().str.to_lowercase()
-        for spellings, digit in zip(("true|yes", "false|no"), "10", strict=True):
-            text = text.str.replace_all(f"^({spellings})$", digit)
-        values = nw.when(text.str.contains(f"^{matching.PLAIN_NUMBER}$")).then(text)
+        values = _digits(values)
     elif cells.kind == "boolean":
         values = values.cast(nw.Int32())
     values = values.cast(nw.Float64())
@@ -65,6 +62,19 @@ def as_number(cells: Cells, dialect: Dialect) -> nw.Expr:
     if unknown:
         values = nw.when(~values.is_in(unknown)).then(values)
     return _finite(values) if cells.kind in (*FLOATS, "decimal") else values
+
+
+def _digits(text: nw.Expr) -> nw.Expr:
+    """Text that can be cast to a number, and null where a cell has none."""
+    text = text.str.strip_chars().str.to_lowercase()
+    return (
+        nw.when(text.str.contains(f"^{matching.PLAIN_NUMBER}$"))
+        .then(text)
+        .when(text.is_in(["true", "yes"]))
+        .then(nw.lit("1"))
+        .when(text.is_in(["false", "no"]))
+        .then(nw.lit("0"))
+    )
 
 
 def is_no_number(text: nw.Expr, dialect: Dialect) -> nw.Expr:

@@ -26,7 +26,7 @@ def matched(events: Events, ids: pa.Array) -> tuple[Frame, pa.Array]:
     if events.ids_are_bytes and not _are_uuids(keys):
         spelled = [key and key.encode().hex() for key in keys.to_pylist()]
         return frame.with_columns(id=own.str.to_lowercase()), pa.array(spelled, pa.string())
-    own, keys = _respelled(own, keys)
+    own, keys = _respelled(own, keys, _in_lower_case(keys, events))
     return frame.with_columns(id=own), keys
 
 
@@ -34,11 +34,22 @@ def _are_uuids(keys: pa.Array) -> bool:
     return bool(pc.all(pc.match_substring_regex(keys, UUID)).as_py())
 
 
-def _respelled(own: nw.Expr, keys: pa.Array) -> tuple[nw.Expr, pa.Array]:
+def _in_lower_case(keys: pa.Array, events: Events) -> pa.Array:
+    """The ids as the log's engine would lower them: SQLite, for one, leaves É as it is."""
+    if pc.all(pc.string_is_ascii(keys), min_count=0).as_py():
+        return pc.ascii_lower(keys)
+    sent = nw.from_native(events.send(pa.table({"key": keys, "row": np.arange(len(keys))})))
+    beside_log = events.frame.select("time").head(1).join(sent, how="cross")  # So it runs there.
+    lowered = beside_log.select("row", nw.col("key").str.to_lowercase()).collect("pyarrow")
+    if not len(lowered):
+        return keys
+    return lowered.to_native().sort_by("row")["key"].combine_chunks().cast(pa.string())
+
+
+def _respelled(own: nw.Expr, keys: pa.Array, lower: pa.Array) -> tuple[nw.Expr, pa.Array]:
     """Case, zeros and a UUID's dashes count only where they tell units apart."""
     different = pc.count_distinct(keys)
     patterns = ["-"] if _are_uuids(keys) else [r"[.]0+$", r"^0+"]
-    lower = pc.utf8_lower(keys)
     if pc.count_distinct(lower) == different:
         own = own.str.to_lowercase()
         keys = lower
@@ -56,7 +67,8 @@ def _as_integers(ids: pa.Array, kind: pa.DataType) -> pa.Array:
         return ids
     texts = pc.replace_substring_regex(ids.cast(pa.string()), r"\.0+$", "")
     whole = pc.match_substring_regex(texts, r"^-?\d{1,37}$")
-    numbers = pc.if_else(whole, texts, None).cast(wide := pa.decimal128(38))
+    wide = pa.decimal128(38)
+    numbers = pc.if_else(whole, texts, None).cast(wide)
     if (
         pc.count_distinct(numbers) != pc.count_distinct(ids.filter(whole))
         or pc.any(pc.match_substring_regex(texts, r"^\d+\.\d+$")).as_py()

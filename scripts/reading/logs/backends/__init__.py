@@ -35,3 +35,9 @@ class Backend(Protocol):
 
     def close(self) -> None:
         """Remove whatever `send` left in the engine."""
+
+
+def json_pointer(path: str) -> str:
+    """A dotted path as RFC 6901 spells it."""
+    keys = (key.replace("~", "~0").replace("/", "~1") for key in path.split("."))
+    return "/" + "/".join(keys)

@@ -14,7 +14,7 @@ from pyarrow import parquet
 
 from ....common.parts import parts_of
 from ...names import fold, locate_field
-from . import Kind, Typed
+from . import Kind, Typed, json_pointer
 
 VIEW = "surrogate_metrics_events"
 INTEGERS = ("tinyint", "smallint", "integer", "bigint")
@@ -89,9 +89,7 @@ def _json_field(cells: Any, stored: Any, path: str) -> Any:
         cells = duckdb.CaseExpression(text != ConstantExpression(""), text)
     else:
         cells = FunctionExpression("to_json", cells)
-    keys = (key.replace("~", "~0").replace("/", "~1") for key in path.split("."))
-    pointer = ConstantExpression("/" + "/".join(keys))
-    return FunctionExpression("json_extract_string", cells, pointer)
+    return FunctionExpression("json_extract_string", cells, ConstantExpression(json_pointer(path)))
 
 
 def in_parquet(source: str | PathLike[str], database: Any) -> InDuckDB | None:

@@ -10,10 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from sqlglot import expressions as sql
 
-from ...files.warehouses import ibis_column, server_functions
+from ....common.errors import InputError
+from ...files.warehouses import first_line, ibis_column, server_functions
 from ...names import locate_field
 from ...values.dates import ISO_OFFSET
-from . import Kind, Typed
+from . import Kind, Typed, json_pointer
 
 KINDS: dict[str, Kind] = {
     "Boolean": "boolean",
@@ -33,6 +34,7 @@ class InIbis:
         self.database = ibis.get_backend(table)
         self.server = self.database.name
         self.sent: list[str] = []
+        self.send(pa.table({"unit": [0]}))  # A refusal is to come before the log is scanned.
 
     def column(self, position: int, path: str) -> Typed:
         cells = self.table[self.header[position]]
@@ -59,18 +61,14 @@ class InIbis:
         return frame
 
     def send(self, table: pa.Table) -> Any:
-        if self.server == "postgres":
-            return self._as_arrays(table)
-        sent = ibis.memtable(table)
-        self.sent.append(sent.get_name())
-        return sent
+        return self._as_arrays(table) if self.server == "postgres" else self._as_temporary(table)
 
     def close(self) -> None:
-        drop = self.database.drop_table
-        if self.server in ("duckdb", "pyspark"):
-            drop = self.database.drop_view
+        """Ibis 12's own `drop_table` leaves out the name, under recent versions of sqlglot."""
+        kind = "VIEW" if self.server in ("duckdb", "pyspark") else "TABLE"
         for name in self.sent:
-            drop(name, force=True)
+            quoted = sql.to_identifier(name, quoted=True).sql(self.database.dialect)
+            self.database.raw_sql(f"DROP {kind} IF EXISTS {quoted}")
 
     def _kind_of_time(self, times: Any) -> Kind:
         """SQLite keeps a time as it was written, so only a cell shows whether it has a zone."""
@@ -91,15 +89,43 @@ class InIbis:
         return times.epoch_seconds().cast("int64")
 
     def _json_field(self, cells: Any, path: str) -> Any:
+        """The field as text. Ibis's own `cells[key]` fails on PostgreSQL, and on odd keys."""
+        functions = server_functions()
+        keys = path.split(".")
         if cells.type().is_string():
             cells = cells.strip().nullif("")
         if self.server == "sqlite":
-            keys = "".join(f'."{key}"' for key in path.split("."))
-            return server_functions().json_extract(cells, f"${keys}").cast("string")
+            quoted = "".join(f'."{key}"' for key in keys)
+            return functions.json_extract(cells, _unparsed(f"${quoted}")).cast("string")
+        if self.server == "duckdb":
+            return functions.json_extract_string(cells.cast("json"), _unparsed(json_pointer(path)))
+        if self.server == "postgres":
+            cells = cells.cast("string").cast("json")
+            for key in keys[:-1]:
+                cells = functions.json_object_field(cells, key)
+            return functions.json_object_field_text(cells, keys[-1])
         cells = cells.cast("json")
-        for key in path.split("."):
+        for key in keys:
             cells = cells[key]
         return ibis.coalesce(cells.unwrap_as("string"), cells.cast("string").nullif("null"))
+
+    def _as_temporary(self, table: pa.Table) -> Any:
+        """The table on the server, until `close`."""
+        sent = ibis.memtable(table)
+        name = sent.get_name()
+        try:
+            self.database.to_pyarrow(sent.limit(1))  # Its first use uploads it.
+        except Exception as error:  # Each driver has errors of its own.
+            raise InputError(
+                f"The units go to {self.server} as a temporary table, which it refused: "
+                f"{first_line(error)}. Connect with the right to create one, or fetch the log "
+                "with .to_pyarrow() or .to_parquet() and give that."
+            ) from None
+        self.sent.append(name)
+        if self.server == "sqlite" and "id" in table.column_names:
+            # Or else it would go through the whole log for each unit.
+            self.database.raw_sql(f'CREATE INDEX "{name}_id" ON "{name}" (id)')
+        return sent
 
     def _as_arrays(self, table: pa.Table) -> Any:
         """The table inside the query, since an analyst often may not create a temporary one."""
@@ -111,6 +137,11 @@ class InIbis:
             columns.append(sql.Anonymous(this="unnest", expressions=[array]).as_(name, quoted=True))
         query = sql.select(*columns).sql("postgres")
         return self.database.sql(query, schema=schema)
+
+
+def _unparsed(path: str) -> Any:
+    """A path of JSON that stays a value. Sqlglot would rewrite a plain literal, unescaped."""
+    return ibis.literal("").concat(path)
 
 
 def _array_text(column: pa.ChunkedArray) -> str:

@@ -1,0 +1,123 @@
+"""An untidy export gives, on every engine, the answer of totals that were worked out row by row."""
+
+import json
+import uuid
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pytest
+from engines import Spark
+from logs import LOGGED, TABLED, TIMED, day, draw, tabled
+
+from scripts import analyze
+
+ZONE = "America/Los_Angeles"
+REVIEW = day(20)
+UNITS, PURCHASES = draw(n=400, rate=0.6)
+UNITS["spent"] = np.random.default_rng(1).gamma(2, 3, len(UNITS)).round(3)
+EXPORTED = TIMED | {
+    "unit": "id",
+    "events_unit": "visitor",
+    "time": "at",
+    "events_zone": ZONE,
+    "events_where": ["kind=purchase"],
+    "event_id": "receipt",
+    "covariates": "spent",
+    "review": REVIEW,
+}
+
+
+def as_uuids(numbers):
+    return pa.array([uuid.uuid5(uuid.NAMESPACE_OID, str(number)).bytes for number in numbers])
+
+
+def local(times):
+    return times.dt.tz_localize("UTC").dt.tz_convert(ZONE).dt.as_unit("us")
+
+
+def exported_units():
+    return pa.table(
+        {
+            "id": as_uuids(UNITS.id),
+            "arm": UNITS.arm,
+            "joined": local(UNITS.joined),
+            "spent": [Decimal(f"{value:.3f}") for value in UNITS.spent],
+        }
+    )
+
+
+def exported_events():
+    """The purchases on a local clock, among later copies of some, and carts."""
+    purchases = PURCHASES.assign(kind="purchase", receipt=PURCHASES.index)
+    copies = purchases[::5].assign(at=lambda rows: rows["at"] + pd.Timedelta(days=1))
+    carts = purchases[::2].assign(kind="cart", at=lambda rows: rows["at"] - pd.Timedelta(hours=1))
+    rows = pd.concat([copies, carts, purchases], ignore_index=True)
+    return pa.table(
+        {
+            "visitor": as_uuids(rows.id),
+            "at": local(rows["at"]).dt.tz_localize(None),
+            "kind": rows.kind.tolist(),
+            "receipt": rows.receipt,
+            "properties": [json.dumps({"revenue": value}) for value in rows.value],
+            "basket": [{"items": items} for items in items_of(rows)],
+        }
+    )
+
+
+def items_of(events):
+    return (1 + events.value // 4).astype(int)
+
+
+def ends(result):
+    interval = result.to_dict()["comparisons"][0]["estimates"]["staged"]
+    return [interval[key] for key in ("estimate", "lower", "upper")]
+
+
+def of_totals(units, events, aggregate="sum", **options):
+    return ends(analyze(tabled(units, events, aggregate), **TABLED, review=REVIEW, **options))
+
+
+def of_tidy_log(**options):
+    """For the options that a table of totals lacks. A tidy log has tests of its own."""
+    events = PURCHASES.assign(items=items_of(PURCHASES))
+    options = LOGGED | {"covariates": "spent", "review": REVIEW} | options
+    return ends(analyze(UNITS, events=events, **options))
+
+
+@pytest.fixture(scope="module")
+def cases():
+    revenue = {"outcome": "properties.revenue"}
+    retention = {"aggregate": "any", "after": "6d"}
+    return [
+        (revenue, of_totals(UNITS, PURCHASES, covariates="spent")),
+        ({"aggregate": "count"}, of_totals(UNITS, PURCHASES, "count", covariates="spent")),
+        (retention, of_tidy_log(**retention)),
+        (revenue | {"per": "basket.items"}, of_tidy_log(per="items")),
+    ]
+
+
+def test_every_option_for_logs(engine, cases):
+    units = engine.store("units", exported_units(), {"id": "uuid"})
+    events = engine.store("events", exported_events(), {"visitor": "uuid", "basket": "jsonb"})
+    for options, expected in cases[-1:] if isinstance(engine, Spark) else cases:  # Spark is slow.
+        found = ends(analyze(units, events=events, **EXPORTED, **options))
+        assert found == pytest.approx(expected, rel=1e-9), options
+
+
+def test_a_log_of_local_dates_counts_from_the_local_day_of_enrollment(engine):
+    def days(times):
+        return local(times).dt.tz_localize(None).dt.floor("D")
+
+    units = engine.store("units", pa.table(UNITS.assign(joined=local(UNITS.joined))))
+    events = engine.store("events", pa.table(PURCHASES.assign(at=days(PURCHASES["at"]).dt.date)))
+    totals = tabled(
+        UNITS.assign(joined=days(UNITS.joined)), PURCHASES.assign(at=days(PURCHASES["at"]))
+    )
+    means = totals.groupby("arm").to_12.mean()
+    result = analyze(units, events=events, **LOGGED, events_zone=ZONE, review=day(38)).to_dict()
+    estimates = result["comparisons"][0]["estimates"]
+    assert estimates[result["comparisons"][0]["primary"]]["estimate"] == pytest.approx(
+        means[1] - means[0]
+    )
