@@ -70,6 +70,7 @@ IDS = {
 }
 FILTERS = {
     "word=PURCHASE,été": [0, 1],
+    "word=e\u0301te\u0301": [1],
     "word!=purchase": [1, 2, 3],
     f"word={HOSTILE}": [2],
     "word=": [3],

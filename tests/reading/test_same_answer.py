@@ -22,7 +22,7 @@ EXPORTED = TIMED | {
     "events_unit": "visitor",
     "time": "at",
     "events_zone": ZONE,
-    "events_where": ["kind=purchase"],
+    "events_where": ["kind=purchase", "at>=2026-01-01"],
     "event_id": "receipt",
     "covariates": "spent",
     "review": REVIEW,

@@ -131,6 +131,7 @@ def _require_events(own: Totals, metric: Timed, wanted: Wanted, events: Events) 
         f"Column '{column}' holds "
         f"{listing(commonest_labels(events.frame, wanted.labels[column])) or 'nothing'}."
         for column in columns
+        if wanted.labels[column] in events.frame.columns
     ]
     raise InputError(
         f"No event in {name_of(metric.events)} passes --events-where "

@@ -53,7 +53,8 @@ def _nothing_kept(sheet: Sheet, passing: dict[Condition, Array]) -> InputError:
         if not kept.any():
             message = f"--where '{condition}' keeps no row of {sheet.name}."
             with suppress(InputError):
-                message += f" That column holds {listing(sheet.labels(condition.column)[1])}."
+                held = listing(sheet.labels(condition.column)[1]) or "nothing"
+                message += f" That column holds {held}."
             return InputError(message)
     return InputError(
         f"No row of {sheet.name} meets every --where at once. To keep either of two values, "

@@ -42,7 +42,8 @@ class Events:
 
     `frame` has `id`, `time` (whole seconds since 1970, UTC), `clock` (the same before a zone was
     assumed), any `event_id`, and the numbers, labels and filters that were asked for. An empty
-    cell is null, and so is a number that is not finite. A filter is never null.
+    cell is null, and so is a number that is not finite. A filter is never null. A column of
+    times may give no label.
     """
 
     frame: Frame

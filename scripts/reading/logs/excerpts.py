@@ -48,7 +48,7 @@ def excerpts(
     shares = [min(SAMPLED_EVENTS / max(size, 1), 1.0) for size in sizes]
     drawn = [roster.once & (lots < share) for share in shares]
     # A rare measure draws many units, whose events of the common measures must stay behind.
-    tier = np.sum([lots >= share for share in shares], axis=0, dtype=np.int16)
+    tier = np.array([lots >= share for share in shares]).sum(axis=0, dtype=np.int16)
     wanted = [
         measure.counts & (nw.col("tier") <= sum(other < share for other in shares))
         for measure, share in zip(measures, shares, strict=True)

@@ -55,7 +55,8 @@ class TypedLog:
         for alias, name in request.numbers.items():
             columns[alias] = expressions.as_number(self._numbers(name), self.dialect)
         for alias, name in {**request.labels, **self.notable}.items():
-            columns[alias] = expressions.as_label(self._cells(name, LABELS, "text or numbers"))
+            if self.kinds[name] not in TIMES:
+                columns[alias] = expressions.as_label(self._cells(name, LABELS, "text or numbers"))
         for alias, conditions in request.filters.items():
             tests = [self._holds(condition) for condition in conditions]
             always = self._stored(request.time).is_null() | nw.lit(True)

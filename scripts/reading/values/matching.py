@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pyarrow.compute as pc
@@ -40,7 +41,8 @@ def words_of(condition: Condition) -> set[str]:
     """The texts, in lower case, that equal one of the values."""
     typed = {value.strip().lower() for value in condition.values} - set(NEVER_NAMES)
     typed |= {digit for digit in "01" if Decimal(digit) in map(as_number, typed)}
-    words = set(typed)
+    # An accent may be a character of its own, as in text from macOS.
+    words = typed | {normalize(form, word) for word in typed for form in ("NFC", "NFD")}
     for spellings, letters in TRUTHS:
         if typed.intersection(spellings):
             words.update(spellings)
