@@ -13,7 +13,7 @@ PAST_WEEKS = 5
 # An arm's share of a day's events varies far less than their number does.
 ARM_TERMS, ARM_RHYTHM, ARM_WOBBLE = 0.3, 0.5, 0.02
 ARM_LOSS = 0.85  # An arm lacks events if it keeps less than this, beside the others,
-OWN_LOSS = 0.92  # and less than this of its own usual number.
+OWN_LOSS = 0.92  # and less than this of its own usual number, and of past weeks'.
 
 
 class Reading(NamedTuple):
@@ -97,7 +97,7 @@ class _Fit:
         )
         return find_stretches(cells)
 
-    def over_past_weeks(self, stretch: Stretch) -> float:
+    def over_past_weeks(self, stretch: Stretch, arm: int | None = None) -> float:
         """The stretch's first week over the median of the same weekdays before. 0 if none are.
 
         The end of a promotion is a fall against the trend, but hardly against these.
@@ -106,7 +106,9 @@ class _Fit:
         days = np.arange(stretch.start, stretch.stop)[: self.week]
         days = days[days >= self.week]
         past = [np.median(factor[day :: -self.week][1 : 1 + PAST_WEEKS]) for day in days]
-        return float(divide(self.events[days].sum(), self.ordinary[days] @ past))
+        events = self.events if arm is None else self.observed[arm]
+        ordinary = self.ordinary if arm is None else self.expected[arm]
+        return float(divide(events[days].sum(), ordinary[days] @ past))
 
     def losses(self, arm: int, level: Array) -> list[Stretch]:
         """Where an arm falls behind both the others and its own usual `level`."""
@@ -121,7 +123,9 @@ class _Fit:
             everyone = self.observed[:, days].sum()
             due = cells.expected[days] @ share_level[days]
             beside_others = float(divide(own * (everyone - due), due * (everyone - own), 1))
-            if beside_others < ARM_LOSS and own < OWN_LOSS * self.expected[arm, days] @ level[days]:
+            over_usual = float(divide(own, self.expected[arm, days] @ level[days], 1))
+            is_low = max(over_usual, self.over_past_weeks(stretch, arm)) < OWN_LOSS
+            if beside_others < ARM_LOSS and is_low:
                 found.append(stretch._replace(ratio=max(beside_others, 0)))
         return found
 

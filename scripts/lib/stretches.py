@@ -128,7 +128,7 @@ def find_stretches(cells: Cells) -> tuple[list[Stretch], Array]:
     found: list[Stretch] = []
     while len(found) < MOST_STRETCHES and (candidates := _candidates(fit, found)):
         fits = {stretch: regress(fit.cells.with_term_for(stretch)) for stretch in candidates}
-        best = min(fits, key=lambda stretch: fits[stretch].misfit)
+        best = min(fits, key=lambda run: fits[run].misfit + _critical(run, days) ** 2)
         if abs(_statistic(fit, best, _wobble(fits[best]))) < _critical(best, days):
             break
         found.append(_odd_side(best, fits[best], days))
