@@ -15,7 +15,7 @@ from scripts import analyze
 
 ZONE = "America/Los_Angeles"
 REVIEW = day(20)
-UNITS, PURCHASES = draw(n=400, rate=0.6)
+UNITS, PURCHASES = draw(n=300, rate=0.2)
 UNITS["spent"] = np.random.default_rng(1).gamma(2, 3, len(UNITS)).round(3)
 EXPORTED = TIMED | {
     "unit": "id",

@@ -36,7 +36,7 @@ def as_label(cells: Cells) -> nw.Expr:
             .otherwise(nw.when(~cells.values).then(nw.lit("false")))
         )
     text = cells.values.cast(nw.String())
-    if cells.kind == "integer":
+    if cells.kind in ("integer", "uuid"):
         return text
     text = text.str.strip_chars()
     return nw.when(~text.str.to_lowercase().is_in(NEVER_NAMES)).then(text)

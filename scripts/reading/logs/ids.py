@@ -56,7 +56,7 @@ def _respelled(own: nw.Expr, keys: pa.Array, lower: pa.Array) -> tuple[nw.Expr, 
     for pattern in patterns:
         bare = pc.replace_substring_regex(keys, pattern, "")
         if pc.count_distinct(bare) == different:
-            own = own.str.replace_all(pattern, "")
+            own = own.str.replace_all(pattern, "", literal=pattern == "-")  # Quicker, for UUIDs.
             keys = bare
     return own, keys
 

@@ -17,7 +17,7 @@ from .events import Events, Request, notable_aliases
 from .expressions import NUMBERS, TIMES, Cells
 
 EXACT_UP_TO = {"single": 2.0**24, "float": 2.0**53}
-LABELS = (*NUMBERS, "text")
+LABELS = (*NUMBERS, "text", "uuid")
 
 
 class NeedsParsing(InputError):
@@ -112,7 +112,7 @@ class TypedLog:
         return ids
 
     def _numbers(self, name: str) -> Cells:
-        cells = self._cells(name, LABELS, "numbers")
+        cells = self._cells(name, (*NUMBERS, "text"), "numbers")
         if cells.kind == "text" and (
             self.dialect.decimal == ","
             or self._any(expressions.is_no_number(cells.values, self.dialect))

@@ -7,9 +7,19 @@ import narwhals as nw
 import pyarrow as pa
 
 # An instant is in seconds of UTC, and a clock in seconds of a time without a zone. Bytes are in
-# hexadecimal text, and a single is a float of 32 bits.
+# hexadecimal text, a uuid is text that needs no cleaning, and a single is a float of 32 bits.
 Kind = Literal[
-    "instant", "clock", "boolean", "integer", "decimal", "single", "float", "text", "bytes", "other"
+    "instant",
+    "clock",
+    "boolean",
+    "integer",
+    "decimal",
+    "single",
+    "float",
+    "text",
+    "uuid",
+    "bytes",
+    "other",
 ]
 
 

@@ -47,6 +47,8 @@ class InIbis:
         cells = ibis_column(cells, self.server)
         if stored.is_timestamp() or stored.is_date():
             return Typed(self._seconds(cells), self._kind_of_time(cells))
+        if stored.is_uuid() and self.server != "sqlite":  # There, a column may hold anything.
+            return Typed(cells, "uuid")
         if stored.is_binary() and self.server == "postgres":
             return Typed(server_functions().encode(cells, "hex"), "bytes")
         if stored.is_binary():
