@@ -85,7 +85,8 @@ class Totals:
         start = self.roster.starts[unit]
         columns = {"unit": unit, "arm": self.roster.arms[unit], "start": start}
         table = pa.table(columns | {"time": start + self.excerpt.age, "value": self.values})
-        return nw.from_native(table).lazy().filter(nw.col("arm") >= 0)
+        events: Frame = nw.from_native(table).lazy()
+        return events.filter(nw.col("arm") >= 0)
 
     @property
     def several_rows(self) -> bool:
