@@ -7,7 +7,7 @@ from typing import Any
 from ...lib.estimate import critical_value
 from .. import results
 from ..checks import calendar, every, log, values
-from ..estimates.forecast import Past, forecast, with_looks
+from ..estimates.planning import Past, day_by_day, with_looks
 from ..options import PlanOptions, checked
 from ..rendering import page, terminal
 from ..results import Notice, notice, reviewed
@@ -39,7 +39,7 @@ def plan(data: Any, /, **options: Any) -> Plan:
         past.size_of(settings.margin, "--margin"),
     )
     gap = settings.gain_sign * effect + margin if margin else abs(effect)
-    days = forecast(past, settings, effect, gap)
+    days = day_by_day(past, settings, effect, gap)
     needed = critical_value(settings.alpha) + NormalDist().inv_cdf(settings.power)
     return Plan(
         **heading(data, sample.columns, sample.left_out, settings),

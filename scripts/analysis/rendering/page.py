@@ -6,7 +6,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...common.methods import LOOKS
 from ..results import Analysis, Monitor, Plan, Result
-from . import days, forecast, looks, plots, words
+from . import days, looks, plots, words
 from .explanations import explanations
 
 
@@ -33,4 +33,4 @@ def monitor(result: Monitor) -> str:
 
 
 def plan(result: Plan) -> str:
-    return render("plan", result, forecast=forecast)
+    return render("plan", result, schedule=schedule)

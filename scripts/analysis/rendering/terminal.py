@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from ...common.methods import LOOKS
 from ..results import Analysis, Backtest, Monitor, Notice, Plan
-from . import forecast, looks, words
+from . import looks, schedule, words
 from .explanations import explanations
 
 WIDTH = 92
@@ -68,11 +68,11 @@ def monitor(result: Monitor) -> str:
 
 def plan(result: Plan) -> str:
     blocks = [
-        heading(forecast.title(result), forecast.basis(result)),
-        "\n".join(map(paragraph, [forecast.verdict(result), *forecast.stopping(result)])),
+        heading(schedule.title(result), schedule.basis(result)),
+        "\n".join(map(paragraph, [schedule.verdict(result), *schedule.stopping(result)])),
         *warnings(result.warnings),
-        table(forecast.rows(result), ">>>>>>>"),
-        paragraph(forecast.CLOSING),
+        table(schedule.rows(result), ">>>>>>>"),
+        paragraph(schedule.CLOSING),
     ]
     return "\n\n".join(blocks)
 

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from ...common.errors import InputError
 from ...lib.binary import is_binary
 from ...lib.estimate import Array, critical_value
-from ...lib.forecast import Increments
+from ...lib.increments import Increments
 from ...lib.looks import critical_values, spent, stopping
 from ...lib.ratio import linearised
 from ...lib.stages import Column
@@ -104,7 +104,7 @@ def _linearised(numerator: Array, denominator: Array, control: Array) -> Array:
     return linearised(numerator, denominator, numerator[control].mean() / level, level)
 
 
-def forecast(past: Past, options: PlanOptions, effect: float, gap: float) -> list[Day]:
+def day_by_day(past: Past, options: PlanOptions, effect: float, gap: float) -> list[Day]:
     """From the first day with enough labels until the last unit has matured.
 
     `gap` is the distance from the effect to what must be ruled out.
