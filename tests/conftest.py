@@ -6,6 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 from threading import Thread
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
@@ -66,3 +67,8 @@ def real_data() -> Path:
     if not all((folder / name).is_file() for name in ("hillstrom.csv", "nsw_dw.dta")):
         pytest.skip("SURROGATE_METRICS_DATA names no folder with hillstrom.csv and nsw_dw.dta")
     return folder
+
+
+@pytest.fixture
+def rng() -> np.random.Generator:
+    return np.random.default_rng(0)

@@ -1,6 +1,5 @@
 """Each fault of an export is named, in more forms than one, and sound logs raise none."""
 
-import numpy as np
 import pandas as pd
 import pytest
 from stores import OPENING, OPTIONS, SOUND, since_enrollment, store, with_guests, with_visit_before
@@ -11,11 +10,6 @@ from scripts.analysis.sample.kinds import names_kinds
 from scripts.reading.logs import excerpts
 
 FAULTS = {"several_kinds_of_event", "retried_events", "two_clocks", "lost_ids", "cut_export"}
-
-
-@pytest.fixture
-def rng():
-    return np.random.default_rng(0)
 
 
 def compared(customers, orders, **options):
