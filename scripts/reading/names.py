@@ -61,6 +61,8 @@ def locate_field(
 
     The longest start of the name that is a column's counts.
     """
+    if header.count(name) == 1:
+        return header.index(name), ""
     known = set(map(fold, header))
     column = next((start for start in _starts(name) if fold(start) in known), name)
     return locate(column, header, source, advice), name[len(column) + 1 :]

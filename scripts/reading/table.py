@@ -54,7 +54,8 @@ class Table:
     keys: Sequence[str] | None = None  # Those that JSON records have had so far.
     days_late: int = 0  # How long after Excel's usual day zero a workbook starts its count.
 
-    def __getitem__(self, part: slice | NDArray[np.bool_]) -> "Table":
+    def __getitem__(self, part: slice | NDArray[Any]) -> "Table":
+        """The rows of a slice, of a mask, or at these positions."""
         rows = self.numbered[part]
         columns = {i: part_of(column, part) for i, column in self.columns.items()}
         words = {i: part_of(column, part) for i, column in self.value_labels.items()}
@@ -65,10 +66,10 @@ class Table:
         return np.arange(1, self.size + 1) if self.rows is None else self.rows
 
 
-def part_of(column: Column, part: slice | NDArray[np.bool_]) -> Column:
+def part_of(column: Column, part: slice | NDArray[Any]) -> Column:
     if isinstance(part, slice) or isinstance(column, np.ndarray):
         return column[part]
-    return column.filter(part)
+    return column.filter(part) if part.dtype == bool else column.take(part)
 
 
 def joined(tables: Sequence[Table]) -> Table:

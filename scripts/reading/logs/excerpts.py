@@ -1,7 +1,7 @@
 """Single events for the checks: all of a short log's, and those of random units in a long one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import narwhals as nw
 import numpy as np
@@ -39,14 +39,30 @@ class Excerpt:
         gaps[1:][alike] = np.diff(self.age)[alike]
         return gaps
 
+    def of_rows(self, rows: slice) -> "Excerpt":
+        """That of a run of units, numbered from its first."""
+        own = slice(*np.searchsorted(self.unit, [rows.start, rows.stop]))
+        return replace(
+            self,
+            unit=self.unit[own] - rows.start,
+            age=self.age[own],
+            amount=self.amount[own],
+            drawn=self.drawn[rows],
+        )
+
 
 def excerpts(
-    log: Events, events: Frame, roster: Roster, measures: Sequence[Measure], sizes: Sequence[int]
+    log: Events,
+    events: Frame,
+    roster: Roster,
+    eligible: Array,
+    measures: Sequence[Measure],
+    sizes: Sequence[int],
 ) -> list[Excerpt]:
-    """One for each measure, from one pass. `sizes` are their numbers of events."""
+    """One for each measure, from one pass over `eligible` units. `sizes` count their events."""
     lots = np.random.default_rng(0).random(len(roster), np.float32)
     shares = [min(SAMPLED_EVENTS / max(size, 1), 1.0) for size in sizes]
-    drawn = [roster.once & (lots < share) for share in shares]
+    drawn = [eligible & (lots < share) for share in shares]
     # A rare measure draws many units, whose events of the common measures must stay behind.
     tier = np.array([lots >= share for share in shares]).sum(axis=0, dtype=np.int16)
     wanted = [

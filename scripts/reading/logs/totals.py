@@ -93,6 +93,19 @@ class Totals:
         """Whether some id comes twice among the units."""
         return not self.roster.once.all()
 
+    def of_rows(self, rows: slice) -> "Totals":
+        """Those of a run of units. What is said of the log as a whole stays."""
+        roster = self.roster
+        return replace(
+            self,
+            running=[total[rows] for total in self.running],
+            before=self.before[rows],
+            ids=self.ids[rows],
+            roster=Roster(roster.keys[rows], roster.starts[rows], roster.arms[rows]),
+            active=self.active[rows],
+            excerpt=self.excerpt.of_rows(rows),
+        )
+
 
 def totals(
     log: Events,
@@ -120,8 +133,10 @@ def totals(
     events, keys = matched(replace(log, frame=events), units.ids)
     roster = Roster(keys, _seconds(units.local_days if by_day else units.enrolled), units.arms)
 
-    sizes = [int(overview.days.events.sum()) for overview in seen]
-    samples = excerpts(log, events, roster, measures, sizes)
+    eligible = np.ones(len(roster), bool) if units.apart else roster.once
+    rows_an_id = eligible.sum() / roster.once.sum()
+    sizes = [int(overview.days.events.sum() * rows_an_id) for overview in seen]
+    samples = excerpts(log, events, roster, eligible, measures, sizes)
     sums, active = summed(joined(log, events, roster), measures, roster, in_process=log.ours)
     found = []
     for own, overview, excerpt in zip(sums, seen, samples, strict=True):

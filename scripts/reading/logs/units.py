@@ -23,6 +23,7 @@ class Units:
     enrolled: Array
     local_days: Array
     arms: Array
+    apart: bool = False  # Rows with one id are in different experiments, and all are checked.
 
     def on_the_clock_of(self, zone: str | None, written_in: str | None) -> Self:
         """With the days of enrollment in a log's zone. Dates without hours stay as written."""

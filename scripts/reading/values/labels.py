@@ -91,6 +91,8 @@ def match_label(value: object, levels: Sequence[str]) -> int | None:
     """The level that a typed value stands for, under the rules that made the levels."""
     typed = fold(str(value))
     keys = [fold(level) for level in levels]
+    if typed in keys:
+        return keys.index(typed)
     candidates = [typed, _respell(pa.array([typed]), ",")[0].as_py()]
     if candidates[1] in TRUTH and set(keys) <= set(TRUTH):
         candidates += [word for word in TRUTH if TRUTH[word] == TRUTH[candidates[1]]]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -79,6 +80,22 @@ class Sheet:
     def rows(self, kept: NDArray[np.bool_]) -> "Sheet":
         """A sheet of some rows, which keep the numbers that they have in the file."""
         return Sheet(self.name, self._table[kept], self._dialect, self._notable)
+
+    def split(self, name: str) -> dict[str, "Sheet"]:
+        """A sheet for each label in a column, under "" for its empty cells."""
+        codes, levels = self.labels(name)
+        table = self._table[:]  # Its rows now have their numbers, which each part would make anew.
+        changes = np.flatnonzero(codes[1:] != codes[:-1]) + 1
+        if len(changes) >= len(levels):
+            order = np.argsort((codes + 1).astype(np.min_scalar_type(len(levels))), kind="stable")
+            table = table[order]
+            codes = codes[order]
+            changes = np.flatnonzero(codes[1:] != codes[:-1]) + 1
+        names = [*levels, ""]
+        return {
+            names[codes[start]]: Sheet(self.name, table[start:stop], self._dialect, self._notable)
+            for start, stop in pairwise([0, *changes.tolist(), len(codes)])
+        }
 
     def lacks_field(self, name: str) -> bool:
         """Whether a dotted name reads a field that no row has."""
