@@ -9,6 +9,7 @@ from .common.version import __version__ as __version__
 if TYPE_CHECKING:
     from .analysis.commands.analyze import Analysis, analyze
     from .analysis.commands.backtest import Backtest, backtest
+    from .analysis.commands.learn import Record, learn
     from .analysis.commands.monitor import Monitor, monitor
     from .analysis.commands.plan import Plan, plan
 
@@ -18,8 +19,10 @@ __all__ = [
     "InputError",
     "Monitor",
     "Plan",
+    "Record",
     "analyze",
     "backtest",
+    "learn",
     "monitor",
     "plan",
 ]
@@ -29,5 +32,5 @@ def __getattr__(name: str) -> Any:
     """Import on first use, so that `--help` and the pipeline's jobs do not wait for pandas."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = "analyze" if name == "Analysis" else name.lower()
+    home = {"Analysis": "analyze", "Record": "learn"}.get(name, name.lower())
     return getattr(import_module(f".analysis.commands.{home}", __name__), name)

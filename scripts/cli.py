@@ -14,6 +14,7 @@ from .analysis.options import (
     REPEATED,
     BacktestOptions,
     Common,
+    LearnOptions,
     MonitorOptions,
     Options,
     PlanOptions,
@@ -88,10 +89,21 @@ def parser() -> argparse.ArgumentParser:
             add_options(added, model)
         return added
 
-    for command, model in ((analyze, Options), (monitor, MonitorOptions), (plan, PlanOptions)):
-        add(command, model).add_argument(
+    models: dict[Any, type[Common]] = {
+        analyze: Options,
+        monitor: MonitorOptions,
+        plan: PlanOptions,
+        learn: LearnOptions,
+    }
+    for command, model in models.items():
+        added = add(command, model)
+        added.add_argument(
             "--report", type=Path, metavar="OUT.html", help="also write a self-contained page"
         )
+        if command is learn:
+            added.add_argument(
+                "--out", type=Path, metavar="RECORD.json", help="write the record, for --past"
+            )
     add(backtest, BacktestOptions)
     writer = add(example)
     writer.add_argument("file", type=Path, nargs="?", default="example.csv", metavar="FILE")
@@ -99,6 +111,9 @@ def parser() -> argparse.ArgumentParser:
     writer.add_argument("--seed", type=int, default=42, metavar="N", help="default: 42")
     writer.add_argument("--finished", action="store_true", help="with every outcome, to backtest")
     writer.add_argument("--events", type=Path, metavar="LOG", help="write units, and their log")
+    writer.add_argument(
+        "--past", type=Path, metavar="PAST", help="write a young experiment, and past ones"
+    )
     commands.add_parser("run", help="Run the study's pipeline here, with Snakemake's arguments.")
     return root
 
@@ -143,41 +158,72 @@ def plan(**arguments: Any) -> str:
     return answer("plan", **arguments)
 
 
+def learn(**arguments: Any) -> str:
+    """From finished experiments, learn how well early signals foretell the outcome."""
+    return answer("learn", **arguments)
+
+
 def backtest(**arguments: Any) -> str:
     """Hide most outcomes of a finished experiment many times, and score each estimator."""
     return answer("backtest", **arguments)
 
 
-def answer(name: str, file: Path, json: bool, report: Path | None = None, **options: Any) -> str:
-    inputs = [file, options.get("history"), options.get("events")]
-    if report and (report.is_dir() or report.suffix.lower() not in (".html", ".htm")):
-        raise InputError(f"--report {report} must name a file that ends in .html.")
-    if report and any(path and Path(path).resolve() == report.resolve() for path in inputs):
-        raise InputError(f"--report {report} would overwrite the data. Choose another name.")
+def answer(
+    name: str,
+    file: Path,
+    json: bool,
+    report: Path | None = None,
+    out: Path | None = None,
+    **options: Any,
+) -> str:
+    inputs = [file, *(options.get(key) for key in ("history", "events", "past"))]
+    check_output(report, "--report", (".html", ".htm"), inputs)
+    check_output(out, "--out", (".json",), inputs)
     result = getattr(import_module(__package__), name)(file, **options)
+    if out:
+        write_output(out, "--out", result.to_json() + "\n")
     if report:
-        try:
-            write_text(report, result.to_html())
-        except OSError as error:
-            raise InputError(
-                f"Cannot write --report {report} ({error.strerror}). Choose another folder."
-            ) from None
+        write_output(report, "--report", result.to_html())
     return str(result.to_json() if json else result)
 
 
-def example(file: Path, units: int, seed: int, finished: bool, events: Path | None) -> str:
+def check_output(
+    path: Path | None, option: str, suffixes: tuple[str, ...], inputs: list[Any]
+) -> None:
+    if path and (path.is_dir() or path.suffix.lower() not in suffixes):
+        raise InputError(f"{option} {path} must name a file that ends in {suffixes[0]}.")
+    if path and any(source and Path(source).resolve() == path.resolve() for source in inputs):
+        raise InputError(f"{option} {path} would overwrite the data. Choose another name.")
+
+
+def write_output(path: Path, option: str, text: str) -> None:
+    try:
+        write_text(path, text)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {option} {path} ({error.strerror}). Choose another folder."
+        ) from None
+
+
+def example(
+    file: Path, units: int, seed: int, finished: bool, events: Path | None, past: Path | None
+) -> str:
     """Write a simulated experiment as CSV, to try the other commands on."""
-    for path in (file, events):
-        if path and path.exists():
+    paths = [path for path in (file, events, past) if path]
+    for path in paths:
+        if path.exists():
             raise InputError(f"{path} exists already. Delete it, or choose another name.")
-    if events and events.resolve() == file.resolve():
-        raise InputError("--events needs a file of its own. Choose another name.")
+    if events and past:
+        raise InputError("--events and --past write different examples. Give one of them.")
+    if len({path.resolve() for path in paths}) < len(paths):
+        option = "--events" if events else "--past"
+        raise InputError(f"{option} needs a file of its own. Choose another name.")
     if not 100 <= units <= 10**7 or seed < 0:
         raise InputError("--units must be from 100 to 10,000,000, and --seed at least 0.")
-    from .analysis.commands.example import write_example, write_log
+    from .analysis.commands.example import write_example, write_log, write_past
 
-    return (
-        write_log(file, events, units, seed)
-        if events
-        else write_example(file, units, seed, finished)
-    )
+    if past:
+        return write_past(file, past, units, seed)
+    if events:
+        return write_log(file, events, units, seed)
+    return write_example(file, units, seed, finished)

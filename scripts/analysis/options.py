@@ -69,6 +69,10 @@ def _source_name(source: object) -> str:
     return str(source) if isinstance(source, str | Path) else "a data frame"
 
 
+def _record_name(record: object) -> str:
+    return str(record) if isinstance(record, str | Path) else "a record"
+
+
 def _learner(value: Any) -> Any:
     """In Python it may be a regressor, and in a stored result that regressor's description."""
     is_stored = isinstance(value, dict) and "regressor" in value
@@ -88,12 +92,23 @@ def _learner_name(value: Any) -> Any:
 
 Learner = Annotated[Any, BeforeValidator(_learner), PlainSerializer(_learner_name)]
 Source = Annotated[Any, PlainSerializer(_source_name, when_used="unless-none")]
+Past = Annotated[Any, PlainSerializer(_record_name, when_used="unless-none")]
 Names = Annotated[list[str], BeforeValidator(_names)]
 Traffic = Annotated[float | list[float], BeforeValidator(_traffic)]
 Texts = Annotated[list[str], BeforeValidator(_texts)]
 Text = Annotated[str | None, BeforeValidator(_text)]
 Primary = Literal[
-    "staged", "ppi", "ppi_binary", "lo", "aipw", "ppi_cuped", "si", "hybrid", "cp", "bounded"
+    "staged",
+    "ppi",
+    "ppi_binary",
+    "lo",
+    "aipw",
+    "ppi_cuped",
+    "si",
+    "hybrid",
+    "cp",
+    "bounded",
+    "forecast",
 ]
 LISTS = {
     "surrogates",
@@ -205,7 +220,7 @@ class Common(BaseModel):
     @property
     def named_columns(self) -> list[str]:
         """The table's columns that say how units were randomised, or what they were like."""
-        single = self.role_columns("treatment", "cluster", "unit", "fold")
+        single = self.role_columns("treatment", "cluster", "unit", "fold", "experiment")
         return [*single, *self.strata, *self.covariates, *self.categorical]
 
     @property
@@ -216,6 +231,11 @@ class Common(BaseModel):
     @property
     def has_log(self) -> bool:
         return getattr(self, "events", None) is not None
+
+    @property
+    def forecasts(self) -> bool:
+        """Whether a record of past experiments is given."""
+        return getattr(self, "past", None) is not None
 
     @property
     def signals(self) -> list[str]:
@@ -308,7 +328,11 @@ class Timed(Common):
             raise ValueError(f"{what} needs {' and '.join(lacking)}.")
 
 
+PAST = "a record from `learn`, to forecast before anything has matured"
+
+
 class Options(Timed):
+    past: Past = option(None, "RECORD", PAST)
     fold: str | None = option(None, "COL", "given folds for cross-fitting")
     history: Path | None = option(
         None, "FILE", "past experiments' effects, for the composite proxy"
@@ -326,6 +350,8 @@ class Options(Timed):
             )
         if self.known_after and not self.review:
             raise ValueError("--known-after needs --enrolled, --window and --review.")
+        if self.primary == "forecast" and not self.forecasts:
+            raise ValueError("--primary forecast needs --past, a record that `learn` wrote.")
         if self.history and not self.surrogates:
             raise ValueError("--history needs --surrogates, whose effects it weighs.")
         return self
@@ -343,6 +369,7 @@ class Sequential(Timed):
 class MonitorOptions(Sequential):
     looks: Text = option(..., "2d|DATES", "the time between looks, or their dates")
     end: Text = option(None, "DATE", "the date of the last look")
+    past: Past = option(None, "RECORD", PAST)
 
     @model_validator(mode="after")
     def _dated(self) -> Self:
@@ -376,6 +403,19 @@ class PlanOptions(Sequential):
         return [pattern[day % len(pattern)] for day in range(self.days)]
 
 
+class LearnOptions(Timed):
+    experiment: str = option(..., "COL", "the column that says which experiment a row is in")
+    learner: Literal["ols"] = option("ols", "ols", "least squares")
+
+    @model_validator(mode="after")
+    def _has_signals(self) -> Self:
+        if not self.signals and not self.has_log:
+            raise ValueError("Name the early signals with --surrogates, or give --events.")
+        if self.review:
+            self.require("--review", "enrolled", "window")
+        return self
+
+
 class BacktestOptions(Common):
     labeled: float = option(0.2, "SHARE", "the share of outcomes that each split keeps", gt=0, lt=1)
     replications: int = option(500, "R", "the number of splits", ge=2, le=100_000)
@@ -397,7 +437,12 @@ class Entry(Options):
 
     @property
     def sources(self) -> dict[str, Any]:
-        named = {"file": self.file, "events": self.events, "history": self.history}
+        named = {
+            "file": self.file,
+            "events": self.events,
+            "history": self.history,
+            "past": self.past,
+        }
         return {key: source for key, source in named.items() if source}
 
     @property

@@ -7,16 +7,18 @@ import json
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, ValidationError
 
 from ..common.errors import InputError
-from .options import BacktestOptions, MonitorOptions, Options, PlanOptions
+from .options import BacktestOptions, LearnOptions, MonitorOptions, Options, PlanOptions
 
 
 class Part(BaseModel):
     """Keys that a later release has added are kept."""
 
-    model_config = ConfigDict(frozen=True, extra="allow", serialize_by_alias=True, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True, extra="allow", serialize_by_alias=True, validate_by_name=True, defer_build=True
+    )
 
 
 class Notice(Part):
@@ -160,6 +162,19 @@ class Activity(Part):
 Conclusion = Literal["raises", "lowers", "unclear", "withheld"]
 
 
+class Basis(Part):
+    """What a forecast rests on: a `stage` of the record, and the `early` effect on its index.
+
+    `units` have reached that stage. `covered` is the stage's track record.
+    """
+
+    experiments: int
+    stage: str
+    units: int
+    early: Interval
+    covered: float
+
+
 class Sides(Part):
     treated: str
     control: str
@@ -169,7 +184,7 @@ class Comparison(Sides):
     primary: str
     counts: dict[str, Count]
     estimates: dict[str, Interval]
-    tuning: float | None = Field(alias="lambda")
+    tuning: float | None = Field(validation_alias="lambda", serialization_alias="lambda")
     gain: Gain | None
     diagnostic: Diagnostic | None
     blind_spot: BlindSpot | None
@@ -188,6 +203,7 @@ class Comparison(Sides):
     enrollment: list[Period] = []
     by_index: dict[str, list[Bin]] = {}
     by_age: list[AgeEffect] = []
+    forecast_basis: Basis | None = None
 
     @property
     def headline(self) -> Interval:
@@ -223,6 +239,8 @@ class Monitored(Sides):
     first_look: str | None
     looks: list[Look]
     warnings: list[Notice]
+    outlook: Interval | None = None  # A forecast, until the first look.
+    forecast_basis: Basis | None = None
 
 
 class Day(Part):
@@ -276,6 +294,59 @@ class Masked(Sides):
     methods: dict[str, Scores]
     diagnostic: Rejections
     warnings: list[Notice]
+
+
+class Trial(Sides):
+    """A past comparison's estimated effects, and its forecast's limits from the other experiments.
+
+    `covered` says that the final estimate fell between `expected_lower` and `expected_upper`, and
+    `call` whether the forecast showed the final estimate's sign, the opposite one, or neither.
+    """
+
+    experiment: str
+    units: int
+    early: FiniteFloat
+    early_se: FiniteFloat = Field(ge=0)
+    final: FiniteFloat
+    final_se: FiniteFloat = Field(gt=0)
+    correlation: float = Field(ge=-1, le=1)
+    lower: float
+    upper: float
+    expected_lower: float
+    expected_upper: float
+    covered: bool
+    call: Literal["right", "wrong", "open"]
+
+
+class Track(Part):
+    """Shares of the `rows`. `index_covered` is `covered` for the index taken at face value."""
+
+    covered: float
+    index_covered: float
+    right: float
+    wrong: float
+    open: float
+    weeks_saved: float | None
+    rows: list[Trial] = Field(min_length=5)
+
+
+class Stage(Part):
+    """The signals that are known by an age, in `days`. Their `weights` make the index."""
+
+    name: str
+    days: FiniteFloat | None = Field(ge=0, le=1e5)
+    weights: dict[str, FiniteFloat] = Field(min_length=1)
+    slope: float
+    slope_lower: float
+    slope_upper: float
+    residual_sd: float
+    finding: Literal["predicts", "reverses", "no_link", "no_effects", "too_few"]
+    track: Track
+
+
+class LeftOut(Part):
+    experiment: str
+    reason: str
 
 
 class Result(Part):
@@ -337,3 +408,14 @@ class Plan(Result):
     detectable: dict[str, float]
     stopping: dict[str, Stopping] | None
     warnings: list[Notice]
+
+
+class Record(Result):
+    """`floor` and `cap` are the outcome's limits as numbers, since a quantile needs outcomes."""
+
+    options: LearnOptions
+    experiments: int
+    left_out: list[LeftOut]
+    floor: float | None
+    cap: float | None
+    stages: list[Stage] = Field(min_length=1)

@@ -40,6 +40,7 @@ LOOKS = {
     "ppi_cuped": Method("PPI++ with CUPED", "#117733", "D", "random labels, prior covariates"),
     "bounded": Method("Bounded mix", "#882255", "D", "the stated bound"),
     "staged": Method("Staged", "#44AA99", "*", "the newest go on alike"),
+    "forecast": Method("Forecast", "#6A3D9A", "p", "the past carries over"),
     "": Method("Diagnostic", "#009E73", "^"),
 }
 LABELS = {method: look.label for method, look in LOOKS.items() if method} | {

@@ -63,6 +63,13 @@ def test_the_guide_from_plan_to_decision(tmp_path, monkeypatch):
     assert all("<svg" in (tmp_path / name).read_text() for name in ("plan.html", "monitor.html"))
 
 
+def test_the_guide_to_forecasts(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "surrogate_metrics", scripts)
+    follow("forecast.md", tmp_path, ROOT)
+    assert "<svg" in (tmp_path / "record.html").read_text()
+
+
 def test_the_worked_extensions(tmp_path):
     copy_checkout(tmp_path)
     follow("extending.md", tmp_path, tmp_path)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...lib.staged import Staged
-from ..options import Timed
+from ..options import Common, Timed
 from ..results import Notice, Period
 from ..sample.columns import Columns
 from ..sample.design import Design
@@ -13,11 +13,11 @@ from . import assignment, balance, calendar, export, labels, log, maturity, sele
 from .drift import drift
 
 
-def of_table(columns: Columns, options: Timed) -> Iterator[Notice]:
+def of_table(columns: Columns, options: Common) -> Iterator[Notice]:
     """Those that do not depend on the date of the review."""
     yield from selection.several_experiments(columns, options)
     yield from selection.moved_filters(columns, options)
-    if columns.log:
+    if columns.log and isinstance(options, Timed):
         yield from export.faults(columns.log, columns, options)
 
 

@@ -7,11 +7,13 @@ from .. import results
 from ..checks import calendar, every
 from ..estimates.comparison import compare
 from ..estimates.nuisance import history_weights
+from ..estimates.outlook import compare_with_record
 from ..options import Options, checked
 from ..rendering import page, terminal
 from ..results import Comparison
 from ..sample.columns import read_columns, review_of
 from ..sample.pair import pairs
+from ..sample.record import record_for
 from ..sample.units import Sample
 from .origin import heading
 
@@ -36,13 +38,18 @@ def analyze(data: Any, /, **options: Any) -> Analysis:
     """
     columns, settings = read_columns(data, checked(Options, options))
     proxy_weights = history_weights(settings) if settings.history else None
-    sample = Sample.at_review(columns, settings, review_of(settings))
-    shared = [*every.of_table(columns, settings), *every.of_sample(sample, settings)]
-    comparisons = [
-        compare(pair, settings, proxy_weights, shared) for pair in pairs(sample, settings)
-    ]
+    if settings.forecasts:
+        record = record_for(settings.past, columns, settings)
+        comparisons, left_out = compare_with_record(columns, settings, record, proxy_weights)
+    else:
+        sample = Sample.at_review(columns, settings, review_of(settings))
+        shared = [*every.of_table(columns, settings), *every.of_sample(sample, settings)]
+        comparisons = [
+            compare(pair, settings, proxy_weights, shared) for pair in pairs(sample, settings)
+        ]
+        left_out = sample.left_out
     return Analysis(
-        **heading(data, sample.columns, sample.left_out, settings),
+        **heading(data, columns, left_out, settings),
         comparisons=holm(comparisons, settings.alpha),
         activity=calendar.activity(columns, settings),
     )

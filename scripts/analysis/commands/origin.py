@@ -18,15 +18,9 @@ def heading(
     data: Any, columns: Columns, left_out: dict[str, int], settings: Common
 ) -> dict[str, Any]:
     """What it takes to repeat the run."""
-    checksum = None
-    if isinstance(data, str | PathLike):
-        path = Path(expanduser(data))  # noqa: PTH111 (Path's fails on ~a.csv)
-        if isfile(path) and path.stat().st_size <= LARGEST_HASHED:  # noqa: PTH113
-            with path.open("rb") as file:
-                checksum = hashlib.file_digest(file, "sha256").hexdigest()
     source: dict[str, Any] = {
         "name": columns.sheet.name,
-        "sha256": checksum,
+        "sha256": checksum_of(data),
         "rows": len(columns.selection.whole),
     }
     if columns.sheet.units.get(settings.outcome) == "%":
@@ -40,3 +34,14 @@ def heading(
         "data": source | {"left_out": left_out},
         "options": settings.model_dump(mode="json", exclude_none=True),
     }
+
+
+def checksum_of(data: Any) -> str | None:
+    """That of a single file, unless it is very large."""
+    if not isinstance(data, str | PathLike):
+        return None
+    path = Path(expanduser(data))  # noqa: PTH111 (Path's fails on ~a.csv)
+    if not isfile(path) or path.stat().st_size > LARGEST_HASHED:  # noqa: PTH113
+        return None
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

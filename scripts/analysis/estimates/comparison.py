@@ -84,7 +84,7 @@ def compare(
         primary=method,
         counts=pair.counts,
         estimates={method: interval} | estimates,
-        **{"lambda": rows.tuning},
+        tuning=rows.tuning,
         gain=rows.gain,
         diagnostic=rows.diagnostic,
         blind_spot=rows.blind_spot,

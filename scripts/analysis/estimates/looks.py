@@ -39,7 +39,7 @@ def see(
     pair: Pair, options: MonitorOptions, shared: list[Notice], latest: bool, last: bool
 ) -> Seen:
     """Only the `latest` look gets every check. The plan's `last` makes do with few labels."""
-    labels = min(side.labeled for side in pair.counts.values())
+    labels = pair.fewest_labels
     if labels < FEWEST_LABELS and not last:
         raise TooEarly(f"An arm has {labels} matured outcomes, and a look needs {FEWEST_LABELS}.")
     design, influence = Design.of(pair), np.zeros(len(pair.sample.outcome))

@@ -10,11 +10,13 @@ from ...common.errors import TooEarly
 from ...reading import when
 from ..checks import every
 from ..options import MonitorOptions
-from ..results import Monitored, Notice, notice
+from ..results import Monitored, Notice, notice, reviewed
 from ..sample.calendar import first_possible
-from ..sample.columns import Columns
+from ..sample.columns import Columns, review_of
 from ..sample.pair import Pair
+from ..sample.record import record_for
 from ..sample.units import Sample
+from .forecast import forecasts
 from .looks import Course, Seen, holm, see
 
 
@@ -53,7 +55,36 @@ def follow(
         for name in names
         if name in today.names or name in courses
     ]
+    if options.forecasts:
+        comparisons = with_outlooks(comparisons, courses, columns, options)
     return comparisons, today.left_out
+
+
+def with_outlooks(
+    comparisons: list[Monitored],
+    courses: dict[str, Course],
+    columns: Columns,
+    options: MonitorOptions,
+) -> list[Monitored]:
+    """Before the first look, a forecast. After it, a warning if the looks contradict that."""
+    record = record_for(options.past, columns, options)
+    found = forecasts(columns, options, record, review_of(options))
+    updated = []
+    for comparison in comparisons:
+        forecast = found.get(comparison.treated)
+        update: dict[str, Any] = {}
+        if forecast and comparison.looks:
+            seen = courses[comparison.treated].seen[-1]
+            doubts = forecast.contradicted(seen.fitted, seen.influence)
+            update["warnings"] = [*comparison.warnings, *doubts]
+        elif forecast:
+            lasting = every.of_table(columns, options)
+            warnings = [*lasting, *forecast.data_warnings(), *forecast.outside_record()]
+            update["warnings"] = reviewed([*comparison.warnings, *warnings], options.accept)
+            if not any(warning.grave for warning in update["warnings"]):
+                update |= {"outlook": forecast.interval, "forecast_basis": forecast.basis}
+        updated.append(comparison.model_copy(update=update))
+    return updated
 
 
 def sight(

@@ -1,7 +1,7 @@
 """What the paper's rows gain and risk, in a paragraph each."""
 
 from ..results import BlindSpot, Breakdown, Comparison, Diagnostic, Gain
-from .words import formatter, number_format, p_text
+from .words import forecast_sentences, formatter, number_format, p_text
 
 SMALL_GAIN = 1.25
 STILL_ASSUMED = (
@@ -13,6 +13,9 @@ STILL_ASSUMED = (
 def explanations(comparison: Comparison) -> dict[str, str]:
     """Paragraphs by their headings."""
     paragraphs, estimates = {}, comparison.estimates
+    if comparison.forecast_basis and comparison.primary != "forecast":
+        sentences = forecast_sentences(estimates["forecast"], comparison.forecast_basis, "")
+        paragraphs["Forecast"] = sentences[-1]
     if comparison.primary == "staged":
         if any(side.labeled < side.units for side in comparison.counts.values()):
             paragraphs["Assumption"] = STILL_ASSUMED

@@ -50,6 +50,10 @@ def verdict(result: Monitor, comparison: Monitored) -> str:
 
 
 def effect(result: Monitor, comparison: Monitored) -> list[str]:
+    if comparison.outlook and comparison.forecast_basis:
+        level = words.level(result)
+        sentences = words.forecast_sentences(comparison.outlook, comparison.forecast_basis, level)
+        return [*sentences, "It is only an outlook, and is no reason to end the test."]
     if not comparison.looks:
         return []
     look = comparison.looks[-1]

@@ -5,8 +5,8 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...common.methods import LOOKS
-from ..results import Analysis, Monitor, Plan, Result
-from . import days, looks, plots, words
+from ..results import Analysis, Monitor, Plan, Record, Result
+from . import days, looks, plots, record, schedule, words
 from .explanations import explanations
 
 
@@ -34,3 +34,7 @@ def monitor(result: Monitor) -> str:
 
 def plan(result: Plan) -> str:
     return render("plan", result, schedule=schedule)
+
+
+def learned(result: Record) -> str:
+    return render("record", result, record=record)

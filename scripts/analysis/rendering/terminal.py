@@ -4,8 +4,8 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from ...common.methods import LOOKS
-from ..results import Analysis, Backtest, Monitor, Notice, Plan
-from . import looks, schedule, words
+from ..results import Analysis, Backtest, Monitor, Notice, Plan, Record
+from . import looks, record, schedule, words
 from .explanations import explanations
 
 WIDTH = 92
@@ -21,7 +21,7 @@ def paragraph(text: str) -> str:
 
 
 def table(rows: Iterable[Sequence[str]], alignments: str) -> str:
-    rows = list(rows)
+    rows = [list(map(printable, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     formats = [f"{align}{width}" for align, width in zip(alignments, widths, strict=True)]
     return "\n".join("  " + "   ".join(map(format, row, formats)).rstrip() for row in rows)
@@ -73,6 +73,18 @@ def plan(result: Plan) -> str:
         *warnings(result.warnings),
         table(schedule.rows(result), ">>>>>>>"),
         paragraph(schedule.CLOSING),
+    ]
+    return "\n\n".join(blocks)
+
+
+def learned(result: Record) -> str:
+    blocks = [
+        heading(record.title(result), record.basis(result)),
+        paragraph(record.verdict(result)),
+        "\n".join(map(paragraph, record.details(result))),
+        *(paragraph(f"'{one.experiment}' is left out. {one.reason}") for one in result.left_out),
+        table(record.rows(result), "<>>>>>>><"),
+        paragraph(record.CLOSING),
     ]
     return "\n\n".join(blocks)
 

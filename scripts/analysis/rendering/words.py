@@ -5,12 +5,27 @@ from math import floor, log10
 from typing import NamedTuple
 
 from ...common.methods import LOOKS
-from ..results import Analysis, Backtest, Comparison, Look, Monitor, Notice, Relative, Result, Sides
+from ..results import (
+    Analysis,
+    Backtest,
+    Basis,
+    Comparison,
+    Interval,
+    Look,
+    Monitor,
+    Notice,
+    Relative,
+    Result,
+    Sides,
+)
 
 # These are not grave, yet no row allows for them.
 DOUBTS = {"labeled_share_differs", "surrogate_drift"}
 # Results that were stored before warnings said so themselves.
 ONCE_GRAVE = {"sample_ratio_mismatch", "repeated_units", "labeled_units_differ"}
+
+
+ASSUMPTION = "A forecast assumes that the new experiment is like the past ones."
 
 
 def formatter(scale: float) -> Callable[[float], str]:
@@ -86,6 +101,8 @@ def verdict(analysis: Analysis, comparison: Comparison) -> str:
         sentence = "The sign of the effect is clear on its own, but not among several comparisons."
     elif interval.lower > 0 or interval.upper < 0:
         sentence = f"'{treated}' {'raises' if interval.lower > 0 else 'lowers'} the outcome."
+    if comparison.primary == "forecast":
+        sentence = f"Forecast: {sentence[0].lower()}{sentence[1:]}"
     if comparison.borderline:
         sentence += " This is borderline: other random folds could change it."
     doubts = DOUBTS if comparison.conclusion else DOUBTS | ONCE_GRAVE
@@ -97,6 +114,9 @@ def verdict(analysis: Analysis, comparison: Comparison) -> str:
 def effect(analysis: Analysis, comparison: Comparison) -> list[str]:
     """The size of the effect, a sentence at a time."""
     show, interval = number_format(comparison), comparison.headline
+    if comparison.primary == "forecast" and comparison.forecast_basis:
+        sentences = forecast_sentences(interval, comparison.forecast_basis, level(analysis))
+        return sentences + levels(comparison, comparison, show)
     ends = f"{level(analysis)} interval {show(interval.lower)} to {show(interval.upper)}"
     size = show(interval.estimate) + points(analysis)
     sentences = [f"The effect is {size} ({ends}, {p_text(comparison.p_value)})."]
@@ -105,6 +125,18 @@ def effect(analysis: Analysis, comparison: Comparison) -> list[str]:
             f" Holm-adjusted for {count} comparisons, {p_text(comparison.p_value_holm)}."
         )
     return sentences + levels(comparison, comparison, show)
+
+
+def forecast_sentences(forecast: Interval, found: Basis, level: str) -> list[str]:
+    """What a forecast says, and what it rests on."""
+    show = formatter(forecast.upper - forecast.lower)
+    return [
+        f"The forecast of the final effect is {show(forecast.estimate)} ({level} interval "
+        f"{show(forecast.lower)} to {show(forecast.upper)}).",
+        f"It rests on '{found.stage}' for {found.units:,} units, and on {found.experiments} past "
+        f"experiments, of which {found.covered:.0%} ended within their forecast's range. "
+        f"{ASSUMPTION}",
+    ]
 
 
 def points(result: Result) -> str:

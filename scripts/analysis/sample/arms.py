@@ -16,6 +16,10 @@ STRAY_SHARE = 0.02  # Of the largest arm.
 PLAIN_PAIRS = [["0", "1"], ["false", "true"], ["no", "yes"], ["f", "t"], ["n", "y"]]
 
 
+class NoComparison(InputError):
+    """The arms hold no control, or nothing to set against it."""
+
+
 @dataclass(frozen=True)
 class Assignment:
     """Each row's arm as a position in `names`, or −1 for a row outside the sample."""
@@ -40,7 +44,7 @@ class Assignment:
             return cls(codes.astype(np.int8), names, 0)
         if len(names) < 2:
             found = f"only one arm, {listing(names)}" if names else "no arms"
-            raise InputError(
+            raise NoComparison(
                 f"Column '{column}' has {found}. A comparison needs at least two: check "
                 "--treatment, and that the export holds every arm."
             )
@@ -102,7 +106,7 @@ def _renumbered(codes: Array, arms: int, kept: list[int]) -> Array:
 
 def _find(given: str, names: list[str], option: str) -> int:
     if (found := match_label(given, names)) is None:
-        raise InputError(f"{option} '{given}' is none of the arms: {listing(names, 20)}.")
+        raise NoComparison(f"{option} '{given}' is none of the arms: {listing(names, 20)}.")
     return found
 
 
@@ -117,7 +121,7 @@ def _control(codes: Array, names: list[str], column: str, given: str | None) -> 
         main = [lowered[arm] for arm in np.flatnonzero(sizes >= STRAY_SHARE * sizes.max())]
     if sorted(main) in PLAIN_PAIRS:
         return lowered.index(min(main))
-    raise InputError(
+    raise NoComparison(
         f"Column '{column}' has the arms {listing(names, 20)}. Say which is the control with "
         "--control."
     )

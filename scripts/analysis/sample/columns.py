@@ -1,6 +1,7 @@
 """A table's columns in their roles, read once however many reviews are made of them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from ...common.errors import InputError
 from ...lib.estimate import Array
 from ...reading import Dialect, Sheet, is_day_number, match_label, parse_date, read
-from ...reading.names import NoColumn, rejoined
+from ...reading.names import NoColumn, locate_field, rejoined
 from ...reading.table import distinct
 from ..options import Common, Model, Timed, flag, seconds
 from .arms import Assignment
@@ -19,6 +20,8 @@ from .rows import Selection, filtered, first_exposures, names_experiments
 LARGEST_VALUE = 1e60  # Its fourth power must stay finite.
 MOST_COLUMNS = 500
 SINGLE_ROLES = ("treatment", "outcome", "predictions", "enrolled", "unit", "fold", "cluster", "per")
+IN_A_LOG = ("outcome", "per")
+TO_COME = ("outcome", "per", "surrogates")  # A forecast does without those that are not there yet.
 # These may be the same column as each other: a stratum is a fair covariate, an id a cluster.
 SHARED_ROLES = {"covariates", "strata", "cluster", "unit"}
 
@@ -77,59 +80,113 @@ def dialect_of(options: Common) -> Dialect:
 
 
 def read_columns(data: Any, options: Model) -> tuple[Columns, Model]:
-    """With the options as the header settles them, since a name may hold a comma."""
+    """The columns in their roles, and the options as the header settles them."""
+    sheet, (options,) = read_sheet(data, [options])
+    columns = columns_of(sheet, options)
+    if isinstance(options, Timed) and options.has_log:
+        units = units_of(columns, options)
+        (log,) = read_logs([options], dialect_of(options), units, review_of(options))
+        columns = with_log(columns, log)
+    return columns, options
+
+
+def read_sheet(
+    data: Any, metrics: Sequence[Model], more: Sequence[str] = ()
+) -> tuple[Sheet, list[Model]]:
+    """One reading of every column that the metrics name, and of `more`.
+
+    The options come back as the header settles them, since a name may hold a comma.
+    """
+    wanted = [name for options in metrics for name in _wanted(options)]
+    dialect = dialect_of(metrics[0])
     try:
-        return _read(data, options), options
+        return read(data, [*wanted, *more], dialect, names_experiments), list(metrics)
     except NoColumn as error:
-        lists = ("surrogates", "covariates", "categorical", "strata")
-        joined = options.model_copy(
-            update={role: rejoined(getattr(options, role), error.header) for role in lists}
-        )
-        if all(getattr(joined, role) == getattr(options, role) for role in lists):
+        settled = [_rejoined(options, error.header) for options in metrics]
+        present = [name for options in settled for name in _wanted(options, error.header)]
+        if present == wanted:
             raise
-    return _read(data, joined), joined
+    return read(data, [*present, *more], dialect, names_experiments), settled
 
 
-def _read(data: Any, options: Common) -> Columns:
+def _rejoined(options: Model, header: Sequence[str]) -> Model:
+    lists = {
+        "surrogates": options.surrogates,
+        "covariates": options.covariates,
+        "categorical": options.categorical,
+        "strata": options.strata,
+    }
+    return options.model_copy(update={role: rejoined(lists[role], header) for role in lists})
+
+
+def _wanted(options: Common, header: Sequence[str] | None = None) -> list[str]:
+    filtered = [condition.column for condition in options.conditions]
+    return [name for _, name in _roles(options, header)] + filtered
+
+
+def _roles(options: Common, header: Sequence[str] | None) -> list[tuple[str, str]]:
+    """Each column of the table that has a role, with that role."""
     covariates = list(dict.fromkeys(options.covariates + options.categorical))
     check_width(1 + 2 * len(options.surrogates) + len(covariates))
-    named = {role: name for role in SINGLE_ROLES if (name := getattr(options, role, None))}
-    if options.has_log:
-        del named["outcome"]
-        named.pop("per", None)
-    lists = {"surrogates": options.surrogates, "covariates": covariates, "strata": options.strata}
-    roles = [*named.items(), *((role, name) for role in lists for name in lists[role])]
-    wanted = [name for _, name in roles] + [condition.column for condition in options.conditions]
-    selection = _selected(read(data, wanted, dialect_of(options), names_experiments), options)
+    singles = [role for role in SINGLE_ROLES if not (options.has_log and role in IN_A_LOG)]
+    roles = [(role, name) for role in singles for name in options.role_columns(role)]
+    roles += [("surrogates", name) for name in options.surrogates]
+    roles += [("covariates", name) for name in covariates]
+    roles += [("strata", name) for name in options.strata]
+    if header is None or not options.forecasts:
+        return roles
+    return [(role, name) for role, name in roles if role not in TO_COME or _has(header, name)]
+
+
+def _has(header: Sequence[str], name: str) -> bool:
+    try:
+        locate_field(name, header, "")
+    except NoColumn:
+        return False
+    return True
+
+
+def columns_of(sheet: Sheet, options: Common) -> Columns:
+    """All that the table itself holds. With a log, the outcome is still to be added."""
+    selection = _selected(sheet, options)
     sheet = selection.sheet
+    roles = _roles(options, sheet.header)
     _check_roles(sheet, roles)
+    named = dict(roles)
+
+    def measured(name: str) -> Array:
+        return numbers(sheet, name) if _has(sheet.header, name) else np.full(len(sheet), np.nan)
+
     armless = np.zeros(len(sheet), np.int32), ["all"]  # As the past units of a plan may be.
     codes, names = sheet.labels(options.treatment) if options.treatment else armless
-    categorical = set(map(sheet.resolve, options.categorical))
+    per = [] if options.has_log else options.role_columns("per")
     columns = Columns(
         selection=selection,
         arms=Assignment.of(codes, names, options),
         without_arm=int(np.count_nonzero(codes < 0)),
-        outcome=np.empty(0) if options.has_log else numbers(sheet, options.outcome),
-        signals={name: numbers(sheet, name) for name in options.signals},
+        outcome=np.empty(0) if options.has_log else measured(options.outcome),
+        signals={name: measured(name) for name in options.signals},
         known_after=_known_after(options),
-        covariates={
-            name: Category(*sheet.labels(name))
-            if name in categorical or sheet.is_text(name)
-            else numbers(sheet, name)
-            for name in dict.fromkeys(map(sheet.resolve, covariates))
-        },
+        covariates=_covariates(sheet, options),
         strata={name: Category(*sheet.labels(name)) for name in options.strata},
         cluster=sheet.labels(options.cluster)[0] if options.cluster else None,
         ids=sheet.labels(named["unit"])[0] if "unit" in named and not options.has_log else None,
         enrolled=sheet.dates(named["enrolled"]) if "enrolled" in named else None,
-        denominator=numbers(sheet, named["per"]) if "per" in named else None,
+        denominator=measured(per[0]) if per else None,
     )
-    if (review := review_of(options)) is not None and columns.enrolled is not None:
+    review = review_of(options)
+    if review is not None and columns.enrolled is not None:
         check_calendar(review, columns.enrolled, "--review")
-    return (
-        _with_log(columns, options) if isinstance(options, Timed) and options.has_log else columns
-    )
+    return columns
+
+
+def _covariates(sheet: Sheet, options: Common) -> dict[str, Array | Category]:
+    categorical = set(map(sheet.resolve, options.categorical))
+    covariates: dict[str, Array | Category] = {}
+    for name in dict.fromkeys(map(sheet.resolve, options.covariates + options.categorical)):
+        is_category = name in categorical or sheet.is_text(name)
+        covariates[name] = Category(*sheet.labels(name)) if is_category else numbers(sheet, name)
+    return covariates
 
 
 def _selected(sheet: Sheet, options: Common) -> Selection:
@@ -158,7 +215,8 @@ def check_calendar(date: np.datetime64, enrolled: Array, name: str) -> None:
         raise InputError(f"Give {name} as {wanted}, as the column of --enrolled has it.")
 
 
-def _with_log(columns: Columns, options: Timed) -> Columns:
+def units_of(columns: Columns, options: Timed) -> Units:
+    """The table's rows, as a log's events are matched to them."""
     assert options.unit and columns.enrolled is not None
     ids = columns.sheet.ids(options.unit)
     if (empty := np.asarray(ids.is_null()) & (columns.arms.codes >= 0)).any():
@@ -167,10 +225,13 @@ def _with_log(columns: Columns, options: Timed) -> Columns:
             "its events cannot be found. Fill it in, or remove the row."
         )
     local_days = columns.sheet.local_days(str(options.enrolled))
-    units = Units(ids, columns.enrolled, local_days, columns.arms.codes)
-    (log,) = read_logs([options], dialect_of(options), units, review_of(options))
+    return Units(ids, columns.enrolled, local_days, columns.arms.codes)
+
+
+def with_log(columns: Columns, log: Log) -> Columns:
+    """With the outcome and the running totals that the log gives."""
     if log.totals.last is not None:
-        check_calendar(np.datetime64(log.totals.last, "s"), columns.enrolled, "--time")
+        check_calendar(np.datetime64(log.totals.last, "s"), np.asarray(columns.enrolled), "--time")
     signals = columns.signals | log.signals
     known_after = columns.known_after | log.ages
     if log.denominator:
@@ -182,7 +243,7 @@ def _with_log(columns: Columns, options: Timed) -> Columns:
         denominator=log.denominator.outcome if log.denominator else None,
         signals=signals,
         known_after=known_after,
-        ids=distinct(ids)[0] if log.totals.several_rows else None,
+        ids=distinct(log.totals.ids)[0] if log.totals.several_rows else None,
         log=log,
     )
 
@@ -198,7 +259,8 @@ def _known_after(options: Common) -> dict[str, int]:
         if (found := match_label(name, options.signals)) is None:
             raise InputError(f"--known-after names '{name}', which is not among --surrogates.")
         delays[options.signals[found]] = seconds(delay, "--known-after")
-        if seconds(delay, "--known-after") > seconds(getattr(options, "window", ""), "--window"):
+        window = getattr(options, "window", None)
+        if window and seconds(delay, "--known-after") > seconds(window, "--window"):
             raise InputError(f"'{name}' is known later than the outcome. Leave it out.")
     return delays
 

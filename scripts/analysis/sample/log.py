@@ -44,6 +44,21 @@ class Log:
     def signals(self) -> dict[str, Array]:
         return dict(zip(self.ages, self.totals.running, strict=False))
 
+    def of_rows(self, rows: slice) -> "Log":
+        denominator = self.denominator.of_rows(rows) if self.denominator else None
+        return replace(self, totals=self.totals.of_rows(rows), denominator=denominator)
+
+    def until(self, age: int) -> "Log":
+        """The same log, as if the window closed at this checkpoint."""
+        earlier = {name: own for name, own in self.ages.items() if own < age}
+        totals = replace(
+            self.totals,
+            measure=replace(self.totals.measure, ages=(*earlier.values(), age)),
+            running=self.totals.running[: len(earlier) + 1],
+        )
+        denominator = self.denominator.until(age) if self.denominator else None
+        return replace(self, ages=earlier, totals=totals, denominator=denominator)
+
     def covariate(self, kept: Array, enrolled: Array) -> Array | None:
         """The total before enrollment, if any unit has one.
 

@@ -35,6 +35,10 @@ class Limits:
             raise limits._nothing_left(matured, options)
         return limits
 
+    def as_options(self) -> dict[str, str]:
+        """As numbers, in the form in which `--floor` and `--cap` take them."""
+        return {name: repr(limit) for name, limit in vars(self).items() if np.isfinite(limit)}
+
     def apply(self, values: Array) -> Array:
         return np.asarray(np.clip(values, self.floor, self.cap))
 

@@ -58,6 +58,10 @@ class Pair:
                     "arm is a slip, correct its rows."
                 )
 
+    @property
+    def fewest_labels(self) -> int:
+        return min(count.labeled for count in self.counts.values())
+
     def matured_rows(self, side: str) -> Array:
         """The rows of the "treated" or the "control" side that have an outcome."""
         return np.asarray(self.rows[(self.treated == (side == "treated")) & self.labeled])

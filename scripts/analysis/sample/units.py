@@ -100,7 +100,7 @@ class Sample:
 
         notices = [*_left_out(units.left_out), *units.notices]
         if review is not None and not options.empty:
-            notices += _overdue(int(np.count_nonzero(units.due & ~labeled)))
+            notices += overdue(int(np.count_nonzero(units.due & ~labeled)))
         notices += [
             gaps for name, gaps in predictors.notices.items() if name not in progress.waiting
         ]
@@ -157,7 +157,8 @@ def _matured(units: Units, outcome: Array, denominator: Array | None, options: C
     if not matured.any():
         raise NothingMatured(
             f"No unit has a matured outcome in '{options.outcome}'. Check --outcome and any "
-            "dates, or wait until some have matured."
+            "dates, or wait until some have matured. To forecast it now, run `learn` on past "
+            "experiments, and give its record as --past."
         )
     return matured
 
@@ -217,7 +218,7 @@ def _left_out(counts: dict[str, int]) -> Iterator[Notice]:
         yield notice("rows_without_date", f"{count:,} rows have no known date and are left out.")
 
 
-def _overdue(count: int) -> Iterator[Notice]:
+def overdue(count: int) -> Iterator[Notice]:
     if count:
         yield notice(
             "missing_outcomes",

@@ -1,0 +1,131 @@
+"""`learn`: how well early signals foretold the outcome in finished experiments."""
+
+from typing import Any
+
+import numpy as np
+
+from ...common.errors import InputError
+from ...common.version import __version__
+from ...lib.forecast import FEWEST_EXPERIMENTS
+from .. import results
+from ..estimates.finished import Finished, Unusable, finished
+from ..estimates.track import stage_of
+from ..options import SECONDS, LearnOptions, checked, seconds
+from ..rendering import page, terminal
+from ..results import LeftOut, Source, Stage
+from ..sample.columns import Columns
+from ..sample.log import duration
+from ..sample.outcome import Limits
+from ..sample.portfolio import Portfolio, read_portfolio
+from .origin import checksum_of
+
+NAMED_IN_AN_ERROR = 3
+
+
+class Record(results.Record):
+    """Printed, it is the terminal's text. `Record(json.load(file))` reopens a stored one."""
+
+    def __repr__(self) -> str:
+        return terminal.learned(self)
+
+    def to_html(self) -> str:
+        return page.learned(self)
+
+
+def learn(data: Any, /, **options: Any) -> Record:
+    """From finished experiments, a record with which `analyze` can forecast a new one."""
+    portfolio, settings = read_portfolio(data, checked(LearnOptions, options))
+    if len(portfolio.experiments) < FEWEST_EXPERIMENTS:
+        raise _too_few(len(portfolio.experiments), portfolio.left_out)
+    ages = _ages(next(iter(portfolio.experiments.values())))
+    limits = _limits(portfolio, settings)
+    limited = settings.model_copy(update=limits.as_options())
+
+    past: list[Finished] = []
+    left_out = dict(portfolio.left_out)
+    for name, columns in portfolio.experiments.items():
+        try:
+            past += finished(name, columns, limited, list(ages))
+        except Unusable as reason:
+            left_out[name] = str(reason)
+    experiments = len({one.experiment for one in past})
+    if experiments < FEWEST_EXPERIMENTS:
+        raise _too_few(experiments, left_out)
+
+    return Record(
+        format=1,
+        version=__version__,
+        data=Source(
+            name=portfolio.sheet.name,
+            sha256=checksum_of(data),
+            rows=len(portfolio.sheet),
+            left_out={"without_experiment": portfolio.unnamed_rows},
+        ),
+        options=LearnOptions(**settings.model_dump(mode="json", exclude_none=True)),
+        experiments=experiments,
+        left_out=[LeftOut(experiment=name, reason=reason) for name, reason in left_out.items()],
+        floor=limits.floor if settings.floor else None,
+        cap=limits.cap if settings.cap else None,
+        stages=_stages(past, ages, settings),
+    )
+
+
+def _ages(columns: Columns) -> dict[str, int | None]:
+    """Each signal's age in seconds, earliest first. Without ages, they make one stage."""
+    if not columns.signals:
+        raise InputError("The log gives no checkpoint within --window. Give --checkpoints.")
+    if not columns.known_after:
+        return dict.fromkeys(columns.signals)
+    if undated := [name for name in columns.signals if name not in columns.known_after]:
+        raise InputError(
+            f"Other signals have an age, so say how long '{undated[0]}' takes too, as in "
+            f"--known-after {undated[0]}=2d."
+        )
+    return dict(sorted(columns.known_after.items(), key=lambda entry: entry[1]))
+
+
+def _limits(portfolio: Portfolio, options: LearnOptions) -> Limits:
+    """One floor and one cap for all experiments, so that all measure the same."""
+    if not options.cap and not options.floor:
+        return Limits()
+    outcomes = np.concatenate(
+        [columns.outcome[columns.arms.codes >= 0] for columns in portfolio.experiments.values()]
+    )
+    known = np.nan_to_num(outcomes) if options.empty == "zero" else outcomes[~np.isnan(outcomes)]
+    if not len(known):
+        raise InputError(f"No unit has an outcome in '{options.outcome}'. Check --outcome.")
+    return Limits.of(known, options)
+
+
+def _stages(
+    past: list[Finished], ages: dict[str, int | None], options: LearnOptions
+) -> list[Stage]:
+    window = seconds(options.window, "--window") if options.window else None
+    stages = []
+    for age in dict.fromkeys(ages.values()):
+        signals = [name for name, own in ages.items() if (own or 0) <= (age or 0)]
+        newest = ", ".join(name for name in signals if ages[name] == age)
+        stages.append(
+            stage_of(
+                past,
+                name=duration(age) if age and options.has_log else newest,
+                signals=signals,
+                days=None if age is None else age / SECONDS["d"],
+                days_sooner=None if age is None or not window else (window - age) / SECONDS["d"],
+                alpha=options.alpha,
+            )
+        )
+    return stages
+
+
+def _too_few(usable: int, left_out: dict[str, str]) -> InputError:
+    message = (
+        f"A record needs {FEWEST_EXPERIMENTS} finished experiments, and there "
+        f"{'is' if usable == 1 else 'are'} {usable}. Fewer cannot show how far a forecast misses, "
+        "so its interval would rest on the prior alone. Add experiments, or check --experiment."
+    )
+    for name in list(left_out)[:NAMED_IN_AN_ERROR]:
+        message += f" '{name}' is left out. {left_out[name]}"
+    if len(left_out) > NAMED_IN_AN_ERROR:
+        message += f" So are {len(left_out) - NAMED_IN_AN_ERROR:,} more."
+    return InputError(message)

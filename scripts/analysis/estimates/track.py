@@ -1,0 +1,139 @@
+"""What finished experiments show of one stage: its index, its slope and its track record."""
+
+from typing import Literal
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ...lib.contrasts import index_weights
+from ...lib.estimate import Array, critical_value, divide
+from ...lib.forecast import Effects, Posterior, learn
+from ...lib.mixture import Mixture
+from ..results import Interval, Stage, Track, Trial
+from .finished import Finished
+
+SHORT_RECORD = 10  # With fewer experiments, seeing no link says little.
+NO_EFFECTS_LEVEL = 0.05
+Finding = Literal["predicts", "reverses", "no_link", "no_effects", "too_few"]
+
+
+def stage_of(
+    past: list[Finished],
+    name: str,
+    signals: list[str],
+    days: float | None,
+    days_sooner: float | None,
+    alpha: float,
+) -> Stage:
+    """`signals` are the first columns of the contrasts: all that are known by this stage."""
+    comparisons = [one.contrasts for one in past]
+    weights = index_weights(np.sum([one.scatter for one in comparisons], axis=0), len(signals))
+    effects = Effects.of(comparisons, weights)
+    experiment = numbered([one.experiment for one in past])
+    evidence = learn(effects, experiment)
+    rows = {
+        row: _trial(past[row], effects[row], posterior, alpha)
+        for own, posterior in evidence.without_each()
+        for row in own
+    }
+    posterior = evidence.posterior()
+    lower, slope, upper = posterior.slope_quantiles(alpha / 2, 0.5, 1 - alpha / 2)
+    return Stage(
+        name=name,
+        days=days,
+        weights=dict(zip(signals, weights.tolist(), strict=True)),
+        slope=slope,
+        slope_lower=lower,
+        slope_upper=upper,
+        residual_sd=posterior.median_sd,
+        finding=_finding(effects, experiment, lower, upper),
+        track=_track([rows[row] for row in sorted(rows)], effects, days_sooner, alpha),
+    )
+
+
+def posterior_of(stage: Stage) -> Posterior:
+    """Worked out again from the moments, which are all that a record keeps."""
+    rows = stage.track.rows
+    effects = Effects(
+        early=np.array([row.early for row in rows]),
+        final=np.array([row.final for row in rows]),
+        early_variance=np.array([row.early_se**2 for row in rows]),
+        final_variance=np.array([row.final_se**2 for row in rows]),
+        covariance=np.array([row.correlation * row.early_se * row.final_se for row in rows]),
+    )
+    return learn(effects, numbered([row.experiment for row in rows])).posterior()
+
+
+def numbered(names: list[str]) -> Array:
+    return np.unique(names, return_inverse=True)[1]
+
+
+def interval_of(forecast: Mixture, alpha: float) -> Interval:
+    """The median, and half the range of its central 68% as a standard error."""
+    lower, upper = forecast.bounds(alpha)
+    low, high = forecast.bounds(0.3173)
+    return Interval(
+        estimate=forecast.quantile(0.5),
+        se=(high - low) / 2,
+        lower=lower,
+        upper=upper,
+        p_value=forecast.p_value(),
+    )
+
+
+def _trial(past: Finished, own: Effects, others: Posterior, alpha: float) -> Trial:
+    lower, upper = others.forecast(float(own.early), float(own.early_variance)).bounds(alpha)
+    expected_lower, expected_upper = others.finished(own).bounds(alpha)
+    sign = (lower > 0) - (upper < 0)
+    early_se = float(own.early_variance.clip(0)) ** 0.5
+    final_se = float(own.final_variance) ** 0.5
+    return Trial(
+        experiment=past.experiment,
+        treated=past.treated,
+        control=past.control,
+        units=past.units,
+        early=float(own.early),
+        early_se=early_se,
+        final=float(own.final),
+        final_se=final_se,
+        correlation=float(divide(own.covariance, early_se * final_se).clip(-1, 1)),
+        lower=lower,
+        upper=upper,
+        expected_lower=expected_lower,
+        expected_upper=expected_upper,
+        covered=bool(expected_lower <= own.final <= expected_upper),
+        call="open" if not sign else "right" if sign * own.final > 0 else "wrong",
+    )
+
+
+def _track(rows: list[Trial], effects: Effects, days_sooner: float | None, alpha: float) -> Track:
+    calls = [row.call for row in rows]
+    right = calls.count("right") / len(rows)
+    # At face value, the final estimate differs from the early one by sampling noise alone.
+    noise = effects.early_variance + effects.final_variance - 2 * effects.covariance
+    within = (effects.final - effects.early) ** 2 <= critical_value(alpha) ** 2 * noise
+    return Track(
+        covered=float(np.mean([row.covered for row in rows])),
+        index_covered=float(within.mean()),
+        right=right,
+        wrong=calls.count("wrong") / len(rows),
+        open=calls.count("open") / len(rows),
+        weeks_saved=None if days_sooner is None else right * days_sooner / 7,
+        rows=rows,
+    )
+
+
+def _finding(effects: Effects, experiment: Array, lower: float, upper: float) -> Finding:
+    experiments = experiment.max() + 1
+    weights = 1 / np.bincount(experiment)[experiment]
+    statistics = (
+        weights @ divide(effects.early**2, effects.early_variance),
+        weights @ (effects.final**2 / effects.final_variance),
+    )
+    if chdtrc(experiments, max(statistics)) > NO_EFFECTS_LEVEL / 2:
+        return "no_effects"
+    if lower > 0:
+        return "predicts"
+    if upper < 0:
+        return "reverses"
+    return "too_few" if experiments < SHORT_RECORD else "no_link"

@@ -1,0 +1,138 @@
+"""A record of past experiments in sentences, rows and plots."""
+
+from ..results import Record, Stage
+from . import words
+from .plots import Axis, Plot, Series
+
+CLOSING = (
+    "Each past experiment was forecast from all the others. 'In range' is how often its final "
+    "estimate fell where that forecast expected it, and 'At face value' is the same if the early "
+    "effect is simply taken for the final one. A call is right or wrong by the sign of the final "
+    f"estimate, which has noise of its own. {words.ASSUMPTION}"
+)
+FINDINGS = {
+    "predicts": "predicts the final effect",
+    "reverses": "points the opposite way",
+    "no_link": "shows no link",
+    "no_effects": "had no effects to learn from",
+    "too_few": "too few experiments to tell",
+}
+CALLS = {
+    "right": ("Called right", "#009E73"),
+    "wrong": ("Called wrong", "#D55E00"),
+    "open": ("Left open", "#7A8594"),
+}
+
+
+def title(record: Record) -> str:
+    return f"Do early signals predict the effect on {record.options.metric}?"
+
+
+def basis(record: Record) -> str:
+    rows = record.stages[0].track.rows
+    sentence = f"From {record.experiments:,} finished experiments"
+    if len(rows) > record.experiments:
+        sentence += f", with {len(rows):,} comparisons against a control"
+    return f"{sentence}."
+
+
+def tone(record: Record) -> str:
+    findings = {stage.finding for stage in record.stages}
+    return "good" if "predicts" in findings else "bad" if "reverses" in findings else "open"
+
+
+def verdict(record: Record) -> str:
+    findings = [stage.finding for stage in record.stages]
+    if "predicts" in findings:
+        first = record.stages[findings.index("predicts")]
+        return f"Yes. Early effects have predicted the final one{_from_when(first)}."
+    if "reverses" in findings:
+        return "Not at face value. Early gains have tended to end as losses, and losses as gains."
+    if set(findings) == {"no_effects"}:
+        return (
+            "This record shows nothing. The past experiments' effects are all within their noise, "
+            "so there is no pattern to learn."
+        )
+    if "too_few" in findings:
+        return (
+            f"This record is too short to tell. Its {record.experiments} experiments show no clear "
+            "link between early and final effects, but they cannot rule one out."
+        )
+    return "No. The early effects show no clear link to the final ones."
+
+
+def details(record: Record) -> list[str]:
+    """A sentence or two on each stage that has a link, and on what a forecast will be worth."""
+    sentences = []
+    for stage in record.stages:
+        if stage.finding == "reverses":
+            sentences.append(f"At '{stage.name}', the early effect has pointed the wrong way.")
+    useful = [stage for stage in record.stages if stage.finding == "predicts"]
+    if not useful:
+        return [*sentences, "A forecast from it will be wide, and will seldom settle anything."]
+    first, track = useful[0], useful[0].track
+    sentences.append(
+        f"At '{first.name}', the final effect has been about {first.slope:.2g} times what the "
+        f"signals suggest. A forecast would have called {track.right:.0%} of the comparisons "
+        f"right and {track.wrong:.0%} wrong, and left {track.open:.0%} open."
+    )
+    if track.right and track.weeks_saved:
+        sentences.append(
+            f"Each right call comes {track.weeks_saved / track.right:.3g} weeks sooner."
+        )
+    return sentences
+
+
+def _from_when(stage: Stage) -> str:
+    if not stage.days:
+        return ""
+    if stage.days % 7 == 0:
+        return f" from week {stage.days / 7:g} on"
+    return f" from day {stage.days:.3g} on"
+
+
+def rows(record: Record) -> list[list[str]]:
+    header = ["Stage", "Slope", "In range", "At face value", "Right", "Wrong", "Open"]
+    table = [[*header, "Weeks saved", "Finding"]]
+    for stage in record.stages:
+        track = stage.track
+        slope = f"{stage.slope:.2f} ({stage.slope_lower:.2f} to {stage.slope_upper:.2f})"
+        shares = [track.covered, track.index_covered, track.right, track.wrong, track.open]
+        saved = "" if track.weeks_saved is None else f"{track.weeks_saved:.1f}"
+        percents = [f"{share:.0%}" for share in shares]
+        table.append([stage.name, slope, *percents, saved, FINDINGS[stage.finding]])
+    return table
+
+
+def track_rows(stage: Stage) -> list[list[str]]:
+    show = words.formatter(4 * min(row.final_se for row in stage.track.rows))
+    table = [["Experiment", "Arm", "Early", "Forecast", "Final", "In range", "Call"]]
+    for row in stage.track.rows:
+        forecast = f"{show(row.lower)} to {show(row.upper)}"
+        covered = "yes" if row.covered else "no"
+        cells = [show(row.early), forecast, show(row.final), covered, row.call]
+        table.append([row.experiment, row.treated, *cells])
+    return table
+
+
+def plot(record: Record, stage: Stage) -> Plot:
+    """Each comparison, with a standard error each way, and the line that was learned."""
+    trials = stage.track.rows
+    series = []
+    for row in trials:
+        across = [(row.early - row.early_se, row.final), (row.early + row.early_se, row.final)]
+        upright = [(row.early, row.final - row.final_se), (row.early, row.final + row.final_se)]
+        series += [Series("", "#AAB2BD", "line", bar, opacity=0.6) for bar in (across, upright)]
+    xs, ys = zip(*(point for bar in series for point in bar.points), strict=True)
+    x = Axis.around("Early effect: what the signals suggest, ± one standard error", [0, *xs])
+    y = Axis.around(f"Final effect on {record.options.metric}", [0, *ys])
+    for name, colour, slope in (
+        ("At face value", "#E69F00", 1),
+        ("Learned", "#6A3D9A", stage.slope),
+    ):
+        series.append(Series(name, colour, "line", [(end, slope * end) for end in (x.low, x.high)]))
+    for call, (name, colour) in CALLS.items():
+        points = [(row.early, row.final) for row in trials if row.call == call]
+        if points:
+            series.append(Series(name, colour, "dots", points))
+    return Plot(f"'{stage.name}': {FINDINGS[stage.finding]}", x, y, series, levels=[0])
