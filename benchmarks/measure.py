@@ -1,12 +1,32 @@
 """What the benchmarks share: fair timing, and a line that sets a ratio against its target."""
 
+import json
 import os
+import subprocess
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from time import process_time
 from typing import NoReturn
 
 from scripts.replication.planning.commands import ENVIRONMENT
+
+SCRIPT = """
+import json, os, sys, time
+from scripts.replication.records.job import peak_memory_mb
+{prepare}
+os.chdir(sys.argv[1])
+started = time.perf_counter()
+{task}
+print()
+print(json.dumps([time.perf_counter() - started, peak_memory_mb() * 2**20 / 10**9]))
+"""
+
+
+def in_own_process(prepare: str, task: str, folder: Path) -> list[float]:
+    """The wall seconds of a task's code, and the peak gigabytes of its process."""
+    command = [sys.executable, "-c", SCRIPT.format(prepare=prepare, task=task), str(folder)]
+    return json.loads(subprocess.check_output(command).splitlines()[-1])
 
 
 def best_times(tasks: list[Callable[[], object]], rounds: int) -> list[float]:
