@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...lib.estimate import Array
-from .events import Events, Frame
+from .events import Events
 from .excerpts import Excerpt, excerpts
 from .ids import matched
 from .joined import Roster, joined
@@ -77,16 +77,6 @@ class Totals:
     def watched(self) -> Array:
         """The rows of the experiment's units whose events are in the excerpt."""
         return np.flatnonzero(self.excerpt.drawn & (self.roster.arms >= 0))
-
-    @property
-    def watched_events(self) -> Frame:
-        """Their counted events: `unit`, `arm`, `start`, `time` and `value`. It takes no pass."""
-        unit = self.excerpt.unit
-        start = self.roster.starts[unit]
-        columns = {"unit": unit, "arm": self.roster.arms[unit], "start": start}
-        table = pa.table(columns | {"time": start + self.excerpt.age, "value": self.values})
-        events: Frame = nw.from_native(table).lazy()
-        return events.filter(nw.col("arm") >= 0)
 
     @property
     def several_rows(self) -> bool:
