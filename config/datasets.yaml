@@ -72,6 +72,16 @@ datasets:
       - https://raw.githubusercontent.com/CamDavidsonPilon/lifetimes/4f2833f4518621343bb6983eb3e540c11f66ec6a/lifetimes/datasets/CDNOW_master.txt
     columns: [customer_id, date, dollar_value]
 
+  colorectal:
+    title: 26 trials in advanced colorectal cancer
+    credit: Van der Elst et al., as colorectal in the R package Surrogate 3.4.1
+    licence: GPL-2 or later
+    files: [colorectal.rda]
+    sha256: [8ad8464d6d077f0968525efc2db689ec411fe85df13fc5038ef70ff3c0d673f8]
+    mirrors:
+      - https://raw.githubusercontent.com/cran/Surrogate/4bf68b1975dc81ba74d817d801c25467dc5405ab/data/colorectal.rda
+    columns: [TRIAL, TREAT, responder, surv, SURVIND]
+
   lalonde:
     title: LaLonde job-training experiment
     credit: LaLonde 1986; Dehejia and Wahba 1999

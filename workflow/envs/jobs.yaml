@@ -18,6 +18,7 @@ dependencies:
       - pygments==2.21.0
       - pyreadstat==1.3.8
       - pyyaml==6.0.5
+      - rdata==1.1.0
       - requests==2.34.2
       - scipy==1.17.1
       - statsmodels==0.15.0

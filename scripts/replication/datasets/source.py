@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from ...common.strict import Strict
 
 DOWNLOADS = Path("data/downloads")
-SUFFIXES = (".csv", ".csv.gz", ".parquet", ".dta", ".dat", ".txt")
+SUFFIXES = (".csv", ".csv.gz", ".parquet", ".dta", ".dat", ".txt", ".rda")
 
 Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 Url = Annotated[str, Field(pattern=r"^https?://")]
