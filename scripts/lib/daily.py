@@ -9,6 +9,9 @@ from .estimate import Array, divide
 from .stretches import WOBBLE, Cells, Stretch, calendar_terms, find_stretches
 
 GAP = 0.75  # Days that keep less of their events than this are a gap.
+# A gap must cost this share of all the units' days. A log that holds only the events within each
+# unit's window peters out at its end, and that is no fault.
+LEAST_LOSS = 0.005
 PAST_WEEKS = 5
 # An arm's share of a day's events varies far less than their number does.
 ARM_TERMS, ARM_RHYTHM, ARM_WOBBLE = 0.3, 0.5, 0.02
@@ -39,10 +42,13 @@ def read_days(counts: Counts, whole: int, window: float, week: int) -> Reading:
     shared = [one for one in shared if not any(_explains(loss, one) for _, loss in losses)]
     gaps = [one for one in shared if one.ratio < GAP and fit.over_past_weeks(one) < GAP]
     is_open = np.asarray(((counts.ages >= 0) & (counts.ages < window + 1)).any(axis=0))
+    open_units = counts.units.sum(axis=0) @ ((counts.ages >= 0) & (counts.ages < window))
+    lost = [(1 - gap.ratio) * open_units[gap.days].sum() for gap in gaps]
+    least = LEAST_LOSS * open_units.sum()
     return Reading(
         observed=fit.observed,
         usual=fit.expected * level * complete,
-        gaps=_within(is_open, gaps),
+        gaps=_within(is_open, [gap for gap, size in zip(gaps, lost, strict=True) if size > least]),
         stretches=_within(is_open, [one for one in shared if one not in gaps]),
         losses=[(arm, part) for arm, loss in losses for part in _within(is_open, [loss])],
     )

@@ -1,5 +1,7 @@
 """Several metrics' totals from one log, each against the same worked out with pandas."""
 
+import sqlite3
+
 import duckdb
 import numpy as np
 import pandas as pd
@@ -23,11 +25,19 @@ EVENTS = EVENTS.assign(
     value=EVENTS.value.mask(RNG.random(len(EVENTS)) < 0.1),
     key=EVENTS.index.astype(float),
 )
+
+
+def in_sqlite(events):
+    database = sqlite3.connect(":memory:")
+    events.to_sql("events", database, index=False)
+    return pytest.importorskip("ibis").sqlite.from_connection(database).table("events")
+
+
 FORMS = {
     "pandas": lambda events: events,
     "polars": lambda events: pl.from_pandas(events).lazy(),
     "duckdb": lambda events: duckdb.connect().from_df(events),
-    "sqlite": lambda events: pytest.importorskip("ibis").sqlite.connect().create_table("e", events),
+    "sqlite": in_sqlite,
 }
 
 
