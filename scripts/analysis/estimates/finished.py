@@ -18,7 +18,8 @@ from ..sample.units import NothingMatured, Sample
 from .comparison import fit_staged
 
 FINISHED_SHARE = 0.9
-FEWEST_UNITS, FEWEST_CLUSTERS = 50, 10  # In each arm.
+FEWEST_UNITS = 20  # In each arm.
+FEWEST_CLUSTERS = 10
 FEWEST_EXCEPTIONS = 10  # Units, in both arms, whose outcome is not the commonest value.
 
 
