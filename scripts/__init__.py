@@ -9,6 +9,7 @@ from .common.version import __version__ as __version__
 if TYPE_CHECKING:
     from .analysis.commands.analyze import Analysis, analyze
     from .analysis.commands.backtest import Backtest, backtest
+    from .analysis.commands.decide import Launch, decide
     from .analysis.commands.learn import Record, learn
     from .analysis.commands.monitor import Monitor, monitor
     from .analysis.commands.plan import Plan, plan
@@ -17,11 +18,13 @@ __all__ = [
     "Analysis",
     "Backtest",
     "InputError",
+    "Launch",
     "Monitor",
     "Plan",
     "Record",
     "analyze",
     "backtest",
+    "decide",
     "learn",
     "monitor",
     "plan",
@@ -32,5 +35,5 @@ def __getattr__(name: str) -> Any:
     """Import on first use, so that `--help` and the pipeline's jobs do not wait for pandas."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = {"Analysis": "analyze", "Record": "learn"}.get(name, name.lower())
+    home = {"Analysis": "analyze", "Record": "learn", "Launch": "decide"}.get(name, name.lower())
     return getattr(import_module(f".analysis.commands.{home}", __name__), name)

@@ -105,14 +105,28 @@ def parser() -> argparse.ArgumentParser:
                 "--out", type=Path, metavar="RECORD.json", help="write the record, for --past"
             )
     add(backtest, BacktestOptions)
+    launch = add(decide)
+    launch.add_argument(
+        "file", type=Path, metavar="LAUNCH.yaml", help="the metrics and their roles"
+    )
+    launch.add_argument(
+        "--review", default=argparse.SUPPRESS, metavar="DATE", help="in place of the file's"
+    )
+    launch.add_argument(
+        "--report", type=Path, metavar="OUT.html", help="also write a self-contained page"
+    )
+    launch.add_argument("--json", action="store_true", help="print JSON instead of text")
     writer = add(example)
-    writer.add_argument("file", type=Path, nargs="?", default="example.csv", metavar="FILE")
+    writer.add_argument("file", type=Path, nargs="?", metavar="FILE")
     writer.add_argument("--units", type=int, default=20_000, metavar="N", help="default: 20000")
     writer.add_argument("--seed", type=int, default=42, metavar="N", help="default: 42")
     writer.add_argument("--finished", action="store_true", help="with every outcome, to backtest")
     writer.add_argument("--events", type=Path, metavar="LOG", help="write units, and their log")
     writer.add_argument(
         "--past", type=Path, metavar="PAST", help="write a young experiment, and past ones"
+    )
+    writer.add_argument(
+        "--launch", type=Path, metavar="LAUNCH.yaml", help="write a launch, its units and their log"
     )
     commands.add_parser("run", help="Run the study's pipeline here, with Snakemake's arguments.")
     return root
@@ -163,6 +177,11 @@ def learn(**arguments: Any) -> str:
     return answer("learn", **arguments)
 
 
+def decide(**arguments: Any) -> str:
+    """Say whether to ship, from all of a launch's goals and guardrails together."""
+    return answer("decide", **arguments)
+
+
 def backtest(**arguments: Any) -> str:
     """Hide most outcomes of a finished experiment many times, and score each estimator."""
     return answer("backtest", **arguments)
@@ -206,24 +225,38 @@ def write_output(path: Path, option: str, text: str) -> None:
 
 
 def example(
-    file: Path, units: int, seed: int, finished: bool, events: Path | None, past: Path | None
+    file: Path | None,
+    units: int,
+    seed: int,
+    finished: bool,
+    events: Path | None,
+    past: Path | None,
+    launch: Path | None,
 ) -> str:
     """Write a simulated experiment as CSV, to try the other commands on."""
-    paths = [path for path in (file, events, past) if path]
+    if file and file.suffix in (".yaml", ".yml") and not launch:
+        file, launch = None, file
+    if launch:
+        file = file or launch.with_name("users.csv")
+        events = events or launch.with_name("events.csv")
+    file = file or Path("example.csv")
+    paths = [path for path in (file, events, past, launch) if path]
     for path in paths:
         if path.exists():
             raise InputError(f"{path} exists already. Delete it, or choose another name.")
     if events and past:
-        raise InputError("--events and --past write different examples. Give one of them.")
+        raise InputError("--past writes an example of its own. Give it without a log or a launch.")
     if len({path.resolve() for path in paths}) < len(paths):
         option = "--events" if events else "--past"
         raise InputError(f"{option} needs a file of its own. Choose another name.")
     if not 100 <= units <= 10**7 or seed < 0:
         raise InputError("--units must be from 100 to 10,000,000, and --seed at least 0.")
-    from .analysis.commands.example import write_example, write_log, write_past
+    from .analysis.commands import example
 
+    if launch and events:
+        return example.write_launch(launch, file, events, units, seed)
     if past:
-        return write_past(file, past, units, seed)
+        return example.write_past(file, past, units, seed)
     if events:
-        return write_log(file, events, units, seed)
-    return write_example(file, units, seed, finished)
+        return example.write_log(file, events, units, seed)
+    return example.write_example(file, units, seed, finished)

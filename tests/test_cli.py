@@ -49,7 +49,7 @@ def with_value(column, value):
         (lambda f: f.assign(arm=f.arm + 1), [], ["--control"]),
         (lambda f: f.assign(arm=f.index), [], ["limit is 50 arms"]),
         (None, ["--control", "2"], ["none of the arms"]),
-        (lambda f: f.assign(y=f.y.where(f.index < 20)), [], ["Too few labels"]),
+        (lambda f: f.assign(y=f.y.where(f.index < 20)), [], ["Too few outcomes"]),
         (lambda f: f.assign(y=np.nan), [], ["No unit has a matured outcome"]),
         (lambda f: f.assign(y=0 * f.y + 3.3), [], ["does not vary"]),
         (lambda f: f.assign(s=np.nan), [], ["empty in every row"]),

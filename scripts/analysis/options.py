@@ -20,11 +20,10 @@ from pydantic import (
 
 from ..common.conditions import Condition, parse_condition
 from ..common.errors import InputError
-from ..common.parts import parts_of
 from .codes import GRAVE_CODES
 
 
-def _names(value: object) -> object:
+def names_in(value: object) -> object:
     if isinstance(value, str):
         return [name for name in value.split(",") if name.strip()]
     if isinstance(value, int | float):
@@ -93,7 +92,7 @@ def _learner_name(value: Any) -> Any:
 Learner = Annotated[Any, BeforeValidator(_learner), PlainSerializer(_learner_name)]
 Source = Annotated[Any, PlainSerializer(_source_name, when_used="unless-none")]
 Past = Annotated[Any, PlainSerializer(_record_name, when_used="unless-none")]
-Names = Annotated[list[str], BeforeValidator(_names)]
+Names = Annotated[list[str], BeforeValidator(names_in)]
 Traffic = Annotated[float | list[float], BeforeValidator(_traffic)]
 Texts = Annotated[list[str], BeforeValidator(_texts)]
 Text = Annotated[str | None, BeforeValidator(_text)]
@@ -247,7 +246,7 @@ class Timed(Common):
 
     enrolled: str | None = option(None, "COL", "each unit's enrollment date")
     window: str | None = option(None, "14d", "how long the outcome takes: in h, d or w")
-    review: Text = option(None, "DATE", "the date of the review, which sets sample and labels")
+    review: Text = option(None, "DATE", "the date of the review, which decides what has matured")
     known_after: Text = option(
         None, "A=2d,B=6d", "how long after enrollment a surrogate is complete"
     )
@@ -337,7 +336,7 @@ class Options(Timed):
     history: Path | None = option(
         None, "FILE", "past experiments' effects, for the composite proxy"
     )
-    propensity: bool = option(False, "", "estimate AIPW's propensity even if labels look random")
+    propensity: bool = option(False, "", "estimate AIPW's propensity even if maturing looks random")
     max_direct_effect: float | None = option(
         None, "B", "a bound on the surrogate index's bias, stated beforehand", ge=0, le=1e60
     )
@@ -346,7 +345,7 @@ class Options(Timed):
     def _dates_go_together(self) -> Self:
         if (self.window or self.review) and not (self.window and self.review and self.enrolled):
             raise ValueError(
-                "To set labels by date, give all of --enrolled, --window and --review."
+                "To tell by date what has matured, give all of --enrolled, --window and --review."
             )
         if self.known_after and not self.review:
             raise ValueError("--known-after needs --enrolled, --window and --review.")
@@ -427,33 +426,6 @@ class BacktestOptions(Common):
         return self
 
 
-class Entry(Options):
-    """An entry under `experiments:` in the pipeline's config."""
-
-    file: Path = Field(description="the experiment's file, relative to the working directory")
-
-    looks: Text = Field(None, description="with it, the entry is monitored")
-    end: Text = None
-
-    @property
-    def sources(self) -> dict[str, Any]:
-        named = {
-            "file": self.file,
-            "events": self.events,
-            "history": self.history,
-            "past": self.past,
-        }
-        return {key: source for key, source in named.items() if source}
-
-    @property
-    def files(self) -> list[str]:
-        return [str(path) for source in self.sources.values() for path in parts_of(str(source))]
-
-    @property
-    def megabytes(self) -> int:
-        return sum(Path(file).stat().st_size for file in self.files) // 2**20
-
-
 Model = TypeVar("Model", bound=Common)
 
 
@@ -474,3 +446,20 @@ def checked(model: type[Model], values: dict[str, Any]) -> Model:
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def as_keywords(message: str) -> str:
+    """A message with its options spelled as in Python and YAML, and not as flags."""
+
+    def keyword(found: re.Match[str]) -> str:
+        name = found[1].replace("-", "_")
+        return f"`{name}`" if name in KEYWORDS else found[0]
+
+    return re.sub(r"(?<![\w'-])--([a-z]+(?:-[a-z]+)*)", keyword, message)
+
+
+KEYWORDS = {
+    name
+    for model in (Options, MonitorOptions, PlanOptions, LearnOptions, BacktestOptions)
+    for name in model.model_fields
+}

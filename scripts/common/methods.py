@@ -1,4 +1,4 @@
-"""How every table, figure and page names and draws a method, and what its interval rests on."""
+"""How every table, figure and page names and draws a method, and what its interval assumes."""
 
 from typing import Any, NamedTuple
 
@@ -7,7 +7,7 @@ class Method(NamedTuple):
     name: str
     colour: str = "#777777"
     marker: str = "o"
-    rests_on: str = "random labels"
+    assumes: str = "matured units are a random sample"
     # Methods that often coincide with another are hollow and dashed, so that both show.
     hollow: bool = False
     short: str = ""
@@ -27,20 +27,26 @@ class Method(NamedTuple):
 # The Okabe-Ito palette, and some of Paul Tol's muted one.
 LOOKS = {
     "lo": Method("Labeled-only", "#444444", "X"),
-    "ns": Method("Naive surrogate", "#E69F00", "v", "no direct effect"),
-    "si": Method("Surrogate index", "#D55E00", "o", "no direct effect", short="SI"),
+    "ns": Method("Naive surrogate", "#E69F00", "v", "the signals carry the whole effect"),
+    "si": Method(
+        "Surrogate index", "#D55E00", "o", "the signals carry the whole effect", short="SI"
+    ),
     "ppi": Method("PPI++", "#0072B2", "s"),
-    "cp": Method("Composite proxy", "#CC79A7", "d", "the past carries over", hollow=True),
+    "cp": Method(
+        "Composite proxy", "#CC79A7", "d", "this experiment is like past ones", hollow=True
+    ),
     "aipw": Method("AIPW", "#56B4E9", "h", hollow=True),
-    "hybrid": Method("Hybrid", "#332288", "P", "no guarantee"),
-    "hard_switch": Method("Hard switch", "#999933", "v", "no guarantee"),
+    "hybrid": Method("Hybrid", "#332288", "P", "a random sample, and may be too narrow"),
+    "hard_switch": Method("Hard switch", "#999933", "v", "a random sample, and may be too narrow"),
     "ppi_binary": Method(
         "PPI++, 0/1 interval", "#AA4499", "D", hollow=True, short="PPI++ (0/1 interval)"
     ),
-    "ppi_cuped": Method("PPI++ with CUPED", "#117733", "D", "random labels, prior covariates"),
-    "bounded": Method("Bounded mix", "#882255", "D", "the stated bound"),
-    "staged": Method("Staged", "#44AA99", "*", "the newest go on alike"),
-    "forecast": Method("Forecast", "#6A3D9A", "p", "the past carries over"),
+    "ppi_cuped": Method(
+        "PPI++ with CUPED", "#117733", "D", "a random sample, and covariates came first"
+    ),
+    "bounded": Method("Bounded mix", "#882255", "D", "the stated bound holds"),
+    "staged": Method("Staged", "#44AA99", "*", "recent units behave as earlier, similar ones did"),
+    "forecast": Method("Forecast", "#6A3D9A", "p", "this experiment is like past ones"),
     "": Method("Diagnostic", "#009E73", "^"),
 }
 LABELS = {method: look.label for method, look in LOOKS.items() if method} | {

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import accumulate
 from statistics import NormalDist
 from typing import Any
 
@@ -78,3 +79,11 @@ def p_value(bounds: Callable[[float], tuple[Any, Any]]) -> float:
         return bool(lower > 0 or upper < 0)
 
     return float(np.exp(first_true(excludes_zero, np.log(1e-15), 0)))
+
+
+def holm_adjusted(p_values: list[float]) -> list[float]:
+    """Holm's adjusted p-values, in the order in which they were given."""
+    ordered = sorted(p_values)
+    scaled = [min((len(ordered) - rank) * p, 1.0) for rank, p in enumerate(ordered)]
+    adjusted = dict(zip(ordered, accumulate(scaled, max), strict=True))
+    return [adjusted[p] for p in p_values]

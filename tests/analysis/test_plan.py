@@ -40,7 +40,7 @@ def test_independent_halves_have_a_closed_form():
     arms = 1 / 0.8 + 1 / 0.2  # By day 14, five days' units have matured, and twelve have the half.
     expected = {"lo": (5 / 5000 * arms) ** 0.5, "staged": ((1 / 12_000 + 4 / 5000) * arms) ** 0.5}
     assert middle.se == pytest.approx(expected, rel=0.01)
-    assert result.ready == {"lo": None, "staged": None} and "Never ready" in str(result)
+    assert result.ready == {"lo": None, "staged": None} and "never be ready" in str(result)
     assert result.detectable["lo"] == pytest.approx(2.8016 * (5 / 20_000 * arms) ** 0.5, rel=0.01)
 
 
@@ -71,7 +71,8 @@ def test_the_standard_errors_are_those_of_later_experiments(clustered):
 def test_it_says_which_day_and_when_looks_will_stop():
     result = planned(looks="2d")
     early, plain = result.ready["staged"], result.ready["lo"]
-    assert early < plain and f"Ready on day {early} rather than day {plain}" in str(result)
+    assert early < plain and f"You will be ready on day {early}." in str(result)
+    assert f"Matured units alone would be ready on day {plain}." in str(result)
     powers = {one.day: one.power["staged"] for one in result.days}
     assert powers[early - 1] < 0.8 <= powers[early]
     assert result.stopping["staged"].expected_day < result.stopping["lo"].expected_day < 36
@@ -107,3 +108,15 @@ def test_a_log_gives_the_plan_of_its_totals_and_a_review_leaves_out_the_immature
 def test_bad_input_names_its_cause(options, message):
     with pytest.raises(InputError, match=message):
         planned(**options)
+
+
+def test_the_gains_of_covariates_and_of_signals_are_told_apart(rng):
+    """The covariate holds half of the variance, and the signal nothing more."""
+    before = rng.normal(size=100_000)
+    past = pd.DataFrame({"x": before, "s": before, "y": 10 + before + rng.normal(size=100_000)})
+    options = {"outcome": "y", "surrogates": "s", "known_after": "1d", "covariates": "x"}
+    result = plan(past, **options, window="10d", effect=0.06, daily=1000, days=30)
+    se = result.days[5].se
+    assert (se["adjusted"] / se["lo"]) ** 2 == pytest.approx(0.5, abs=0.01)
+    assert result.ready["staged"] == result.ready["adjusted"] < result.ready["lo"]
+    assert "Early signals do not bring that day forward" in str(result)

@@ -92,10 +92,16 @@ def test_empty_that_means_zero():
     assert_settled(first(coded, empty="zero", missing=-1), first(unknown))
 
 
+def test_empty_that_means_zero_in_both_arms_alike_shows_in_the_signals():
+    frame, _ = draw(kind="revenue", rate=0.2, lift=0)
+    assert not warning(frame.assign(y=frame.y.where(frame.y > 0)), "empty_may_be_zero")["grave"]
+
+
 def test_positive_outcomes_that_are_merely_late_are_not_grave():
     frame, _ = draw()
     late = frame.assign(y=(frame.y + 20).where(age(frame) > 10))
-    assert not warning(late, "empty_may_be_zero")["grave"]
+    assert "empty_may_be_zero" not in codes(first(late))
+    assert not warning(late, "empty_may_be_zero", surrogates=[], covariates=[])["grave"]
     assert "empty_may_be_zero" not in codes(first(late, enrolled="joined"))
 
 
@@ -201,4 +207,6 @@ def test_one_whale(cap):
 def test_a_grave_warning_stands_above_the_estimate():
     result = analyze(draw()[0], **ROLES, split="80,20")
     for text in (str(result), result.to_html()):
-        assert text.index("withheld") < text.index("planned split") < text.index("The effect is")
+        assert (
+            text.index("no conclusion") < text.index("planned split") < text.index("The effect is")
+        )

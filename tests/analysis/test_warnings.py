@@ -121,8 +121,8 @@ def test_labels_too_sparse_to_model_never_get_a_clipped_propensity():
 
 
 def test_the_verdict_points_to_a_warning_that_undermines_it():
-    assert "first:" in str(analyze(export(), **ROLES, split="80,20"))
-    assert "first:" not in str(analyze(export(), **ROLES, split="50,50"))
+    assert "no conclusion" in str(analyze(export(), **ROLES, split="80,20"))
+    assert "no conclusion" not in str(analyze(export(), **ROLES, split="50,50"))
 
 
 def test_an_outlier_is_blamed_for_a_small_gain_where_the_index_fits():

@@ -28,7 +28,7 @@ availability, commands, configuration, internals, locks, outcome, planning, scre
 code, spec, summaries = commands.code, commands.spec, planning.summaries
 
 try:
-    settings = configuration.load(ROOT / "config", config, imported("analysis.options").Entry)
+    settings = configuration.load(ROOT / "config", config, imported("analysis.entry").Entry)
 except imported("common.errors").InputError as error:
     print(error, file=sys.stderr)
     sys.exit(2)

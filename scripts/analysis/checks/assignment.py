@@ -87,8 +87,8 @@ def ramp(phases: list[Period]) -> Iterator[Notice]:
         shares = (f"{one.treated / max(one.units, 1):.0%} from {one.start}" for one in phases)
         yield notice(
             "split_changes",
-            f"The treated share changes over enrollment: {', '.join(shares)}. The staged row "
-            "compares the arms within these phases. The other rows mistake a trend for an effect.",
+            f"The treated share changes over enrollment: {', '.join(shares)}. The arms are "
+            "compared within these phases, so that a trend does not pass for an effect.",
         )
 
 
@@ -97,12 +97,12 @@ def overlap(design: Design, fitted: Staged) -> Iterator[Notice]:
         yield notice(
             "no_overlap",
             f"{design.dropped:,} units are in a stratum or phase that has only one of the arms. "
-            "The staged row leaves them out, and gives the effect on the others.",
+            "They are left out, and the effect is that on the others.",
         )
     units = fitted.moments.counts.sum(axis=(0, 1))
     if share := units[fitted.borrowed].sum() / units.sum():
         yield notice(
             "unlabeled_strata",
-            f"{share:.1%} of units are in a stratum or phase with next to no labels yet. Given "
-            "their signals, the staged row takes the effect there to be the labeled ones' average.",
+            f"{share:.1%} of units are in a stratum or phase where next to nothing has matured. "
+            "Given their signals, the effect there is taken to be the average of the others.",
         )

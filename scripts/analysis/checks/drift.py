@@ -51,7 +51,7 @@ def drift(pair: Pair) -> Iterator[Notice]:
                 "surrogate_drift",
                 f"The effect on '{name}' changes across waves of enrollment (p = {p:.1g}), from "
                 f"{effects[0]:+.3g} in the first to {effects[-1]:+.3g} in the last. If the effect "
-                "on the outcome drifts too, early labels mislead every estimator here.",
+                "on the outcome drifts too, the units that matured first will mislead you.",
             )
             if columns.log and name in columns.log.ages:  # Later totals would say the same.
                 return

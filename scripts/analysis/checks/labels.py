@@ -23,7 +23,7 @@ def scarcity(pair: Pair) -> Iterator[Notice]:
         if len(outcomes) < FEW_LABELS:
             yield notice(
                 "few_labels",
-                f"Arm '{name}' has only {len(outcomes)} labeled units. Below {FEW_LABELS}, the "
+                f"Arm '{name}' has only {len(outcomes)} matured units. Below {FEW_LABELS}, the "
                 "intervals tend to be too narrow, and the diagnostic warns too often.",
             )
         # A value that most units share is the median, however the outcome is coded.
@@ -36,8 +36,8 @@ def scarcity(pair: Pair) -> Iterator[Notice]:
                 trust = "Only the primary interval allows for that."
             yield notice(
                 "few_events",
-                f"Arm '{name}' has {rare} labeled {kind}. Below {FEW_EVENTS}, intervals from the "
-                f"normal approximation cover too seldom. {trust}",
+                f"Arm '{name}' has only {rare} matured {kind}. Below {FEW_EVENTS}, ordinary "
+                f"intervals tend to be too narrow. {trust}",
             )
 
 
@@ -57,9 +57,9 @@ def labeled_shares(pair: Pair, design: Design) -> Iterator[Notice]:
         shares = [side.labeled / side.units for side in pair.counts.values()]
         yield notice(
             "labeled_share_differs",
-            f"{shares[0]:.1%} of '{pair.names['treated']}' is labeled, but {shares[1]:.1%} of "
+            f"{shares[0]:.1%} of '{pair.names['treated']}' has matured, but {shares[1]:.1%} of "
             f"'{pair.names['control']}' (p = {p:.1g}). If treatment decides who gets an outcome, "
-            "every row is biased.",
+            "every estimate is biased.",
         )
 
 
@@ -79,7 +79,6 @@ def labeled_balance(arms: Arms, predicted: bool) -> Iterator[Notice]:
     if rank and (p := chdtrc(rank, statistic)) < LEVEL:
         yield notice(
             "labeled_units_differ",
-            f"Labeled units differ from unlabeled ones in their surrogates or covariates "
-            f"(p = {p:.1g}). Labeled-only and PPI++ assume that they do not. The staged row "
-            "allows for it.",
+            "The units that have matured differ from the others in their signals or covariates "
+            f"(p = {p:.1g}). The staged estimate allows for that, and most others do not.",
         )

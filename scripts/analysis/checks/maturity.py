@@ -19,24 +19,22 @@ BINS, MOST_CELLS = 60, 200_000
 # In units of χ²: how much better than a level, and than a trend or a step, a fall-off must fit.
 OVER_LEVEL, OVER_TREND, OVER_STEP = 16, 4, -4
 EMPTY_SHARE, EMPTY_LEVEL = 0.05, 0.005
+CLEAR_Z = 3.3
 
 
 def empty_may_be_zero(pair: Pair, design: Design, options: Timed) -> Iterator[Notice]:
-    sample, due = pair.sample, pair.sample.due[pair.rows]
+    """Many outcomes are empty, the others are positive, and nothing says that they are late."""
+    sample = pair.sample
     if options.empty or not all(outcomes.min() > 0 for outcomes in pair.outcomes.values()):
         return
-    empty = (
-        due
-        & ~pair.labeled
-        & ~sample.columns.sheet.coded.get(options.outcome, ~sample.due)[pair.rows]
-    )
-    if empty.sum() < EMPTY_SHARE * due.sum():
+    unexplained = sample.due & ~sample.labeled
+    due = sample.due[pair.rows]
+    empty = (unexplained & ~sample.columns.is_coded_missing(options.outcome))[pair.rows]
+    if empty.sum() < EMPTY_SHARE * due.sum() or _are_newest(pair, empty):
         return
-    if (enrolled := sample.columns.enrolled) is not None:
-        newest = np.fmax.reduce(enrolled[pair.rows[pair.labeled]])
-        if (enrolled[pair.rows[empty]] >= newest).mean() > 0.9:
-            return
-    grave = differs_by_arm(design, (sample.due & ~sample.labeled).take) < EMPTY_LEVEL
+    grave = differs_by_arm(design, unexplained.take) < EMPTY_LEVEL
+    if not grave and _look_like_the_others(pair, empty):
+        return
     how_many = f"{empty.sum() / due.sum():.0%} of units"
     if grave:
         sides = zip(pair.names.values(), (pair.treated, ~pair.treated), strict=True)
@@ -48,6 +46,37 @@ def empty_may_be_zero(pair: Pair, design: Design, options: Timed) -> Iterator[No
         "not known yet. If it means zero, give --empty zero; if not, --empty unknown.",
         grave,
     )
+
+
+def _are_newest(pair: Pair, empty: Array) -> bool:
+    """Whether nearly all the empty outcomes belong to units that enrolled after the others."""
+    enrolled = pair.sample.columns.enrolled
+    if enrolled is None:
+        return False
+    newest = np.fmax.reduce(enrolled[pair.rows[pair.labeled]])
+    return bool((enrolled[pair.rows[empty]] >= newest).mean() > 0.9)
+
+
+def _look_like_the_others(pair: Pair, empty: Array) -> bool:
+    """Units that spent nothing would show it in any column that goes with spending.
+
+    So this holds if some signal or covariate goes with the outcome, and none differs between the
+    empty units and the others.
+    """
+    step = len(pair.rows) // MOST_CELLS + 1
+    filled, blank = pair.rows[pair.labeled][::step], pair.rows[empty][::step]
+    outcome = pair.sample.outcome[filled]
+    predictors = pair.sample.predictors
+    informative = False
+    for known, unknown in zip(predictors.take(filled), predictors.take(blank), strict=True):
+        known, unknown = known.astype(float), unknown.astype(float)
+        noise = (known.var() / len(known) + unknown.var() / len(unknown)) ** 0.5
+        gap = divide(known.mean() - unknown.mean(), noise)
+        link = divide(np.cov(known, outcome)[0, 1], known.std() * outcome.std()) * len(known) ** 0.5
+        informative |= bool(abs(link) > CLEAR_Z)
+        if abs(gap) > CLEAR_Z:
+            return False
+    return informative
 
 
 def looks_immature(sample: Sample, options: Timed) -> Iterator[Notice]:

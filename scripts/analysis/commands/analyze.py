@@ -1,8 +1,8 @@
 """`analyze`: the workflow of section 6 of the paper, for each arm against the control."""
 
-from itertools import accumulate
 from typing import Any
 
+from ...lib.estimate import holm_adjusted
 from .. import results
 from ..checks import calendar, every
 from ..estimates.comparison import compare
@@ -22,11 +22,11 @@ class Analysis(results.Analysis):
     """Printed, it is the terminal's table. `Analysis(json.load(file))` reopens a stored one."""
 
     def __repr__(self) -> str:
-        return terminal.analysis(self)
+        return terminal.analysed(self)
 
     def to_html(self) -> str:
         """A page that needs no other file and no network."""
-        return page.analysis(self)
+        return page.page("analysis", self)
 
 
 def analyze(data: Any, /, **options: Any) -> Analysis:
@@ -45,7 +45,7 @@ def analyze(data: Any, /, **options: Any) -> Analysis:
         sample = Sample.at_review(columns, settings, review_of(settings))
         shared = [*every.of_table(columns, settings), *every.of_sample(sample, settings)]
         comparisons = [
-            compare(pair, settings, proxy_weights, shared) for pair in pairs(sample, settings)
+            compare(pair, settings, shared, proxy_weights)[0] for pair in pairs(sample, settings)
         ]
         left_out = sample.left_out
     return Analysis(
@@ -57,15 +57,11 @@ def analyze(data: Any, /, **options: Any) -> Analysis:
 
 def holm(comparisons: list[Comparison], alpha: float) -> list[Comparison]:
     """A sign that is clear on its own may not be among several comparisons."""
-    ordered = sorted(comparison.p_value for comparison in comparisons)
-    scaled = [min((len(ordered) - rank) * p, 1.0) for rank, p in enumerate(ordered)]
-    adjusted, together = dict(zip(ordered, accumulate(scaled, max), strict=True)), []
-    for comparison in comparisons:
-        update: dict[str, Any] = {"p_value_holm": adjusted[comparison.p_value]}
-        if (
-            comparison.p_value < alpha <= update["p_value_holm"]
-            and comparison.conclusion != "withheld"
-        ):
+    adjusted = holm_adjusted([comparison.p_value for comparison in comparisons])
+    together = []
+    for comparison, p_value in zip(comparisons, adjusted, strict=True):
+        update: dict[str, Any] = {"p_value_holm": p_value}
+        if comparison.p_value < alpha <= p_value and comparison.conclusion != "withheld":
             update["conclusion"] = "unclear"
         together.append(comparison.model_copy(update=update))
     return together

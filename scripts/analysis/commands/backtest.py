@@ -35,7 +35,7 @@ BATCH_VALUES = 20_000_000
 
 class Backtest(results.Backtest):
     def __repr__(self) -> str:
-        return terminal.backtest(self)
+        return terminal.backtested(self)
 
 
 def backtest(data: Any, /, **options: Any) -> Backtest:

@@ -1,13 +1,17 @@
 """A simulated export to try the tool on. Its true effect is known."""
 
+import json
+import os
 from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ...common.files import write_csv
+from ...common.files import write_csv, write_text
 from ...lib.estimate import Array
 
+DAY = 86_400
 START, REVIEW, WINDOW_DAYS = date(2026, 3, 1), date(2026, 3, 21), 14
 # Treatment adds 0.3 sessions, each worth 2 in revenue, and 0.2 that no early signal shows.
 TRUE_EFFECT = 0.3 * 2 + 0.2
@@ -18,6 +22,44 @@ WEEKS = {"week1": 1, "week2": 2, "week6": 6, "week12": 12}
 PAST_EXPERIMENTS, PAST_UNITS, WEEKLY_ORDERS = 20, 5000, 0.8
 NEW_LIFT, NEW_LASTING = 0.15, 0.4
 ENROLLING_DAYS, REVIEW_DAY = 21, 28
+
+LAUNCH = """\
+# Paths are relative to this file. Any option can stand at the top, or under a metric.
+file: {file}
+events: {events}
+treatment: arm
+split: 50,50
+unit: user
+time: time
+enrolled: joined
+window: 14d
+review: 2026-03-25
+metrics:
+  revenue:
+    role: goal
+    outcome: amount
+    events_where: [event=purchase]
+  retention:
+    role: guardrail
+    aggregate: any
+    events_where: [event=visit]
+    after: 7d
+    margin: 5%
+  refunds:
+    role: guardrail
+    aggregate: count
+    events_where: [event=refund]
+    better: lower
+    margin: 0.03
+  basket:
+    role: watch
+    outcome: amount
+    per: events
+    events_where: [event=purchase]
+segments: [device]
+"""
+DAILY_EVENTS = {"visit": 0.25, "purchase": 0.08, "refund": 0.006}
+PURCHASE_LIFT = 0.12
 
 
 def write_example(path: Path, units: int, seed: int, finished: bool) -> str:
@@ -109,3 +151,37 @@ def _weekly_totals(
     totals = rng.poisson(habit[:, None] * (1 + lifts)).cumsum(axis=1)
     arms = np.where(treated, "treatment", "control")
     return arms, {name: totals[:, weeks - 1] for name, weeks in WEEKS.items()}
+
+
+def write_launch(launch: Path, path: Path, log: Path, units: int, seed: int) -> str:
+    """Users enroll over three weeks. The treatment makes them buy more often, and does no harm."""
+    rng = np.random.default_rng(seed)
+    treated = rng.random(units) < 0.5
+    habit = rng.gamma(2, 0.5, units)
+    joined = np.sort(rng.integers(ENROLLING_DAYS * DAY, size=units))
+    start = np.datetime64(START, "s")
+    table = {
+        "user": range(1, units + 1),
+        "arm": np.where(treated, "treatment", "control"),
+        "joined": start + joined,
+        "device": rng.choice(["desktop", "mobile"], units),
+    }
+    write_csv(path, list(table), zip(*table.values(), strict=True))
+
+    first, last = -7, 24  # The log's days, counted from the start.
+    rows: list[tuple[Any, ...]] = []
+    for kind, rate in DAILY_EVENTS.items():
+        most = 1 + PURCHASE_LIFT * (kind == "purchase")
+        user = np.repeat(np.arange(units), rng.poisson(most * rate * habit * (last - first)))
+        time = rng.integers(first * DAY, last * DAY, len(user))
+        kept = (treated[user] & (time >= joined[user])) | (rng.random(len(user)) < 1 / most)
+        amount = rng.gamma(2, BASKET / 2, kept.sum()).round(2) * (np.nan if kind == "visit" else 1)
+        rows += zip(user[kept] + 1, start + time[kept], [kind] * kept.sum(), amount, strict=True)
+    write_csv(log, ["user", "time", "event", "amount"], sorted(rows, key=lambda row: row[1]))
+
+    file, events = (json.dumps(os.path.relpath(one, launch.parent)) for one in (path, log))
+    write_text(launch, LAUNCH.format(file=file, events=events))
+    return (
+        f"Wrote {launch}, {path} and {log}: {units:,} simulated users, and {len(rows):,} events.\n"
+        f"The treatment truly raises revenue by {PURCHASE_LIFT:.0%}, and changes nothing else."
+    )

@@ -3,14 +3,20 @@
 from typing import Any
 
 from ...common.files import write_text
-from .analyze import analyze
-from .monitor import monitor
+from .analyze import Analysis, analyze
+from .decide import Launch, decide
+from .monitor import Monitor, monitor
 
 
 def main(job: Any) -> None:
     options = dict(job.spec)
-    command = monitor if "looks" in options else analyze
-    analysis = command(options.pop("file"), **options)
-    renderings = {".json": analysis.to_json(), ".html": analysis.to_html(), ".txt": str(analysis)}
+    result: Analysis | Launch | Monitor
+    if "metrics" in options:
+        result = decide(options)
+    elif "looks" in options:
+        result = monitor(options.pop("file"), **options)
+    else:
+        result = analyze(options.pop("file"), **options)
+    renderings = {".json": result.to_json(), ".html": result.to_html(), ".txt": str(result)}
     for path in job.outputs:
         write_text(path, renderings[path.suffix] + "\n")

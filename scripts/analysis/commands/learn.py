@@ -29,7 +29,7 @@ class Record(results.Record):
         return terminal.learned(self)
 
     def to_html(self) -> str:
-        return page.learned(self)
+        return page.page("record", self)
 
 
 def learn(data: Any, /, **options: Any) -> Record:

@@ -20,10 +20,10 @@ class Plan(results.Plan):
     """Printed, it is the terminal's text. `Plan(json.load(file))` reopens a stored one."""
 
     def __repr__(self) -> str:
-        return terminal.plan(self)
+        return terminal.planned(self)
 
     def to_html(self) -> str:
-        return page.plan(self)
+        return page.page("plan", self)
 
 
 def plan(data: Any, /, **options: Any) -> Plan:

@@ -1,84 +1,77 @@
 """One comparison: every row, the primary one, and what could overturn it."""
 
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ...common.errors import TooEarly
-from ...lib.estimate import Array, EstimationError, divide, p_value
+from ...lib.estimate import Array, Estimate, EstimationError, p_value
 from ...lib.fit import Fit
 from ...lib.methods import METHODS
+from ...lib.ppi import arm_means, arm_variances
 from ...lib.staged import Staged, staged
 from ..checks import every, labels
 from ..options import Options
-from ..results import Bin, Comparison, Notice, notice, reviewed
+from ..results import Comparison, Interval, Notice, Period, notice, reviewed
 from ..sample.design import Design
 from ..sample.pair import Pair
 from ..sample.periods import periods
-from . import effect, primary
+from . import primary
 from .ageing import by_age
+from .calibration import by_index
+from .effect import (
+    Effect,
+    conclusion,
+    matured_difference,
+    matured_moments,
+    staged_interval,
+    wald_interval,
+)
 from .indexed import Indexed, borderline, indexed, no_variation
-
-BINS, MOST_CELLS, MANY_ROWS = 10, 10**6, 200_000
-
-
-def fit_staged(pair: Pair, design: Design, outcome: str, record: Array | None = None) -> Staged:
-    if not pair.binary and not any(map(np.ptp, pair.outcomes.values())):
-        raise no_variation(outcome)
-    try:
-        return staged(design.stages, record)
-    except EstimationError as error:
-        raise _too_few(pair, error) from None
+from .threads import second_thread
 
 
-def _too_few(pair: Pair, error: EstimationError) -> TooEarly:
-    return TooEarly(f"Too few labels for arm '{pair.names['treated']}' and the control. {error}")
+@dataclass(frozen=True)
+class StagedRow:
+    """The staged estimate, and what the checks that come with it have found."""
+
+    fitted: Staged
+    flaws: list[primary.Flaw]
+    phases: list[Period]
+    warnings: list[Notice]
 
 
 def compare(
-    pair: Pair, options: Options, proxy_weights: Array | None, shared: list[Notice]
-) -> Comparison:
-    """`shared` are the warnings about the whole sample."""
+    pair: Pair,
+    options: Options,
+    shared: list[Notice],
+    proxy_weights: Array | None = None,
+    with_pictures: bool = True,
+) -> tuple[Comparison, Effect]:
+    """The comparison, and its primary effect. `shared` are the warnings about the whole sample."""
     design = Design.of(pair)
-    # The two passes share nothing, and NumPy lets both run. BLAS's own threads would spin against
-    # them, but finding BLAS takes longer than a small analysis.
-    one_each = threadpool_limits(1, "blas") if len(pair.rows) > MANY_ROWS else nullcontext()
-    with one_each, ThreadPoolExecutor(1) as pool:
-        paper = pool.submit(_paper_rows, pair, design, options, proxy_weights)
-        enrollment, by_index = pool.submit(periods, pair), pool.submit(_by_index, pair, design)
-        ageing = pool.submit(by_age, pair, design, options)
-        fitted = fit_staged(pair, design, options.outcome)
-        flaws = list(primary.flaws_of(pair, design, fitted))
-        phases = periods(pair, design.cuts) if len(design.cuts) else []
-        checked = list(every.of_pair(pair, design, fitted, phases, options))
+    with second_thread(pair, options) as beside:
+        paper = beside.submit(_paper_rows, pair, design, options, proxy_weights)
+        pictures = beside.submit(_pictures, pair, design, options) if with_pictures else None
+        own = _staged_row(pair, design, options)
     try:
         rows = paper.result()
     except EstimationError as error:
-        # Where the staged row is primary, it does not wait for an index that cannot be fitted.
-        if not primary.reasons_for_staged(pair, options, flaws):
-            raise _too_few(pair, error) from None
-        rows = _plain_rows(pair, design, options)
-        rows.notices.insert(
-            0, notice("few_labels", f"The rows that need an index are left out. {error}")
-        )
-    flaws += primary.flaws_among(rows.notices + checked)
-    estimates = rows.estimates | {"staged": effect.staged_interval(fitted, options.alpha)}
-    method, reason = primary.choose(
-        pair, options, primary.reasons_for_staged(pair, options, flaws), estimates
-    )
+        rows = _without_index(pair, design, options, own, error)
+
+    flaws = [*own.flaws, *primary.flaws_among(rows.notices + own.warnings)]
+    estimates = rows.estimates | {"staged": staged_interval(own.fitted, options.alpha)}
+    reasons = primary.reasons_for_staged(pair, options, flaws)
+    method, reason = primary.choose(pair, options, reasons, estimates)
     interval = estimates[method]
-    warnings = [*shared, *primary.overruled(method, flaws), *rows.notices, *checked]
-    if any(flaw.biases for flaw in flaws):  # Then the diagnostic compares two broken rows.
-        warnings = [warning for warning in warnings if warning.code != "surrogacy_doubted"]
-    warnings = reviewed(warnings, options.accept)
+    effect = _effect(method, interval, pair, own.fitted, rows.fit)
+
+    found = [*shared, *primary.overruled(method, flaws), *rows.notices, *own.warnings]
+    warnings = reviewed(_still_meaningful(found, flaws), options.accept)
     withheld = any(warning.grave for warning in warnings)
-    control, covariance = effect.levels(method, pair, fitted, rows.fit)
-    relative = effect.relative(interval, control, covariance, options.alpha)
-    p = _p_value(method, rows) if interval.p_value is None else interval.p_value
-    return Comparison(
+    chance = p_value(effect.bounds) if interval.p_value is None else interval.p_value
+    comparison = Comparison(
         treated=pair.names["treated"],
         control=pair.names["control"],
         primary=method,
@@ -90,83 +83,116 @@ def compare(
         blind_spot=rows.blind_spot,
         breakdown=rows.breakdown,
         warnings=warnings,
-        p_value=p,
-        p_value_holm=p,
-        conclusion=effect.conclusion(interval.lower, interval.upper, withheld),
+        p_value=chance,
+        p_value_holm=chance,
+        conclusion=conclusion(interval.lower, interval.upper, withheld),
         borderline=method in ("ppi", "ppi_binary") and borderline(pair, options, method, interval),
         primary_reason=reason,
         broken=primary.broken(estimates, flaws),
-        means=effect.means_of(interval, control),
-        relative=relative,
-        margin=effect.margin_of(options, interval, relative, withheld),
+        means=effect.means,
+        relative=effect.relative(options.alpha),
+        margin=effect.margin(options, options.alpha, withheld),
+        phases=own.phases,
+        **(pictures.result() if pictures else {}),
+    )
+    return comparison, effect
+
+
+def fit_staged(pair: Pair, design: Design, outcome: str, influence: Array | None = None) -> Staged:
+    """If `influence` is given, it is filled with that of each row or cluster."""
+    if not pair.binary and not any(map(np.ptp, pair.outcomes.values())):
+        raise no_variation(outcome)
+    try:
+        return staged(design.stages, influence)
+    except EstimationError as error:
+        raise _too_few(pair, error) from None
+
+
+def _too_few(pair: Pair, error: EstimationError) -> TooEarly:
+    arm = pair.names["treated"]
+    return TooEarly(f"Too few outcomes have matured in arm '{arm}' and the control. {error}")
+
+
+def _staged_row(pair: Pair, design: Design, options: Options) -> StagedRow:
+    fitted = fit_staged(pair, design, options.outcome)
+    phases = periods(pair, design.cuts) if len(design.cuts) else []
+    return StagedRow(
+        fitted=fitted,
+        flaws=list(primary.flaws_of(pair, design, fitted)),
         phases=phases,
-        enrollment=enrollment.result(),
-        by_index=by_index.result(),
-        by_age=ageing.result(),
+        warnings=list(every.of_pair(pair, design, fitted, phases, options)),
     )
 
 
 def _paper_rows(
     pair: Pair, design: Design, options: Options, proxy_weights: Array | None
 ) -> Indexed:
-    """With a log they must be asked for, since the newest units lack its checkpoints."""
-    asked = options.primary not in (None, "staged", "lo")
-    if pair.sample.signals and not options.per and (asked or not options.has_log):
+    """The paper's estimators. With a log, only on request: new units lack their signals."""
+    requested = options.primary not in (None, "staged", "lo")
+    if pair.sample.signals and not options.per and (requested or not options.has_log):
         return indexed(pair, design, options, proxy_weights)
     return _plain_rows(pair, design, options)
 
 
 def _plain_rows(pair: Pair, design: Design, options: Options) -> Indexed:
-    plain, notices = (
-        effect.labeled_only(pair, options.alpha),
-        list(labels.labeled_shares(pair, design)),
-    )
-    return Indexed(estimates={"lo": plain} if plain.se else {}, notices=notices)
-
-
-def _p_value(method: str, rows: Indexed) -> float:
-    """For a row whose interval is not Wald's."""
-    fit = rows.fit
-    assert fit
-    return p_value(
-        lambda alpha: METHODS[method](
-            Fit(fit.pieces, replace(fit.settings, alpha=alpha), fit)
-        ).bounds()
+    """Of the paper's estimators, only the difference between the matured units' means."""
+    plain = wald_interval(matured_difference(pair), options.alpha)
+    return Indexed(
+        estimates={"lo": plain} if plain.se else {},
+        notices=list(labels.labeled_shares(pair, design)),
     )
 
 
-def _by_index(pair: Pair, design: Design) -> dict[str, list[Bin]]:
-    """Each arm's mean outcome in tenths of one linear index, which is fitted to both.
+def _without_index(
+    pair: Pair, design: Design, options: Options, own: StagedRow, error: EstimationError
+) -> Indexed:
+    """Where the staged row is primary, it does not wait for an index that cannot be fitted."""
+    if not primary.reasons_for_staged(pair, options, own.flaws):
+        raise _too_few(pair, error) from None
+    rows = _plain_rows(pair, design, options)
+    left_out = notice("few_labels", f"The methods that need an index are left out. {error}")
+    return replace(rows, notices=[left_out, *rows.notices])
 
-    The levels of strata and phases are taken out, or they would pass for a gap between the arms.
-    """
-    predictors, labeled = pair.sample.predictors, np.flatnonzero(pair.labeled)
-    labeled = labeled[:: len(labeled) * pair.layout.width // MOST_CELLS + 1]
-    is_ratio = pair.sample.denominator is not None
-    if is_ratio or not pair.sample.signals or len(labeled) < 5 * pair.layout.width:
-        return {}
-    rows, treated = pair.rows[labeled], pair.treated[labeled]
-    columns, outcome = (
-        np.array(predictors.take(rows), dtype=float).T,
-        pair.sample.outcome[rows].astype(float),
-    )
-    stratum = design.stages.stratum[rows] + 1
-    for values in (*columns.T, outcome):
-        values += (
-            values.mean() - divide(np.bincount(stratum, values), np.bincount(stratum))[stratum]
-        )
-    columns = (columns - columns.mean(axis=0)) / np.ptp(columns, axis=0).clip(
-        1e-12 * np.abs(columns).max(axis=0) + 1e-300
-    )
-    index = outcome.mean() + columns @ np.linalg.lstsq(columns, outcome - outcome.mean())[0]
-    # Where most units share one value, as non-buyers do, the bins go to the others.
-    distinct = np.unique(index)
-    bins = np.searchsorted(distinct[len(distinct) * np.arange(BINS) // BINS], index, side="right")
+
+def _pictures(pair: Pair, design: Design, options: Options) -> dict[str, Any]:
     return {
-        side: [
-            Bin(index=index[inside].mean(), outcome=outcome[inside].mean())
-            for number in np.unique(bins)
-            if (inside := (bins == number) & in_arm).sum() > 2
-        ]
-        for side, in_arm in (("treated", treated), ("control", ~treated))
+        "enrollment": periods(pair),
+        "by_index": by_index(pair, design),
+        "by_age": by_age(pair, design, options),
     }
+
+
+def _still_meaningful(warnings: list[Notice], flaws: list[primary.Flaw]) -> list[Notice]:
+    """The diagnostic compares two rows, and says nothing if both are biased."""
+    if not any(flaw.biases for flaw in flaws):
+        return warnings
+    return [warning for warning in warnings if warning.code != "surrogacy_doubted"]
+
+
+def _effect(method: str, interval: Interval, pair: Pair, fitted: Staged, fit: Fit | None) -> Effect:
+    """A method without arm means of its own takes the control's from the staged estimate."""
+    if method == "staged":
+        return Effect.of(fitted)
+
+    def bounds(alpha: float) -> tuple[float, float]:
+        lower, upper = _estimate(method, pair, fit, alpha).bounds(alpha)
+        return lower.item(), upper.item()
+
+    effect = replace(Effect.of(fitted), estimate=interval.estimate, se=interval.se, bounds=bounds)
+    if method == "lo":
+        means, variances = matured_moments(pair)
+        return replace(effect, control_mean=means[0], covariance=np.diag(variances))
+    if fit and method in ("ppi", "ppi_binary"):
+        control_mean = arm_means(fit.arms, fit.weight)[0, 0] + pair.origin[-1]
+        variances = np.add(*arm_variances(fit.arms, fit.weight))[0].clip(0)
+        return replace(effect, control_mean=control_mean, covariance=np.diag(variances))
+    return effect
+
+
+def _estimate(method: str, pair: Pair, fit: Fit | None, alpha: float) -> Estimate:
+    """Some methods choose their interval, and even their weights, for the level."""
+    if fit is None:
+        return matured_difference(pair)
+    if alpha != fit.settings.alpha:
+        fit = Fit(fit.pieces, replace(fit.settings, alpha=alpha), like=fit)
+    return METHODS[method](fit)

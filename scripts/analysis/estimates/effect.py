@@ -1,12 +1,11 @@
-"""From the primary interval to what a decision needs: means, the relative effect, a margin."""
+"""From an estimate to what a decision needs: its interval, the means, the relative effect."""
 
-from typing import Literal
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...lib.estimate import Array, Estimate, critical_value, divide, p_value
-from ...lib.fit import Fit
-from ...lib.ppi import arm_means, arm_variances
 from ...lib.ratio import linearised
 from ...lib.staged import Staged
 from ..options import Timed, amount
@@ -15,16 +14,88 @@ from ..sample.pair import Pair
 from .indexed import wald_p_value
 
 
+@dataclass(frozen=True)
+class Effect:
+    """An estimate whose interval can be had at any level, as `bounds(alpha)`.
+
+    `covariance` is that of the control's and the treated arm's means.
+    """
+
+    estimate: float
+    se: float
+    bounds: Callable[[float], tuple[float, float]]
+    control_mean: float
+    covariance: Array
+
+    @classmethod
+    def of(cls, fitted: Staged) -> "Effect":
+        return cls(
+            estimate=fitted.value,
+            se=fitted.variance**0.5,
+            bounds=fitted.bounds,
+            control_mean=fitted.means[0] + fitted.origin,
+            covariance=fitted.covariance,
+        )
+
+    @property
+    def means(self) -> Means:
+        return Means(treated=self.control_mean + self.estimate, control=self.control_mean)
+
+    @property
+    def cautious_variance(self) -> float:
+        """That of the 95% interval, which few clusters, rare events or a long tail widen."""
+        lower, upper = self.bounds(0.05)
+        return max(self.se, (upper - lower) / 2 / critical_value(0.05)) ** 2
+
+    def interval(self, alpha: float) -> Interval:
+        lower, upper = self.bounds(alpha)
+        return Interval(estimate=self.estimate, se=self.se, lower=lower, upper=upper)
+
+    def sign(self, alpha: float) -> int:
+        """+1 or −1 if the interval shows the effect's sign, and else 0."""
+        lower, upper = self.bounds(alpha)
+        return int(lower > 0) - int(upper < 0)
+
+    def relative(self, alpha: float) -> Relative | None:
+        """Fieller's interval, on this interval's own margins so that the two agree about zero.
+
+        There is none where the control's mean may be zero.
+        """
+        z = critical_value(alpha)
+        level = abs(self.control_mean)
+        spread = z * self.covariance[0, 0] ** 0.5
+        if level <= spread:
+            return None
+        se = max(self.covariance.trace() - 2 * self.covariance[0, 1], 0) ** 0.5
+        shared = self.covariance[0, 1] - self.covariance[0, 0]
+        correlation = np.sign(self.control_mean) * divide(z * shared, se * spread)
+        lower, upper = self.bounds(alpha)
+        margins = np.array([self.estimate - lower, upper - self.estimate])
+        # The roots in r of (estimate − r·level)² = margin² − 2r·correlation·margin·spread
+        # + r²·spread², which is square·r² − 2·half·r + constant = 0.
+        square = level**2 - spread**2
+        half = self.estimate * level - correlation.clip(-1, 1) * margins * spread
+        constant = self.estimate**2 - margins**2
+        reach = np.sqrt((half**2 - square * constant).clip(0))
+        lower, upper = (half + [-1, 1] * reach) / square
+        return Relative(estimate=self.estimate / level, lower=lower, upper=upper)
+
+    def margin(self, options: Timed, alpha: float, withheld: bool = False) -> Margin | None:
+        if not options.margin:
+            return None
+        return margin_of(options, self.interval(alpha), self.relative(alpha), withheld)
+
+
 def staged_interval(fitted: Staged, alpha: float) -> Interval:
-    lower, upper = fitted.bounds(alpha)
-    se, p = fitted.variance**0.5, p_value(fitted.bounds)
-    return Interval(estimate=fitted.value, se=se, lower=lower, upper=upper, p_value=p)
+    interval = Effect.of(fitted).interval(alpha)
+    return interval.model_copy(update={"p_value": p_value(fitted.bounds)})
 
 
-def labeled_moments(pair: Pair) -> tuple[Array, Array]:
+def matured_moments(pair: Pair) -> tuple[Array, Array]:
     """The mean outcome of the control and of the treated, and those means' variances."""
     sides = [_matured_outcomes(pair, side) for side in ("control", "treated")]
-    means, variances = np.array([(side.mean(), side.var(ddof=1) / len(side)) for side in sides]).T
+    means = np.array([outcomes.mean() for outcomes in sides])
+    variances = np.array([outcomes.var(ddof=1) / len(outcomes) for outcomes in sides])
     return means, variances
 
 
@@ -38,71 +109,42 @@ def _matured_outcomes(pair: Pair, side: str) -> Array:
     return linearised(outcomes, denominators, outcomes.mean() / level, level)
 
 
-def labeled_only(pair: Pair, alpha: float) -> Interval:
-    means, variances = labeled_moments(pair)
-    plain = Estimate(means[1] - means[0], variances.sum())
-    lower, upper = map(float, plain.bounds(alpha))
+def matured_difference(pair: Pair) -> Estimate:
+    """The paper's labeled-only estimator."""
+    means, variances = matured_moments(pair)
+    return Estimate(means[1] - means[0], variances.sum())
+
+
+def wald_interval(estimate: Estimate, alpha: float) -> Interval:
+    lower, upper = estimate.bounds(alpha)
     return Interval(
-        estimate=float(plain.value),
-        se=float(plain.se),
-        lower=lower,
-        upper=upper,
-        p_value=wald_p_value(plain),
+        estimate=float(estimate.value),
+        se=float(estimate.se),
+        lower=float(lower),
+        upper=float(upper),
+        p_value=wald_p_value(estimate),
     )
 
 
-def levels(method: str, pair: Pair, fitted: Staged, fit: Fit | None) -> tuple[float, Array]:
-    """The control's mean under a method, and the covariance of the two arms' means."""
-    if method == "lo":
-        means, variances = labeled_moments(pair)
-        return means[0], np.diag(variances)
-    if fit and method in ("ppi", "ppi_binary"):
-        control = arm_means(fit.arms, fit.weight)[0, 0] + pair.origin[-1]
-        return control, np.diag(np.add(*arm_variances(fit.arms, fit.weight))[0].clip(0))
-    return fitted.means[0] + fitted.origin, fitted.covariance
-
-
-def means_of(interval: Interval, control: float) -> Means:
-    return Means(treated=control + interval.estimate, control=control)
-
-
-def relative(
-    interval: Interval, control: float, covariance: Array, alpha: float
-) -> Relative | None:
-    """Fieller's interval, on the primary's own margins so that the two agree about zero.
-
-    There is none where the control's mean may be zero.
-    """
-    z, effect, level = critical_value(alpha), interval.estimate, abs(control)
-    spread = z * covariance[0, 0] ** 0.5
-    if level <= spread:
-        return None
-    se = max(covariance.trace() - 2 * covariance[0, 1], 0) ** 0.5
-    correlation = np.sign(control) * divide(z * (covariance[0, 1] - covariance[0, 0]), se * spread)
-    margins = np.array([effect - interval.lower, interval.upper - effect])
-    # The roots in r of (effect − r·level)² = margin² − 2r·correlation·margin·spread + r²·spread².
-    square, half = level**2 - spread**2, effect * level - correlation.clip(-1, 1) * margins * spread
-    reach = np.sqrt((half**2 - square * (effect**2 - margins**2)).clip(0))
-    lower, upper = (half + [-1, 1] * reach) / square
-    return Relative(estimate=effect / level, lower=lower, upper=upper)
-
-
 def margin_of(
-    options: Timed, interval: Interval, share: Relative | None, withheld: bool
+    options: Timed, interval: Interval | None, share: Relative | None, withheld: bool
 ) -> Margin | None:
     """Whether the interval rules out a change for the worse of more than `--margin`."""
     if not options.margin:
         return None
-    loss, percent = amount(options.margin, "--margin")
-    if percent:
-        loss /= 100
-    ends = share if percent else interval
+    size, is_percent = amount(options.margin, "--margin")
+    loss = size / 100 if is_percent else size
+    ends = share if is_percent else interval
     lower_is_better = options.better == "lower"
     ruled_out = None
     if ends is not None and not withheld:
         ruled_out = ends.upper < loss if lower_is_better else ends.lower > -loss
-    direction: Literal["rise", "fall"] = "rise" if lower_is_better else "fall"
-    return Margin(loss=loss, relative=percent, ruled_out=ruled_out, direction=direction)
+    return Margin(
+        loss=loss,
+        relative=is_percent,
+        ruled_out=ruled_out,
+        direction="rise" if lower_is_better else "fall",
+    )
 
 
 def conclusion(lower: float, upper: float, withheld: bool) -> Conclusion:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...common.errors import TooEarly
-from ...lib.estimate import Array, critical_value
+from ...lib.estimate import Array
 from ...lib.forecast import Effects, Posterior
 from ...lib.staged import Staged
 from ..checks import every
@@ -44,7 +44,8 @@ class Forecast:
 
     @cached_property
     def interval(self) -> Interval:
-        forecast = self.posterior.forecast(self.early.value, self._variance)
+        variance = effect.Effect.of(self.early).cautious_variance
+        forecast = self.posterior.forecast(self.early.value, variance)
         return interval_of(forecast, self.options.alpha)
 
     @property
@@ -95,12 +96,6 @@ class Forecast:
                 f"forecast is {self.interval.estimate:+.3g} (p = {p_value:.1g}). This experiment "
                 "seems to be unlike the past ones. Trust its own outcomes, not the forecast.",
             )
-
-    @property
-    def _variance(self) -> float:
-        """That of the early interval, which few clusters or a long tail widen."""
-        lower, upper = self.early.bounds(0.05)
-        return max(self.early.variance, ((upper - lower) / 2 / critical_value(0.05)) ** 2)
 
 
 def forecasts(

@@ -29,7 +29,7 @@ TRUST_THE_INDEX = ("si", "hybrid", "bounded", "cp")
 # Nearer to AIPW's floor, clipping would bias its estimate and shrink its interval.
 SMALLEST_MODELED_SHARE = 2 * PROPENSITY_RANGE[0]
 EXACT_INDEX = (
-    "The index matches every labeled outcome exactly, so the diagnostic is left out. Check that "
+    "The index matches every matured outcome exactly, so the diagnostic is left out. Check that "
     "no surrogate, covariate or prediction is a copy of the outcome."
 )
 
@@ -94,7 +94,7 @@ def _fitted(
     if not (pair.sample.columns.known_after and pair.sample.progress.waiting):
         selection += labels.labeled_balance(plain.arms, pair.layout.predicted)
     possible = (plain.arms.labeled_size / plain.arms.size).min() >= SMALLEST_MODELED_SHARE
-    obstacle = f"AIPW cannot model labels below {SMALLEST_MODELED_SHARE:.0%} of an arm."
+    obstacle = f"AIPW cannot model who matures below {SMALLEST_MODELED_SHARE:.0%} of an arm."
     if options.propensity and not possible:
         raise InputError(f"{obstacle} Leave out --propensity, or wait for more outcomes.")
     modeled = possible and (selection or unequal or options.propensity) and not pair.labeled.all()
@@ -107,7 +107,7 @@ def _fitted(
         propensity=labeling_model(pair) if modeled else None,
         share_by_arm=unequal,
     )
-    advice = "Compare with AIPW, which here models who is labeled." if possible else obstacle
+    advice = "Compare with AIPW, which here models who has matured." if possible else obstacle
     advised = [notice(warning.code, f"{warning.message} {advice}") for warning in selection]
     return Fit(plain.pieces, settings, like=plain), advised
 
@@ -141,7 +141,7 @@ def _estimates(
 
 def no_variation(outcome: str) -> InputError:
     return TooEarly(
-        f"'{outcome}' does not vary among the labeled units of either arm, so its uncertainty "
+        f"'{outcome}' does not vary among the matured units of either arm, so its uncertainty "
         "cannot be estimated. Check --outcome, or wait for more outcomes."
     )
 
@@ -225,13 +225,13 @@ def _fallbacks(pair: Pair, informative: bool, flat: list[str], exact: bool) -> I
     if not informative:
         yield notice(
             "constant_surrogate",
-            "No surrogate varies among the labeled units, so the surrogate index and its "
-            "diagnostic are left out. PPI++ falls back on the labels and any covariates.",
+            "No surrogate varies among the matured units, so the surrogate index and its "
+            "diagnostic are left out. PPI++ falls back on the outcomes and any covariates.",
         )
     if flat:
         yield notice(
             "no_variation",
-            f"The labeled outcomes vary too little for an interval from {', '.join(flat)}: it "
+            f"The matured outcomes vary too little for an interval from {', '.join(flat)}: it "
             "would have no width, and is left out. The primary interval stands.",
         )
     if exact:
@@ -242,7 +242,7 @@ def _disagreement(diagnostic: Diagnostic | None) -> list[Notice]:
     if not diagnostic or diagnostic.p_value >= WARNING_LEVEL:
         return []
     message = (
-        f"The surrogate index and PPI++ disagree (p = {diagnostic.p_value:.2g}). Part of the "
-        "effect may bypass the surrogates, so do not rely on the surrogate index."
+        f"The surrogate index and PPI++ disagree (p = {diagnostic.p_value:.2g}). The signals "
+        "may miss part of the effect, so do not rely on the surrogate index."
     )
     return [notice("surrogacy_doubted", message)]

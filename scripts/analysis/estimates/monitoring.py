@@ -1,6 +1,5 @@
 """Every comparison through the planned looks so far, and what to do about each."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,14 +9,14 @@ from ...common.errors import TooEarly
 from ...reading import when
 from ..checks import every
 from ..options import MonitorOptions
-from ..results import Monitored, Notice, notice, reviewed
-from ..sample.calendar import first_possible
-from ..sample.columns import Columns, review_of
+from ..results import Look, Monitored, Notice, notice, reviewed
+from ..sample.calendar import Schedule, first_possible
+from ..sample.columns import Columns
 from ..sample.pair import Pair
 from ..sample.record import record_for
 from ..sample.units import Sample
-from .forecast import forecasts
-from .looks import Course, Seen, holm, see
+from .course import Course, Seen, see, showing_sign
+from .forecast import Forecast, forecasts
 
 
 @dataclass(frozen=True)
@@ -30,77 +29,61 @@ class Sighting:
     skipped: dict[str, list[Notice]] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Followed:
+    """The comparisons as they are reported, their courses, and what the latest look left out."""
+
+    comparisons: list[Monitored]
+    courses: dict[str, Course]
+    left_out: dict[str, int]
+
+
 def follow(
-    columns: Columns,
-    options: MonitorOptions,
-    planned: list[np.datetime64],
-    later: list[np.datetime64],
-) -> tuple[list[Monitored], dict[str, int]]:
-    """The comparisons, and the rows that the latest look left out."""
-    past, names = planned[: len(planned) - len(later)], list(columns.arms.comparisons(options.pool))
-    courses: dict[str, Course] = defaultdict(lambda: Course(len(planned)))
-    today = Sighting(names)
+    columns: Columns, options: MonitorOptions, schedule: Schedule, with_baselines: bool = True
+) -> Followed:
+    """`with_baselines` adds what matured units would show, alone and with their covariates."""
+    names = list(columns.arms.comparisons(options.pool))
+    courses = {name: Course(len(schedule.planned)) for name in names}
     lasting = list(every.of_table(columns, options))
-    for number, date in enumerate(past, 1):
-        today = sight(columns, options, lasting, date, number == len(past), number == len(planned))
+    today = Sighting(names)
+    for number, date in enumerate(schedule.past, 1):
+        today = _sight(columns, options, lasting, schedule, date, with_baselines)
         for name, seen in today.seen.items():
             courses[name].add(number, seen)
         settled = {name for name, course in courses.items() if course.concluded}
         current = {name: courses[name] for name in today.seen}
-        showing = holm(current, len(today.names), settled, options.alpha)
+        showing = showing_sign(current, len(today.names), settled, options.alpha)
         for name, course in current.items():
-            course.close(options, name in showing)
+            course.record_look(options, stands_out=name in showing)
+
     comparisons = [
-        judged(name, courses[name], columns, options, later, today.skipped.get(name, []))
-        for name in names
-        if name in today.names or name in courses
+        _judged(name, course, columns, options, schedule, today.skipped.get(name, []))
+        for name, course in courses.items()
+        if name in today.names or course.looks
     ]
     if options.forecasts:
-        comparisons = with_outlooks(comparisons, courses, columns, options)
-    return comparisons, today.left_out
+        record = record_for(options.past, columns, options)
+        found = forecasts(columns, options, record, schedule.review)
+        comparisons = [
+            _with_forecast(one, courses[one.treated], found.get(one.treated), lasting, options)
+            for one in comparisons
+        ]
+    return Followed(comparisons, courses, today.left_out)
 
 
-def with_outlooks(
-    comparisons: list[Monitored],
-    courses: dict[str, Course],
-    columns: Columns,
-    options: MonitorOptions,
-) -> list[Monitored]:
-    """Before the first look, a forecast. After it, a warning if the looks contradict that."""
-    record = record_for(options.past, columns, options)
-    found = forecasts(columns, options, record, review_of(options))
-    updated = []
-    for comparison in comparisons:
-        forecast = found.get(comparison.treated)
-        update: dict[str, Any] = {}
-        if forecast and comparison.looks:
-            seen = courses[comparison.treated].seen[-1]
-            doubts = forecast.contradicted(seen.fitted, seen.influence)
-            update["warnings"] = [*comparison.warnings, *doubts]
-        elif forecast:
-            lasting = every.of_table(columns, options)
-            warnings = [*lasting, *forecast.data_warnings(), *forecast.outside_record()]
-            update["warnings"] = reviewed([*comparison.warnings, *warnings], options.accept)
-            if not any(warning.grave for warning in update["warnings"]):
-                update |= {"outlook": forecast.interval, "forecast_basis": forecast.basis}
-        updated.append(comparison.model_copy(update=update))
-    return updated
-
-
-def sight(
+def _sight(
     columns: Columns,
     options: MonitorOptions,
     lasting: list[Notice],
+    schedule: Schedule,
     date: np.datetime64,
-    latest: bool,
-    last: bool,
+    with_baselines: bool,
 ) -> Sighting:
     """`lasting` are the warnings that hold at every look."""
 
     def skipped(error: TooEarly) -> list[Notice]:
-        return [
-            notice("look_skipped", f"The look on {when(date, options.zone)} is skipped. {error}")
-        ]
+        message = f"The look on {when(date, options.zone)} is skipped. {error}"
+        return [notice("look_skipped", message)]
 
     try:
         sample = Sample.at_review(columns, options, date)
@@ -112,48 +95,80 @@ def sight(
     today = Sighting(list(comparisons), sample.left_out)
     for name, arms in comparisons.items():
         try:
-            pair = Pair(sample, name, arms, options.seed)
-            today.seen[name] = see(pair, options, shared, latest, last)
+            today.seen[name] = see(
+                Pair(sample, name, arms, options.seed),
+                options,
+                shared,
+                is_latest=date == schedule.past[-1],
+                is_last=date == schedule.planned[-1],
+                with_baselines=with_baselines,
+            )
         except TooEarly as error:
             today.skipped[name] = skipped(error)
     return today
 
 
-def judged(
+def _judged(
     name: str,
     course: Course,
     columns: Columns,
     options: MonitorOptions,
-    later: list[np.datetime64],
+    schedule: Schedule,
     skipped: list[Notice],
 ) -> Monitored:
-    looks, arms = course.looks, columns.arms
-    signed = [look for look in looks if look.conclusion in ("raises", "lowers")]
-    safe = [look for look in looks if look.margin and look.margin.ruled_out]
-    deciding = min(signed + safe, key=lambda look: look.number, default=None)
+    looks = course.looks
+    withheld = bool(looks) and looks[-1].conclusion == "withheld"
+    signs = [look.conclusion for look in looks if look.conclusion in ("raises", "lowers")]
+    deciding = None if withheld else next(filter(_settles, looks), None)
     decision: Any
-    conclusion = signed[0].conclusion if signed else "unclear"
-    if looks and looks[-1].conclusion == "withheld":
-        decision, conclusion, deciding = "withheld", "withheld", None
+    if withheld:
+        decision = "withheld"
     elif deciding:
         decision = "stop"
-    elif later:
+    elif schedule.later:
         decision = "continue" if looks else "wait"
     else:
         decision = "ended"
-    if looks:
-        first_look: str | None = looks[0].date
-    else:
-        first = first_possible(columns, options, arms.comparisons(options.pool)[name], later)
-        first_look = None if first is None else when(first, options.zone)
     return Monitored(
         treated=name,
-        control=arms.names[arms.control],
+        control=columns.arms.names[columns.arms.control],
         primary=options.primary or "staged",
         decision=decision,
-        conclusion=conclusion,
+        conclusion="withheld" if withheld else signs[0] if signs else "unclear",
         decided=deciding.date if deciding else None,
-        first_look=first_look,
+        first_look=looks[0].date if looks else _first_look(name, columns, options, schedule),
         looks=looks,
         warnings=(course.seen[-1].warnings if looks else []) + skipped,
     )
+
+
+def _settles(look: Look) -> bool:
+    return look.conclusion in ("raises", "lowers") or bool(look.margin and look.margin.ruled_out)
+
+
+def _first_look(
+    name: str, columns: Columns, options: MonitorOptions, schedule: Schedule
+) -> str | None:
+    treated = columns.arms.comparisons(options.pool)[name]
+    first = first_possible(columns, options, treated, schedule.later)
+    return None if first is None else when(first, options.zone)
+
+
+def _with_forecast(
+    comparison: Monitored,
+    course: Course,
+    forecast: Forecast | None,
+    lasting: list[Notice],
+    options: MonitorOptions,
+) -> Monitored:
+    """Before the first look, an outlook. After it, a warning if the looks contradict that."""
+    if forecast is None:
+        return comparison
+    if course.seen:
+        doubts = forecast.contradicted(course.seen[-1].primary, course.seen[-1].influence)
+        return comparison.model_copy(update={"warnings": [*comparison.warnings, *doubts]})
+    found = [*comparison.warnings, *lasting, *forecast.data_warnings(), *forecast.outside_record()]
+    update: dict[str, Any] = {"warnings": reviewed(found, options.accept)}
+    if not any(warning.grave for warning in update["warnings"]):
+        update |= {"outlook": forecast.interval, "forecast_basis": forecast.basis}
+    return comparison.model_copy(update=update)

@@ -13,7 +13,7 @@ from ..results import Comparison, Count, Notice, Period, Record, notice, reviewe
 from ..sample.calendar import FEWEST_LABELS
 from ..sample.columns import Columns, review_of
 from ..sample.design import Design
-from ..sample.pair import Pair
+from ..sample.pair import Pair, pair_of
 from ..sample.periods import periods
 from ..sample.units import Sample, overdue, window_of
 from . import effect
@@ -49,7 +49,7 @@ def compare_with_record(
         with suppress(*_waived(own_options, forecast is not None)):
             pair = _own_pair(sample, name, own_options, needs_enough=forecast is not None)
             if pair:
-                own = compare(pair, own_options, proxy_weights, shared)
+                own = compare(pair, own_options, shared, proxy_weights)[0]
                 own = _beside(own, pair, forecast, options) if forecast else own
         if forecast and (own is None or options.primary == "forecast"):
             comparisons.append(_decided_by(forecast, own, sample, lasting, options))
@@ -71,12 +71,9 @@ def _waived(options: Options, has_forecast: bool) -> list[type[Exception]]:
 def _own_pair(
     sample: Sample | None, name: str, options: Options, needs_enough: bool
 ) -> Pair | None:
-    arms = sample.arms.comparisons(options.pool).get(name) if sample else None
-    if sample is None or arms is None:
+    if sample is None or name not in sample.arms.comparisons(options.pool):
         return None
-    pair = Pair(sample, name, arms, options.seed)
-    if options.fold:
-        pair.use_folds(options.fold)
+    pair = pair_of(sample, name, options)
     waits = needs_enough and options.primary is None and pair.fewest_labels < FEWEST_LABELS
     return None if waits else pair
 

@@ -75,6 +75,10 @@ class Past:
                 np.array([*distinct, window]) / DAY,
             ),
         }
+        if predictors.covariates:
+            kept = [*range(widths[0]), -1]
+            adjusted = Increments.of(values[kept], [widths[0], len(kept)], group, cluster)
+            by_method["adjusted"] = adjusted, np.array([window]) / DAY
         by_date = (
             columns.enrolled is None or not (columns.enrolled[rows].view(np.int64) % DAY).any()
         )
@@ -126,8 +130,9 @@ def day_by_day(past: Past, options: PlanOptions, effect: float, gap: float) -> l
             continue
         units, se = float(reached(day, 0)), {}
         for method, (increments, ages) in past.stages.items():
+            used = units if method == "staged" else float(labeled)
             arms = [
-                increments.variance(share * reached(day, ages), share * units) for share in shares
+                increments.variance(share * reached(day, ages), share * used) for share in shares
             ]
             se[method] = float(spread @ arms) ** 0.5
         power = {
@@ -160,7 +165,9 @@ def with_looks(days: list[Day], options: PlanOptions, method: str, gap: float) -
         check_number(len(planned))
     taken = {day: number for number, day in enumerate(planned, 1) if day >= days[0].day}
     if not taken:
-        raise InputError(f"No look has enough labels. The first that can is on day {days[0].day}.")
+        raise InputError(
+            f"No look has enough matured units. The first that can is on day {days[0].day}."
+        )
     se = np.minimum.accumulate([by_day[min(day, end)] for day in taken])
     correlation = np.minimum.outer(se, se) / np.maximum.outer(se, se)
     spending = [spent(options.alpha, number, len(planned)) for number in taken.values()]

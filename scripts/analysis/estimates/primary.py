@@ -52,7 +52,9 @@ def flaws_of(pair: Pair, design: Design, fitted: Staged) -> Iterator[Flaw]:
 def flaws_among(notices: list[Notice]) -> Iterator[Flaw]:
     codes = {warning.code for warning in notices}
     if "labeled_units_differ" in codes:
-        yield Flaw("selected labels", "labeled units differ from the others", ("aipw", "si", "cp"))
+        yield Flaw(
+            "selected labels", "the matured units differ from the others", ("aipw", "si", "cp")
+        )
     if "covariate_imbalance" in codes:  # The data cannot say which rows that breaks.
         yield Flaw("", "a covariate differs between the arms", tuple(METHODS), biases=False)
 
@@ -93,7 +95,8 @@ def choose(
         return "staged", f"The staged row is primary because {', and '.join(reasons)}."
     return (
         "ppi_binary" if pair.binary else "ppi",
-        "PPI++ is primary because nothing here speaks against one coin and random labels.",
+        "PPI++ is primary because all units seem to have had the same chance of treatment, and "
+        "the matured ones look like a random sample.",
     )
 
 

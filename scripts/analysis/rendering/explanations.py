@@ -1,30 +1,32 @@
 """What the paper's rows gain and risk, in a paragraph each."""
 
 from ..results import BlindSpot, Breakdown, Comparison, Diagnostic, Gain
-from .words import forecast_sentences, formatter, number_format, p_text
+from .analysis import LONG_TAIL, is_broken
+from .words import LIKE_EARLIER_UNITS, basis_sentence, format_for, formatter, p_text
 
 SMALL_GAIN = 1.25
 STILL_ASSUMED = (
-    "Given what is known of them, the units without an outcome will go on as the matured ones did. "
-    "An effect that drifts over enrollment breaks that."
+    f"The estimate assumes that {LIKE_EARLIER_UNITS}. That fails if the effect drifts from early "
+    "to late enrollment."
+)
+TAIL = (
+    "A few very large values bias no method here, but they can make the other methods' intervals "
+    "a little too narrow. Only the staged interval allows for them."
 )
 
 
 def explanations(comparison: Comparison) -> dict[str, str]:
     """Paragraphs by their headings."""
-    paragraphs, estimates = {}, comparison.estimates
+    paragraphs = {}
     if comparison.forecast_basis and comparison.primary != "forecast":
-        sentences = forecast_sentences(estimates["forecast"], comparison.forecast_basis, "")
-        paragraphs["Forecast"] = sentences[-1]
+        paragraphs["Forecast"] = basis_sentence(comparison.forecast_basis)
     if comparison.primary == "staged":
-        if any(side.labeled < side.units for side in comparison.counts.values()):
-            paragraphs["Assumption"] = STILL_ASSUMED
-        if "lo" in estimates and "lo" not in comparison.broken and estimates["staged"].se:
-            ratio = (estimates["lo"].se / estimates["staged"].se) ** 2
-            paragraphs["Gain"] = f"Labeled-only would need {ratio:.2f} times the labels to match."
+        paragraphs |= _of_staged(comparison)
     elif comparison.gain:
         paragraphs["Gain"] = _gain(comparison, comparison.gain)
-    if "ppi" in comparison.broken:  # The rest compares two rows that do not hold here.
+    if LONG_TAIL in comparison.broken.values():
+        paragraphs["Long tail"] = TAIL
+    if is_broken(comparison, "ppi"):  # The rest compares two rows that do not hold here.
         return paragraphs
     if comparison.diagnostic and comparison.blind_spot and comparison.breakdown:
         paragraphs["Diagnostic"] = _diagnostic(comparison, comparison.diagnostic)
@@ -33,21 +35,34 @@ def explanations(comparison: Comparison) -> dict[str, str]:
     return paragraphs
 
 
+def _of_staged(comparison: Comparison) -> dict[str, str]:
+    paragraphs, estimates = {}, comparison.estimates
+    if any(side.labeled < side.units for side in comparison.counts.values()):
+        paragraphs["Assumption"] = STILL_ASSUMED
+    if "lo" in estimates and not is_broken(comparison, "lo") and estimates["staged"].se:
+        ratio = (estimates["lo"].se / estimates["staged"].se) ** 2
+        paragraphs["Gain"] = (
+            f"Without any covariates or early signals, you would need {ratio:.2f} times as many "
+            "matured units for this precision."
+        )
+    return paragraphs
+
+
 def _gain(comparison: Comparison, gain: Gain) -> str:
     ratio, share, explained = gain.variance_ratio, gain.labeled_share, gain.r_squared
     text = (
-        f"With λ = {comparison.tuning:.2f}, PPI++ is as precise as labeled-only would be with "
-        f"{ratio:.2f} times the labels."
+        f"With λ = {comparison.tuning:.2f}, PPI++ is as precise as the matured units alone would "
+        f"be if there were {ratio:.2f} times as many."
     )
     if ratio >= SMALL_GAIN:
         return text
     # The variance falls by about R²·(1 − share), so the smaller factor is what holds it back.
     if 1 - share < explained or share >= 0.95:
-        return f"{text} The gain is small because {share:.0%} of units are labeled already."
+        return f"{text} The gain is small because {share:.0%} of units have matured already."
     if explained * (1 - share) > 1 / 3:  # That would give a ratio of 1.5.
         return (
-            f"{text} The gain is small although the index fits the labeled units well: look for "
-            "extreme values among the unlabeled ones."
+            f"{text} The gain is small although the index fits the matured units well: look for "
+            "extreme values among the others."
         )
     return (
         f"{text} The gain is small because the index explains only {explained:.0%} of the "
@@ -56,11 +71,11 @@ def _gain(comparison: Comparison, gain: Gain) -> str:
 
 
 def _diagnostic(comparison: Comparison, test: Diagnostic) -> str:
-    gap = number_format(comparison)(test.difference)
-    found = f"PPI++ less the surrogate index is {gap} ({p_text(test.p_value)})."
+    gap = format_for(comparison.headline)(test.difference)
+    found = f"PPI++ and the surrogate index differ by {gap} ({p_text(test.p_value)})."
     if any(warning.code == "surrogacy_doubted" for warning in comparison.warnings):
         return f"{found} At the 0.10 level that is a warning against the surrogate index."
-    return f"{found} That raises no warning at the 0.10 level, but it does not clear the index."
+    return f"{found} That could be chance, but this test often misses a biased index."
 
 
 def _blind_spot(edges: BlindSpot) -> str:

@@ -1,40 +1,34 @@
-"""Results as one HTML page that needs no other file."""
+"""Results as HTML that needs no other file: a whole page, or a fragment for a notebook."""
 
+from functools import cache
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...common.methods import LOOKS
-from ..results import Analysis, Monitor, Plan, Record, Result
-from . import days, looks, plots, record, schedule, words
+from ..results import Result
+from . import analysis, days, launch, monitor, plan, plots, record, scorecard, words
 from .explanations import explanations
 
 
-def render(name: str, result: Result, **values: object) -> str:
-    loader = FileSystemLoader(Path(__file__).parent)
+def fragment(template: str, result: Result) -> str:
+    """Its styles reach nothing outside it."""
+    return _environment().get_template(f"{template}.html").render(result=result, whole=False)
+
+
+def page(template: str, result: Result) -> str:
+    return _environment().get_template(f"{template}.html").render(result=result, whole=True)
+
+
+@cache
+def _environment() -> Environment:
     environment = Environment(
-        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
     )
-    template = environment.get_template(f"page.{name}.html")
-    return template.render(
-        result=result, words=words, plots=plots, days=days, looks=LOOKS, **values
-    )
-
-
-def analysis(result: Analysis) -> str:
-    """All forest plots share one scale, which holds zero and every interval."""
-    intervals = [one for comparison in result.comparisons for one in comparison.estimates.values()]
-    ends = [0, *(end for one in intervals for end in (one.lower, one.upper))]
-    return render("analysis", result, axis=plots.Axis.around("", ends), explanations=explanations)
-
-
-def monitor(result: Monitor) -> str:
-    return render("monitor", result, course=looks)
-
-
-def plan(result: Plan) -> str:
-    return render("plan", result, schedule=schedule)
-
-
-def learned(result: Record) -> str:
-    return render("record", result, record=record)
+    modules = analysis, days, launch, monitor, plan, plots, record, scorecard, words
+    environment.globals |= {module.__name__.rpartition(".")[2]: module for module in modules}
+    environment.globals |= {"explanations": explanations, "methods": LOOKS}
+    return environment

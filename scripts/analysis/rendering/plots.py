@@ -107,11 +107,16 @@ def of_comparison(comparison: Comparison, outcome: str) -> list[Plot]:
     if series:
         indices, outcomes = zip(*(point for one in series for point in one.points), strict=True)
         x, y = (
-            Axis.around("Index: the outcome that the signals predict", indices),
+            Axis.around("The outcome that the early signals predict", indices),
             Axis.around(f"Mean {outcome}", outcomes),
         )
         plots.append(
-            Plot("Outcome against the index. A gap between arms bypasses the signals", x, y, series)
+            Plot(
+                "If the two lines part, the treatment does something that the signals miss",
+                x,
+                y,
+                series,
+            )
         )
     return plots
 

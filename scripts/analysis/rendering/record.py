@@ -8,15 +8,16 @@ CLOSING = (
     "Each past experiment was forecast from all the others. 'In range' is how often its final "
     "estimate fell where that forecast expected it, and 'At face value' is the same if the early "
     "effect is simply taken for the final one. A call is right or wrong by the sign of the final "
-    f"estimate, which has noise of its own. {words.ASSUMPTION}"
+    f"estimate, which has noise of its own. {words.LIKE_THE_PAST}"
 )
 FINDINGS = {
-    "predicts": "predicts the final effect",
+    "predicts": "predicts the effect",
     "reverses": "points the opposite way",
     "no_link": "shows no link",
     "no_effects": "had no effects to learn from",
     "too_few": "too few experiments to tell",
 }
+ON_A_PHONE = (0, 1, 4, 5)  # The columns of `rows` that a narrow page keeps.
 CALLS = {
     "right": ("Called right", "#009E73"),
     "wrong": ("Called wrong", "#D55E00"),
@@ -36,16 +37,32 @@ def basis(record: Record) -> str:
     return f"{sentence}."
 
 
-def tone(record: Record) -> str:
-    findings = {stage.finding for stage in record.stages}
-    return "good" if "predicts" in findings else "bad" if "reverses" in findings else "open"
+def answer(record: Record) -> words.Answer:
+    tone: words.Tone = "open"
+    if _first_useful(record):
+        tone = "good"
+    elif any(stage.finding == "reverses" for stage in record.stages):
+        tone = "bad"
+    return words.Answer(tone, _headline(record), _details(record))
 
 
-def verdict(record: Record) -> str:
+def _first_useful(record: Record) -> Stage | None:
+    """The first stage that predicts the effect well enough to have called some experiment."""
+    for stage in record.stages:
+        if stage.finding == "predicts" and stage.track.right > stage.track.wrong:
+            return stage
+    return None
+
+
+def _headline(record: Record) -> str:
     findings = [stage.finding for stage in record.stages]
-    if "predicts" in findings:
-        first = record.stages[findings.index("predicts")]
+    if first := _first_useful(record):
         return f"Yes. Early effects have predicted the final one{_from_when(first)}."
+    if "predicts" in findings:
+        return (
+            "Only loosely. Early and final effects go together, but no past experiment could "
+            "have been called early."
+        )
     if "reverses" in findings:
         return "Not at face value. Early gains have tended to end as losses, and losses as gains."
     if set(findings) == {"no_effects"}:
@@ -61,16 +78,16 @@ def verdict(record: Record) -> str:
     return "No. The early effects show no clear link to the final ones."
 
 
-def details(record: Record) -> list[str]:
+def _details(record: Record) -> list[str]:
     """A sentence or two on each stage that has a link, and on what a forecast will be worth."""
     sentences = []
     for stage in record.stages:
         if stage.finding == "reverses":
             sentences.append(f"At '{stage.name}', the early effect has pointed the wrong way.")
-    useful = [stage for stage in record.stages if stage.finding == "predicts"]
-    if not useful:
+    first = _first_useful(record)
+    if first is None:
         return [*sentences, "A forecast from it will be wide, and will seldom settle anything."]
-    first, track = useful[0], useful[0].track
+    track = first.track
     sentences.append(
         f"At '{first.name}', the final effect has been about {first.slope:.2g} times what the "
         f"signals suggest. A forecast would have called {track.right:.0%} of the comparisons "
@@ -92,15 +109,15 @@ def _from_when(stage: Stage) -> str:
 
 
 def rows(record: Record) -> list[list[str]]:
-    header = ["Stage", "Slope", "In range", "At face value", "Right", "Wrong", "Open"]
-    table = [[*header, "Weeks saved", "Finding"]]
+    header = ["Stage", "Finding", "In range", "At face value", "Right", "Wrong", "Open"]
+    table = [[*header, "Weeks saved", "Slope"]]
     for stage in record.stages:
         track = stage.track
         slope = f"{stage.slope:.2f} ({stage.slope_lower:.2f} to {stage.slope_upper:.2f})"
         shares = [track.covered, track.index_covered, track.right, track.wrong, track.open]
         saved = "" if track.weeks_saved is None else f"{track.weeks_saved:.1f}"
         percents = [f"{share:.0%}" for share in shares]
-        table.append([stage.name, slope, *percents, saved, FINDINGS[stage.finding]])
+        table.append([stage.name, FINDINGS[stage.finding], *percents, saved, slope])
     return table
 
 
@@ -115,7 +132,11 @@ def track_rows(stage: Stage) -> list[list[str]]:
     return table
 
 
-def plot(record: Record, stage: Stage) -> Plot:
+def plots(record: Record) -> list[Plot]:
+    return [_plot(record, stage) for stage in record.stages]
+
+
+def _plot(record: Record, stage: Stage) -> Plot:
     """Each comparison, with a standard error each way, and the line that was learned."""
     trials = stage.track.rows
     series = []

@@ -1,46 +1,111 @@
-"""An analysis in plain sentences and table rows, for the terminal and the page alike."""
+"""The phrases and number formats that every result shares, for the terminal and the page alike."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from math import floor, log10
-from typing import NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
-from ...common.methods import LOOKS
-from ..results import (
-    Analysis,
-    Backtest,
-    Basis,
-    Comparison,
-    Interval,
-    Look,
-    Monitor,
-    Notice,
-    Relative,
-    Result,
-    Sides,
-)
+from ..options import UNVALUED, Common
+from ..results import Basis, Interval, Margin, Means, Notice, Relative, Result, Sides
 
-# These are not grave, yet no row allows for them.
-DOUBTS = {"labeled_share_differs", "surrogate_drift"}
-# Results that were stored before warnings said so themselves.
-ONCE_GRAVE = {"sample_ratio_mismatch", "repeated_units", "labeled_units_differ"}
+Tone = Literal["good", "bad", "open", "withheld"]
+Show = Callable[[float], str]
+
+# These warnings are not grave, yet no method allows for them.
+DOUBTS = {"labeled_share_differs", "surrogate_drift", "outside_record"}
+IN_DOUBT = "Read the warnings first, because they put an assumption in doubt."
+WITHHELD = "There is no conclusion, because the data have a problem. The warning says what to do."
+LIKE_THE_PAST = "A forecast assumes that the new experiment is like the past ones."
+LIKE_EARLIER_UNITS = "recent units will behave as earlier, similar units did"
+BASELINES = {
+    "staged": "With early signals",
+    "adjusted": "Matured units with covariates",
+    "lo": "Matured units alone",
+}
 
 
-ASSUMPTION = "A forecast assumes that the new experiment is like the past ones."
+class Answer(NamedTuple):
+    """What a result says first, and the sentences that follow it."""
+
+    tone: Tone
+    headline: str
+    details: Sequence[str] = ()
 
 
-def formatter(scale: float) -> Callable[[float], str]:
+class Span(Protocol):
+    """An estimate with its interval."""
+
+    @property
+    def estimate(self) -> float: ...
+    @property
+    def lower(self) -> float: ...
+    @property
+    def upper(self) -> float: ...
+
+
+def formatter(scale: float) -> Show:
     """Signed numbers, with as many decimals as show `scale` to three digits."""
     decimals = 2 - floor(log10(scale or 1))
     return lambda value: f"{value:+,.{max(decimals, 0)}f}" if abs(decimals) < 9 else f"{value:+.3e}"
 
 
-def number_format(comparison: Comparison) -> Callable[[float], str]:
-    primary = comparison.headline
-    return formatter(primary.upper - primary.lower)
+def format_for(span: Span) -> Show:
+    """A relative effect shows as a percentage."""
+    if isinstance(span, Relative):
+        show = formatter(1000 * (span.upper - span.lower))
+        return lambda share: f"{show(100 * share)}%"
+    return formatter(span.upper - span.lower)
 
 
-def level(analysis: Analysis | Backtest | Monitor) -> str:
-    return f"{100 * (1 - analysis.options.alpha):.10g}%"
+def ends(span: Span, show: Show | None = None) -> str:
+    show = show or format_for(span)
+    return f"{show(span.lower)} to {show(span.upper)}"
+
+
+def signed(span: Span) -> str:
+    """As in +5.1% (+3.6% to +6.7%)."""
+    return f"{format_for(span)(span.estimate)} ({ends(span)})"
+
+
+def unsigned(span: Span, unit: str = "") -> str:
+    """The size of an effect whose sign is clear, as in 5.1% (3.6% to 6.7%)."""
+    show = format_for(span)
+    sizes = [abs(span.estimate), *sorted([abs(span.lower), abs(span.upper)])]
+    size, least, most = (show(value).removeprefix("+") for value in sizes)
+    return f"{size}{unit} ({least} to {most})"
+
+
+def change(treated: str, metric: str, span: Span, share: Relative | None, unit: str) -> str:
+    """As in: 'treatment' raises revenue by 5.1% (3.6% to 6.7%)."""
+    size = unsigned(share) if share and share.lower * share.upper > 0 else unsigned(span, unit)
+    return f"'{treated}' {'raises' if span.lower > 0 else 'lowers'} {metric} by {size}."
+
+
+def subject(options: Common) -> str:
+    """The metric, as a sentence names it."""
+    if not options.has_log:
+        return options.metric
+    spoken = {
+        UNVALUED["count"]: "the number of events",
+        UNVALUED["any"]: "the share of units with an event",
+    }
+    return spoken.get(options.outcome, options.outcome) + options.metric[len(options.outcome) :]
+
+
+def title(options: Common, comparison: Sides) -> str:
+    return f"'{comparison.treated}' against '{comparison.control}', on '{options.metric}'"
+
+
+def level(alpha: float) -> str:
+    return f"{100 * (1 - alpha):.10g}%"
+
+
+def p_text(p_value: float) -> str:
+    return "p < 0.0001" if p_value < 0.0001 else f"p = {p_value:.2g}"
+
+
+def points(result: Result) -> str:
+    """The unit of an effect on an outcome that is itself in percent."""
+    return " percentage points" if result.data.in_percent else ""
 
 
 def severity(warning: Notice) -> str:
@@ -49,125 +114,57 @@ def severity(warning: Notice) -> str:
     return "Grave warning" if warning.grave else "Warning"
 
 
-def p_text(p_value: float) -> str:
-    return "p < 0.0001" if p_value < 0.0001 else f"p = {p_value:.2g}"
+def joined(names: Iterable[str], word: str = "and") -> str:
+    """As in: 'a', 'b' and 'c'."""
+    return and_list([f"'{name}'" for name in names], word)
 
 
-def title(analysis: Analysis | Backtest | Monitor, comparison: Sides) -> str:
-    outcome = analysis.options.metric
-    return f"'{comparison.treated}' against '{comparison.control}', on '{outcome}'"
+def and_list(phrases: Sequence[str], word: str = "and") -> str:
+    return f" {word} ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
 
 
-def counts(analysis: Analysis, comparison: Comparison) -> str:
-    sides = (
-        f"{count.labeled:,} of {count.units:,} in '{getattr(comparison, side)}'"
-        for side, count in comparison.counts.items()
+def means_sentence(comparison: Sides, means: Means, show: Show) -> str:
+    treated, control = (show(mean).lstrip("+") for mean in (means.treated, means.control))
+    return (
+        f"The mean is {treated} in '{comparison.treated}' and {control} in '{comparison.control}'."
     )
-    late = analysis.data.left_out.get("after_review")
-    after = f" {late:,} units enrolled after the review and are left out." if late else ""
-    if events := analysis.data.events:
-        after += f" The outcome is built from {events.rows:,} events."
-    return f"Labeled: {', and '.join(sides)}.{after}"
 
 
-class Row(NamedTuple):
-    name: str
-    estimate: str
-    interval: str
-    rests_on: str
+def margin_size(margin: Margin) -> str:
+    return f"{100 * margin.loss:g}%" if margin.relative else f"{margin.loss:g}"
 
 
-def rows(comparison: Comparison) -> dict[str, Row]:
-    show, table = number_format(comparison), {}
-    for method, interval in comparison.estimates.items():
-        name, rests_on = LOOKS[method].name, LOOKS[method].rests_on
-        if method == comparison.primary:
-            name += " (primary)"
-        if interval.propensity == "estimated":
-            rests_on = "the labeling model"
-        if method in comparison.broken:
-            rests_on = f"broken here by {comparison.broken[method]}"
-        ends = f"{show(interval.lower)} to {show(interval.upper)}"
-        table[method] = Row(name, show(interval.estimate), ends, rests_on)
-    return table
+def margin_sentence(margin: Margin) -> str:
+    state = "ruled out" if margin.ruled_out else "not ruled out"
+    return f"A {margin.direction} of more than {margin_size(margin)} is {state}."
 
 
-def verdict(analysis: Analysis, comparison: Comparison) -> str:
-    interval, treated = comparison.headline, comparison.treated
-    if comparison.conclusion == "withheld":
-        return "The conclusion is withheld. Read the warnings first: each names what settles it."
-    sentence = "The data do not settle the sign of the effect."
-    if comparison.p_value < analysis.options.alpha <= comparison.p_value_holm:
-        sentence = "The sign of the effect is clear on its own, but not among several comparisons."
-    elif interval.lower > 0 or interval.upper < 0:
-        sentence = f"'{treated}' {'raises' if interval.lower > 0 else 'lowers'} the outcome."
-    if comparison.primary == "forecast":
-        sentence = f"Forecast: {sentence[0].lower()}{sentence[1:]}"
-    if comparison.borderline:
-        sentence += " This is borderline: other random folds could change it."
-    doubts = DOUBTS if comparison.conclusion else DOUBTS | ONCE_GRAVE
-    if any(warning.code in doubts for warning in comparison.warnings):
-        sentence += " Read the warnings first: the assumptions behind this are in doubt."
-    return sentence
-
-
-def effect(analysis: Analysis, comparison: Comparison) -> list[str]:
-    """The size of the effect, a sentence at a time."""
-    show, interval = number_format(comparison), comparison.headline
-    if comparison.primary == "forecast" and comparison.forecast_basis:
-        sentences = forecast_sentences(interval, comparison.forecast_basis, level(analysis))
-        return sentences + levels(comparison, comparison, show)
-    ends = f"{level(analysis)} interval {show(interval.lower)} to {show(interval.upper)}"
-    size = show(interval.estimate) + points(analysis)
-    sentences = [f"The effect is {size} ({ends}, {p_text(comparison.p_value)})."]
-    if (count := len(analysis.comparisons)) > 1:
-        sentences[0] += (
-            f" Holm-adjusted for {count} comparisons, {p_text(comparison.p_value_holm)}."
-        )
-    return sentences + levels(comparison, comparison, show)
-
-
-def forecast_sentences(forecast: Interval, found: Basis, level: str) -> list[str]:
-    """What a forecast says, and what it rests on."""
-    show = formatter(forecast.upper - forecast.lower)
-    return [
-        f"The forecast of the final effect is {show(forecast.estimate)} ({level} interval "
-        f"{show(forecast.lower)} to {show(forecast.upper)}).",
-        f"It rests on '{found.stage}' for {found.units:,} units, and on {found.experiments} past "
-        f"experiments, of which {found.covered:.0%} ended within their forecast's range. "
-        f"{ASSUMPTION}",
-    ]
-
-
-def points(result: Result) -> str:
-    return " percentage points" if result.data.in_percent else ""
-
-
-def levels(comparison: Sides, found: Comparison | Look, show: Callable[[float], str]) -> list[str]:
-    """The arms' means, the relative effect, and what became of the margin."""
+def context(
+    comparison: Sides,
+    span: Span,
+    means: Means | None,
+    share: Relative | None,
+    margin: Margin | None,
+) -> list[str]:
+    """The arms' means, and what became of the margin."""
     sentences = []
-    if means := found.means:
-        treated, control = (show(mean).lstrip("+") for mean in (means.treated, means.control))
-        both = f"The mean is {treated} in '{comparison.treated}' "
-        both += f"and {control} in '{comparison.control}'"
-        if share := found.relative:
-            change, lower, upper = percentages(share)
-            sentences.append(f"{both}: {change} ({lower} to {upper}).")
-        else:
-            sentences.append(f"{both}. The latter may be zero, so there is no relative effect.")
-    if (margin := found.margin) and margin.ruled_out is not None:
-        loss = f"{100 * margin.loss:g}%" if margin.relative else f"{margin.loss:g}"
-        state = "ruled out" if margin.ruled_out else "not ruled out"
-        sentences.append(f"A {margin.direction} of more than {loss} is {state}.")
+    if means:
+        sentences.append(means_sentence(comparison, means, format_for(span)))
+    if means and not share:
+        sentences.append("The control's mean may be zero, so there is no relative effect.")
+    if margin and margin.ruled_out is not None:
+        sentences.append(margin_sentence(margin))
     return sentences
 
 
-def percentages(share: Relative) -> list[str]:
-    show = formatter(1000 * (share.upper - share.lower))
-    return [f"{show(100 * value)}%" for value in (share.estimate, share.lower, share.upper)]
+def forecast_sentence(forecast: Interval, alpha: float) -> str:
+    size = format_for(forecast)(forecast.estimate)
+    return f"The forecast of the final effect is {size} ({level(alpha)} interval {ends(forecast)})."
 
 
-CLOSING = (
-    "The intervals hold for one review on a date fixed beforehand, not for repeated looks, which "
-    "monitor allows. Decide on the primary row; the others are sensitivity analyses."
-)
+def basis_sentence(basis: Basis) -> str:
+    return (
+        f"It rests on '{basis.stage}' for {basis.units:,} units, and on {basis.experiments} past "
+        f"experiments, of which {basis.covered:.0%} ended within their forecast's range. "
+        f"{LIKE_THE_PAST}"
+    )

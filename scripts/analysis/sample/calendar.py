@@ -1,19 +1,78 @@
 """The dates of the planned looks, and the first at which enough will have matured."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.errors import InputError
+from ...common.errors import InputError, TooEarly
 from ...lib.estimate import Array
 from ...lib.looks import MOST_LOOKS
 from ...reading import is_day_number, parse_date, when
-from ..options import MonitorOptions, seconds
-from .columns import Columns, check_calendar, typed_date
+from ..options import MonitorOptions, Timed, seconds
+from .columns import Columns, check_calendar, review_of, typed_date
 from .periods import DAY, far_off
 from .units import window_of
 
 FEWEST_LABELS = 20  # In each arm. A look's interval reaches far into the tails.
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The planned looks, and the review that divides them into past and later ones."""
+
+    planned: list[np.datetime64]
+    review: np.datetime64
+
+    @classmethod
+    def of(cls, columns: Columns, options: MonitorOptions) -> "Schedule":
+        review = review_of(options)
+        assert review is not None
+        return cls(planned_looks(columns, options), review)
+
+    @property
+    def past(self) -> list[np.datetime64]:
+        return [date for date in self.planned if date <= self.review]
+
+    @property
+    def later(self) -> list[np.datetime64]:
+        return [date for date in self.planned if date > self.review]
+
+
+def next_look(columns: Columns, options: MonitorOptions) -> np.datetime64 | None:
+    """None once the plan has ended. If it ends before any outcome matures, its end."""
+    try:
+        return min(Schedule.of(columns, options).later, default=None)
+    except TooEarly:
+        end = max(
+            typed_date(text, options) for text in str(options.end or options.looks).split(",")
+        )
+        return end if end > typed_date(str(options.review), options) else None
+
+
+def require_ages(columns: Columns) -> None:
+    undated = [name for name in columns.signals if name not in columns.known_after]
+    if undated:
+        raise InputError(
+            f"A look uses only what was known on its date. Say how long '{undated[0]}' takes, as "
+            f"in --known-after {undated[0]}=2d, or =0d if it is known at once."
+        )
+
+
+def maturing_dates(
+    columns: Columns, options: Timed, treated: list[int]
+) -> tuple[np.datetime64, np.datetime64]:
+    """When both arms will have enough matured units for a result, and when all will have."""
+    enrolled, arms = np.asarray(columns.enrolled), columns.arms
+    firsts, lasts = [], []
+    for side in ([arms.control], treated):
+        dates = enrolled[np.isin(arms.codes, side) & ~np.isnat(enrolled)]
+        if not len(dates):
+            raise InputError(f"Column '{options.enrolled}' holds no date for an arm. Fill it in.")
+        enough = min(FEWEST_LABELS, len(dates)) - 1
+        firsts.append(np.partition(dates, enough)[enough])
+        lasts.append(dates.max())
+    return max(firsts) + window_of(options), max(lasts) + window_of(options)
 
 
 def step_of(looks: str) -> int | None:
@@ -63,7 +122,7 @@ def planned_looks(columns: Columns, options: MonitorOptions) -> list[np.datetime
                 f"The look on {when(looks[-1], options.zone)} lies after --end. Correct either."
             )
     if looks[-1] < first:
-        raise InputError(
+        raise TooEarly(
             f"The plan ends on {when(looks[-1], options.zone)}, but no outcome matures before "
             f"{when(first, options.zone)}. Give a later last look, or check --window."
         )

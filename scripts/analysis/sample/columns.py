@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ IN_A_LOG = ("outcome", "per")
 TO_COME = ("outcome", "per", "surrogates")  # A forecast does without those that are not there yet.
 # These may be the same column as each other: a stratum is a fair covariate, an id a cluster.
 SHARED_ROLES = {"covariates", "strata", "cluster", "unit"}
+_parsed_date = lru_cache(256)(parse_date)  # Every look and check asks for the same few.
 
 
 class Category(NamedTuple):
@@ -206,7 +208,7 @@ def review_of(options: Common) -> np.datetime64 | None:
 
 
 def typed_date(text: str, options: Timed) -> np.datetime64:
-    return parse_date(text.strip(), options.date_order, options.zone)
+    return _parsed_date(text.strip(), options.date_order, options.zone)
 
 
 def check_calendar(date: np.datetime64, enrolled: Array, name: str) -> None:

@@ -1,5 +1,6 @@
 """How one comparison was randomised: its strata, the phases of any ramp, and its clusters."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -32,12 +33,38 @@ class Design:
     whole_clusters: bool
     ratio: tuple[Stages, Column] | None = None  # The numerator's stages, and the denominator.
 
-    def matured(self) -> Stages:
-        """The units that have the outcome, in their strata and clusters, and nothing else."""
+    def matured(self, with_covariates: bool = False) -> Stages:
+        """The units that have the outcome, in their strata and clusters, without any signal."""
+
+        def narrowed(stages: Stages) -> Stages:
+            covariates = stages.columns[: stages.widths[0]] if with_covariates else []
+            columns = [*covariates, stages.columns[-1]]
+            return replace(stages.matured, columns=columns, widths=[len(covariates), len(columns)])
+
+        return self._changed(narrowed)
+
+    def within(self, rows: Array) -> Stages:
+        """The units that `rows` marks, in those strata in which they have both arms."""
+
+        def narrowed(stages: Stages) -> Stages:
+            inside = rows & (stages.side != OUTSIDE)
+            control, treated = (
+                np.unique(stages.stratum[inside & (stages.side == side)])
+                for side in (CONTROL, TREATED)
+            )
+            inside &= np.isin(stages.stratum, np.intersect1d(control, treated))
+            if not inside.any():
+                raise EstimationError("No stratum holds both arms.")
+            return replace(stages, side=np.where(inside, stages.side, np.int8(OUTSIDE)))
+
+        return self._changed(narrowed)
+
+    def _changed(self, change: Callable[[Stages], Stages]) -> Stages:
+        """A ratio is linearised again, about the ratio of what remains."""
         if self.ratio is None:
-            return self.stages.matured
+            return change(self.stages)
         numerator, denominator = self.ratio
-        return as_ratio(numerator.matured, denominator)
+        return as_ratio(change(numerator), denominator)
 
     @classmethod
     def of(cls, pair: Pair) -> "Design":
@@ -125,7 +152,7 @@ def _clusters(pair: Pair) -> Array | None:
     for side, inside in (("treated", pair.treated), ("control", ~pair.treated)):
         if not np.ptp(cluster[pair.rows[inside & pair.labeled]]):
             raise TooEarly(
-                f"All labeled units of arm '{pair.names[side]}' are in one cluster, so its "
+                f"All matured units of arm '{pair.names[side]}' are in one cluster, so its "
                 "uncertainty cannot be estimated. Check --cluster, or wait for more outcomes."
             )
     return cluster

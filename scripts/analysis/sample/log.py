@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common.errors import InputError, listing
+from ...common.progress import SILENT, Progress
 from ...lib.estimate import Array
 from ...reading import Dialect, name_of
 from ...reading.logs.events import Events
@@ -84,7 +85,11 @@ class Log:
 
 
 def read_logs(
-    metrics: Sequence[Timed], dialect: Dialect, units: Units, review: np.datetime64 | None
+    metrics: Sequence[Timed],
+    dialect: Dialect,
+    units: Units,
+    review: np.datetime64 | None,
+    progress: Progress = SILENT,
 ) -> list[Log]:
     """Each metric's totals, all from the same passes over the log.
 
@@ -104,6 +109,7 @@ def read_logs(
             review=until,
             codes=_codes(shared),
             once_per_id=shared.event_id is not None,
+            progress=progress,
         )
         by_measure = {own.measure: own for own in found}
         for metric in metrics:

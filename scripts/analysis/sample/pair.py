@@ -28,8 +28,8 @@ def boosted(experiment: Experiment) -> Experiment:
     training = experiment.labeled_size - experiment.counts[LABELED].sum(axis=0).max()
     if training < 2 * SMALLEST_LEAF:
         raise EstimationError(
-            f"One fold leaves {training} labeled units, and trees need {2 * SMALLEST_LEAF}. Label "
-            "more units, or use --learner ols."
+            f"One fold leaves {training} matured units, and trees need {2 * SMALLEST_LEAF}. Wait "
+            "for more, or use --learner ols."
         )
     return with_trees(experiment, SMALLEST_LEAF)
 
@@ -53,7 +53,7 @@ class Pair:
             self.counts[side] = Count(units=int(inside.sum()), labeled=labels)
             if labels < FEWEST_ARM_LABELS:
                 raise TooEarly(
-                    f"Too few labels: arm '{self.names[side]}' has {labels} units with a matured "
+                    f"Too few outcomes: arm '{self.names[side]}' has {labels} units with a matured "
                     f"outcome, and needs at least {FEWEST_ARM_LABELS}. Wait for more, or if the "
                     "arm is a slip, correct its rows."
                 )
@@ -129,9 +129,14 @@ class Pair:
             yield 0, self.experiment(chunk if labeled is None else labeled[chunk])
 
 
+def pair_of(sample: Sample, name: str, options: Common) -> Pair:
+    """The comparison of the control with the arm, or the pooled arms, of this name."""
+    pair = Pair(sample, name, sample.arms.comparisons(options.pool)[name], options.seed)
+    for column in options.role_columns("fold"):
+        pair.use_folds(column)
+    return pair
+
+
 def pairs(sample: Sample, options: Common) -> Iterator[Pair]:
-    for name, arms in sample.arms.comparisons(options.pool).items():
-        pair = Pair(sample, name, arms, options.seed)
-        if column := getattr(options, "fold", None):
-            pair.use_folds(column)
-        yield pair
+    for name in sample.arms.comparisons(options.pool):
+        yield pair_of(sample, name, options)

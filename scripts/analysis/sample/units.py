@@ -223,7 +223,7 @@ def overdue(count: int) -> Iterator[Notice]:
         yield notice(
             "missing_outcomes",
             f"{count:,} units have no outcome although their window has closed. They count as "
-            "unlabeled. If empty means zero there, give --empty zero.",
+            "not matured. If empty means zero there, give --empty zero.",
         )
 
 

@@ -7,6 +7,7 @@ import narwhals as nw
 import numpy as np
 import pyarrow as pa
 
+from ...common.progress import Progress
 from ...lib.estimate import Array
 from .events import Frame
 from .joined import Roster, kept_by_any
@@ -45,7 +46,7 @@ class Sums:
 
 
 def summed(
-    events: Frame, measures: Sequence[Measure], roster: Roster, in_process: bool
+    events: Frame, measures: Sequence[Measure], roster: Roster, in_process: bool, progress: Progress
 ) -> tuple[list[Sums], Array]:
     """From joined events: each measure's sums, and a mark on the units with any kept event."""
     step = gcd(*(age for measure in measures for age in measure.ages))
@@ -53,6 +54,7 @@ def summed(
     active = np.zeros(len(roster), bool)
     has_repeats = not roster.once.all()
     for batch in _batches(events, measures, step, in_process):
+        progress.advance(batch["rows"].sum())
         active[batch["unit"]] = True
         if has_repeats:
             batch["rows"] = batch["rows"] * roster.once[batch["unit"]]

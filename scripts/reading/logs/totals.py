@@ -11,6 +11,7 @@ import narwhals as nw
 import numpy as np
 import pyarrow as pa
 
+from ...common.progress import SILENT, Progress
 from ...lib.estimate import Array
 from .events import Events
 from .excerpts import Excerpt, excerpts
@@ -104,6 +105,7 @@ def totals(
     review: int | None = None,
     codes: Sequence[float] = (),
     once_per_id: bool = False,
+    progress: Progress = SILENT,
 ) -> list[Totals]:
     """Each measure's totals. A window includes its start and not its end.
 
@@ -114,6 +116,7 @@ def totals(
     if once_per_id:
         events = without_copies(events, measures)
     seen = overviews(events, measures, review)
+    progress.advance(0.25)
 
     by_day = seen[0].whole.by_day
     if review is not None:
@@ -127,7 +130,9 @@ def totals(
     rows_an_id = eligible.sum() / roster.once.sum()
     sizes = [int(overview.days.events.sum() * rows_an_id) for overview in seen]
     samples = excerpts(log, events, roster, eligible, measures, sizes)
-    sums, active = summed(joined(log, events, roster), measures, roster, in_process=log.ours)
+    progress.advance(0.2)
+    by_row = progress.part(0.55 / max(seen[0].whole.rows, 1))
+    sums, active = summed(joined(log, events, roster), measures, roster, log.ours, by_row)
     found = []
     for own, overview, excerpt in zip(sums, seen, samples, strict=True):
         before, running = own.accumulate()

@@ -1,0 +1,187 @@
+"""A launch's file or mapping, as each metric's role and options."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from difflib import get_close_matches
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+import yaml
+
+from ..common.errors import InputError
+from .options import OF_A_LOG, MonitorOptions, Options, as_keywords, checked, names_in
+
+Role = Literal["goal", "guardrail", "watch"]
+OPTIONS = {*Options.model_fields, *MonitorOptions.model_fields}
+PATHS = ("file", "events", "past", "history")
+# One decision needs the same arms, level and dates for all of its metrics.
+FOR_ALL = ("treatment", "control", "arms", "pool", "alpha", "review", "looks", "end", "zone")
+MOST_METRICS = 50
+LARGEST_FILE = 2**20
+
+
+@dataclass(frozen=True)
+class MetricPlan:
+    name: str
+    role: Role
+    options: Options | MonitorOptions
+
+    @property
+    def key(self) -> str:
+        return f"metrics.{self.name}"
+
+
+@dataclass(frozen=True)
+class LaunchPlan:
+    """`file` is the table of units: a path, or a frame."""
+
+    file: Any
+    metrics: list[MetricPlan]
+    segments: list[str]
+
+    @property
+    def shared(self) -> Options | MonitorOptions:
+        """Any metric's options, for those that all have in common."""
+        return self.metrics[0].options
+
+
+def launch_plan(source: Any, overrides: Mapping[str, Any]) -> LaunchPlan:
+    """From a YAML file's path, or a mapping. An override replaces its key wherever that stands."""
+    top = dict(values_of(source)) | dict(overrides)
+    _require_known(top, {*OPTIONS, "file", "metrics", "segments", "format"}, "")
+    if top.pop("format", 1) != 1:
+        raise InputError("format: this release reads format 1. Upgrade surrogate-metrics.")
+    if top.get("file") is None:
+        raise InputError("file: name the table of units, as in `file: users.csv`.")
+    entries = top.get("metrics")
+    if not isinstance(entries, Mapping) or not 0 < len(entries) <= MOST_METRICS:
+        raise InputError(
+            f"metrics: give 1 to {MOST_METRICS} metrics by name, as in "
+            "`metrics: {revenue: {role: goal}}`."
+        )
+    inherited = {key: value for key, value in top.items() if key in OPTIONS}
+    metrics = [_metric(str(name), entries[name], inherited, overrides) for name in entries]
+    _require_one_decision(metrics)
+    segments = names_in(top.get("segments"))
+    if not isinstance(segments, list):
+        raise InputError("segments: give a list of columns, as in `segments: [device]`.")
+    return LaunchPlan(top["file"], metrics, list(dict.fromkeys(segments)))
+
+
+def values_of(source: Any) -> Mapping[str, Any]:
+    """A file's paths are relative to the file."""
+    if isinstance(source, Mapping):
+        return source
+    if not isinstance(source, str | PathLike):
+        raise InputError("Give a launch as the path of its YAML file, or as a mapping.")
+    path = Path(source)
+    values = _loaded(path)
+    if not isinstance(values, dict):
+        raise InputError(f"{path} is no launch file. It needs the keys `file` and `metrics`.")
+    entries = values["metrics"].values() if isinstance(values.get("metrics"), dict) else []
+    # An alias can put one mapping in two places, and its paths must be resolved once.
+    for entry in {id(one): one for one in [values, *entries] if isinstance(one, dict)}.values():
+        for key in PATHS:
+            if isinstance(entry.get(key), str):
+                home = entry[key].startswith("~/")
+                entry[key] = Path(entry[key]).expanduser() if home else path.parent / entry[key]
+    return values
+
+
+@contextmanager
+def under(key: str) -> Iterator[None]:
+    """An error inside names the launch's key, and its options as the file spells them."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}: {as_keywords(str(error))}") from None
+
+
+class _Loader(yaml.SafeLoader):
+    """Every value stays as it was typed, so that `no` is an arm and `50:50` is a split."""
+
+    yaml_implicit_resolvers = {
+        first: [(tag, form) for tag, form in resolvers if tag.endswith((":null", ":merge"))]
+        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        keys = [key.value for key, _ in node.value]
+        for key, _ in node.value:
+            if keys.count(key.value) > 1:
+                raise InputError(
+                    f"{key.value}: this key is given twice, first in line "
+                    f"{key.start_mark.line + 1}. Keep one."
+                )
+        return super().construct_mapping(node, deep)
+
+
+def _loaded(path: Path) -> Any:
+    try:
+        if path.stat().st_size > LARGEST_FILE:
+            return None
+        values = yaml.load(path.read_bytes(), _Loader)
+    except OSError as error:
+        raise InputError(f"Cannot read {path} ({error.strerror}). Check its path.") from None
+    except (yaml.YAMLError, RecursionError) as error:
+        problem = " ".join(str(error).replace('in "<byte string>", ', "at ").split())
+        raise InputError(f"{path} is not valid YAML in UTF-8: {problem}") from None
+    if isinstance(values, dict) and values.get("format") == "1":
+        del values["format"]
+    return values
+
+
+def _metric(
+    name: str, entry: Any, inherited: dict[str, Any], overrides: Mapping[str, Any]
+) -> MetricPlan:
+    key = f"metrics.{name}"
+    if not isinstance(entry, Mapping):
+        raise InputError(f"{key}: give its role and options, as in `{name}: {{role: goal}}`.")
+    _require_known(entry, {*OPTIONS, "role"}, f"{key}.")
+    own = {option: entry[option] for option in entry if option not in ("role", *overrides)}
+    role: Any = entry.get("role")
+    if role not in get_args(Role):
+        guess = f" Did you mean {_nearest(role, get_args(Role))}?" if role else ""
+        raise InputError(f"{key}.role: give goal, guardrail or watch.{guess}")
+    if "events" in own and own["events"] is None:  # This metric is a column of the table.
+        inherited = {option: inherited[option] for option in inherited if option not in OF_A_LOG}
+    values = {option: value for option, value in (inherited | own).items() if value is not None}
+    if "outcome" not in values and values.get("aggregate") in (None, "sum"):
+        values["outcome"] = name
+    if "end" in values and "looks" not in values:
+        raise InputError("end: it is the date of the last look, and needs `looks`.")
+    with under(key):
+        options = checked(MonitorOptions, values) if "looks" in values else checked(Options, values)
+    if role == "guardrail" and not options.margin:
+        raise InputError(
+            f"{key}.margin: a guardrail needs the largest change for the worse that you would "
+            "accept, as in `margin: 2%`."
+        )
+    return MetricPlan(name, role, options)
+
+
+def _require_one_decision(metrics: list[MetricPlan]) -> None:
+    if not any(metric.role == "goal" for metric in metrics):
+        raise InputError("metrics: a launch needs a goal. Give one metric `role: goal`.")
+    first = metrics[0]
+    for metric in metrics:
+        for option in FOR_ALL:
+            if vars(metric.options).get(option) != vars(first.options).get(option):
+                raise InputError(
+                    f"{metric.key}.{option}: it differs from that of {first.name}, and one "
+                    "decision needs the same for all. Give it once, at the top."
+                )
+
+
+def _require_known(values: Mapping[Any, Any], known: set[str], prefix: str) -> None:
+    for key in values:
+        if key in ("file", "segments", "metrics") and key not in known:
+            raise InputError(f"{prefix}{key}: it belongs at the top of the launch.")
+        if key not in known:
+            raise InputError(f"{prefix}{key}: no such key. Did you mean {_nearest(key, known)}?")
+
+
+def _nearest(given: object, known: Iterable[str]) -> str:
+    return get_close_matches(str(given), sorted(known), n=1, cutoff=0)[0]

@@ -1,0 +1,227 @@
+"""A launch in sentences and rows."""
+
+from ...common.methods import LOOKS
+from ..options import as_keywords
+from ..results import Decision, Interval, Launch, Level, Metric, Notice, Segment, Status, Verdict
+from . import words
+from .plots import instant
+from .scorecard import Score
+from .words import Answer, Tone
+
+DECISIONS: dict[Decision, tuple[Tone, str]] = {
+    "ship": ("good", "Ship {}."),
+    "do_not_ship": ("bad", "Do not ship {}."),
+    "wait": ("open", "Wait before you decide on {}."),
+    "inconclusive": ("open", "The test of {} is inconclusive."),
+    "withheld": ("withheld", "Fix the data before you decide on {}."),
+}
+STATES: dict[Status, tuple[Tone, str]] = {
+    "better": ("good", "Better"),
+    "within_margin": ("good", "Within its margin"),
+    "worse": ("bad", "Worse"),
+    "open": ("open", "Not clear"),
+    "withheld": ("withheld", "Withheld"),
+}
+# Each check in words, the options of which it needs one, and the warnings that mean it failed.
+CHECKS = [
+    ("the split is as planned", {"split"}, {"sample_ratio_mismatch"}),
+    ("each unit counts once", {"unit"}, {"repeated_units", "units_in_several_arms"}),
+    ("the arms started alike", {"covariates", "categorical"}, {"covariate_imbalance"}),
+    (
+        "no events seem lost",
+        {"events"},
+        {
+            "log_gap",
+            "log_ends_early",
+            "log_starts_late",
+            "arm_lacks_events",
+            "cut_export",
+            "lost_ids",
+        },
+    ),
+    ("none seem doubled", {"events"}, {"retried_events", "repeated_events"}),
+    ("no value stands out", {"treatment"}, {"suspect_code", "dominant_unit"}),
+]
+
+
+def reason(decision: Decision, metrics: dict[str, Metric], plan_has_ended: bool) -> str:
+    """The reason for a decision, in one sentence."""
+
+    def named(status: Status, *roles: str) -> list[str]:
+        return [name for name, one in metrics.items() if one.status == status and one.role in roles]
+
+    if decision == "withheld":
+        affected = named("withheld", "goal", "guardrail")
+        return f"The data have a problem that affects {words.joined(affected)}."
+    if decision == "do_not_ship":
+        return f"It makes {words.joined(named('worse', 'goal', 'guardrail'))} worse."
+    wins = named("better", "goal")
+    if decision == "ship":
+        held = named("within_margin", "guardrail")
+        stay = "stays within its margin" if len(held) == 1 else "stay within their margins"
+        kept = f", and {words.joined(held)} {stay}" if held else ""
+        return f"It improves {words.joined(wins)}{kept}."
+    goals = [] if wins else named("open", "goal")
+    guardrails = named("open", "guardrail")
+    yet = " yet" if decision == "wait" else ""
+    lacking = [f"no gain in {words.joined(goals, 'or')} is shown{yet}"] if goals else []
+    if guardrails:
+        lacking.append(f"harm to {words.joined(guardrails)} is not ruled out{yet}")
+    gaps = " and ".join(lacking)
+    gaps = f"It improves {words.joined(wins)}, but {gaps}" if wins else gaps[0].upper() + gaps[1:]
+    if decision == "inconclusive":
+        return (
+            f"{gaps}, and {'the plan has ended' if plan_has_ended else 'every unit has matured'}."
+        )
+    dates = [metrics[name].next_result or "" for name in [*goals, *guardrails]]
+    soonest = min(filter(None, dates), key=instant, default=None)
+    return f"{gaps}; it may settle {f'on {soonest}' if soonest else 'as more outcomes mature'}."
+
+
+def answer(verdict: Verdict) -> Answer:
+    tone, action = DECISIONS[verdict.decision]
+    details = [verdict.reason]
+    deciding = [metric for metric in verdict.metrics.values() if metric.role != "watch"]
+    if any(warning.code in words.DOUBTS for metric in deciding for warning in metric.warnings):
+        details.append(words.IN_DOUBT)
+    return Answer(tone, action.format(words.joined([verdict.treated])), details)
+
+
+def summary(launch: Launch) -> Answer:
+    """The decisions on several arms, with any to ship first."""
+    answers = []
+    for decision, (tone, action) in DECISIONS.items():
+        arms = [one.treated for one in launch.comparisons if one.decision == decision]
+        if arms:
+            listed = words.joined(arms, "or" if "ship" in decision else "and")
+            answers.append(Answer(tone, action.format(listed)))
+    return answers[0]._replace(details=[one.headline for one in answers[1:]])
+
+
+def scores(verdict: Verdict) -> list[Score]:
+    return [_score(name, metric) for name, metric in verdict.metrics.items()]
+
+
+def checks(launch: Launch, verdict: Verdict) -> str:
+    """The checks that ran and passed, and the split."""
+    read = {name: metric for name, metric in verdict.metrics.items() if metric.counts}
+    if not read:
+        return ""
+    given = {option for name in read for option in launch.options.metrics[name]}
+    failed = {warning.code for metric in verdict.metrics.values() for warning in metric.warnings}
+    passed = [text for text, needs, codes in CHECKS if needs & given and not codes & failed]
+    counts = next(iter(read.values())).counts
+    treated, control = counts["treated"].units, counts["control"].units
+    split = f"The split is {treated:,} to {control:,}"
+    split += "." if "split" in given else "; give `split` to have it checked."
+    return f"Checks passed: {words.and_list(passed)}. {split}" if passed else split
+
+
+def warnings(verdict: Verdict) -> list[Notice]:
+    """Each warning once, with the metrics that it concerns unless that is all of them."""
+    concerned: dict[Notice, list[str]] = {}
+    for name, metric in verdict.metrics.items():
+        for warning in metric.warnings:
+            concerned.setdefault(warning, []).append(name)
+    found = []
+    for warning, names in concerned.items():
+        about = f"For {words.joined(names)}: " if len(names) < len(verdict.metrics) else ""
+        found.append(warning.model_copy(update={"message": about + as_keywords(warning.message)}))
+    return found
+
+
+def details(launch: Launch, verdict: Verdict, name: str) -> list[str]:
+    """What lies behind one row of the scorecard."""
+    metric, alpha = verdict.metrics[name], launch.options.alpha
+    if metric.forecast and metric.forecast_basis:
+        return [
+            words.forecast_sentence(metric.forecast, alpha),
+            words.basis_sentence(metric.forecast_basis),
+            "A forecast never ships anything.",
+        ]
+    span = _span(metric)
+    if span is None:
+        due = f" A first result may come on {metric.next_result}." if metric.next_result else ""
+        return [f"Too few outcomes have matured.{due}"]
+    size = words.format_for(span)(span.estimate)
+    sentences = [f"The effect is {size} ({words.level(alpha)} interval {words.ends(span)})."]
+    sentences += words.context(verdict, span, metric.means, metric.relative, metric.margin)
+    matured = sum(count.labeled for count in metric.counts.values())
+    units = sum(count.units for count in metric.counts.values())
+    sentences.append(f"The outcome has matured for {matured:,} of {units:,} units.")
+    if metric.shown_on:
+        sentences.append(f"The look on {metric.shown_on} was the first to show its state.")
+    if matured < units and metric.method in LOOKS:
+        sentences.append(f"The estimate assumes that {LOOKS[metric.method].assumes}.")
+    return sentences
+
+
+def segments_sentence(verdict: Verdict) -> str:
+    differing = [f"on '{one.metric}' by '{one.column}'" for one in verdict.segments if one.differs]
+    if differing:
+        return f"The effect differs {words.and_list(differing)}. Segments never decide a launch."
+    tested = dict.fromkeys(one.column for one in verdict.segments if one.p_value is not None)
+    if tested:
+        return f"No effect is shown to differ by {words.joined(tested, 'or')}."
+    return "No segment could be tested." if verdict.segments else ""
+
+
+def segment_title(segment: Segment) -> str:
+    if segment.p_value_holm is None:
+        return f"'{segment.metric}' by '{segment.column}'. {segment.note}"
+    found = "differs" if segment.differs else "is not shown to differ"
+    chance = words.p_text(segment.p_value_holm)
+    return f"The effect on '{segment.metric}' {found} by '{segment.column}' ({chance})."
+
+
+def segment_scores(segment: Segment) -> list[Score]:
+    """A level gets no verdict of its own: among many, some would look clear by chance."""
+    scores = []
+    for level in segment.levels:
+        span = _span(level)
+        state = "" if span else "Too few units"
+        scores.append(Score.of(level.level, f"{level.units:,} units", "open", state, span))
+    return scores
+
+
+def closing(launch: Launch) -> str:
+    monitored = any("looks" in options for options in launch.options.metrics.values())
+    when = (
+        "The decision holds across all the planned looks, so you may act on it at any of them."
+        if monitored
+        else "The decision holds for one review, on a date that was fixed beforehand. To look "
+        "more than once, give `looks` and `end`."
+    )
+    return (
+        f"Each {words.level(launch.options.alpha)} interval is that metric's own. The states "
+        f"allow for all the metrics and arms together, so they can be stricter. {when}"
+    )
+
+
+def _span(found: Metric | Level) -> Interval | None:
+    if found.estimate is None or found.lower is None or found.upper is None:
+        return None
+    return Interval(estimate=found.estimate, se=0, lower=found.lower, upper=found.upper)
+
+
+def _score(name: str, metric: Metric) -> Score:
+    tone, state = STATES[metric.status]
+    span = _span(metric)
+    if metric.status == "open":
+        state = _open_state(metric, span)
+    caption: str = "watched" if metric.role == "watch" else metric.role
+    if metric.role == "guardrail" and metric.margin:
+        caption += f", may {metric.margin.direction} {words.margin_size(metric.margin)}"
+    elif metric.better == "lower":
+        caption += ", lower is better"
+    return Score.of(
+        name, caption, tone, state, span or metric.forecast, metric.relative, metric.margin
+    )
+
+
+def _open_state(metric: Metric, span: Interval | None) -> str:
+    if span is None:
+        return "Only a forecast" if metric.forecast else "Too early"
+    if metric.role == "guardrail":
+        return "Harm not ruled out"
+    return "Could be chance" if span.lower > 0 or span.upper < 0 else "Not clear"

@@ -1,0 +1,90 @@
+"""What the commands find, as frozen models. The JSON is their serial form.
+
+A key that was never set is not written, so a stored file comes back as it was.
+"""
+
+from .analysis import (
+    AgeEffect,
+    Analysis,
+    Bin,
+    BlindSpot,
+    Breakdown,
+    Comparison,
+    Diagnostic,
+    Gain,
+    Period,
+)
+from .backtest import Backtest, Masked, Rejections, Scores
+from .common import (
+    Activity,
+    Basis,
+    Conclusion,
+    Count,
+    Events,
+    Interval,
+    Margin,
+    Means,
+    Notice,
+    Part,
+    Relative,
+    Result,
+    Sides,
+    Source,
+    notice,
+    reviewed,
+)
+from .launch import Decision, Launch, Level, Metric, Segment, Settings, Status, Verdict
+from .monitor import Look, Monitor, Monitored
+from .plan import Day, Plan, Stopping
+from .record import LeftOut, Record, Stage, Track, Trial
+
+__all__ = [
+    "Activity",
+    "AgeEffect",
+    "Analysis",
+    "Backtest",
+    "Basis",
+    "Bin",
+    "BlindSpot",
+    "Breakdown",
+    "Comparison",
+    "Conclusion",
+    "Count",
+    "Day",
+    "Decision",
+    "Diagnostic",
+    "Events",
+    "Gain",
+    "Interval",
+    "Launch",
+    "LeftOut",
+    "Level",
+    "Look",
+    "Margin",
+    "Masked",
+    "Means",
+    "Metric",
+    "Monitor",
+    "Monitored",
+    "Notice",
+    "Part",
+    "Period",
+    "Plan",
+    "Record",
+    "Rejections",
+    "Relative",
+    "Result",
+    "Scores",
+    "Segment",
+    "Settings",
+    "Sides",
+    "Source",
+    "Stage",
+    "Status",
+    "Stopping",
+    "Track",
+    "Trial",
+    "Verdict",
+    "notice",
+    "reviewed",
+]

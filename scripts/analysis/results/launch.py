@@ -1,0 +1,83 @@
+"""What `decide` finds."""
+
+from typing import Any, Literal
+
+from ..launch_file import Role
+from .common import Basis, Count, Interval, Margin, Means, Notice, Part, Relative, Result, Sides
+
+Status = Literal["better", "worse", "within_margin", "open", "withheld"]
+Decision = Literal["ship", "do_not_ship", "wait", "inconclusive", "withheld"]
+
+
+class Metric(Part):
+    """One metric in one comparison. Its numbers are those of `analyze`, or of `monitor`.
+
+    They are null while too little has matured. The `status` comes from the launch's stricter
+    levels. `next_result` is the next look, or else when more will have matured.
+    """
+
+    role: Role
+    status: Status
+    better: Literal["higher", "lower"]
+    method: str | None = None
+    estimate: float | None = None
+    se: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    relative: Relative | None = None
+    means: Means | None = None
+    margin: Margin | None = None
+    counts: dict[str, Count] = {}
+    finished: bool = False  # Every unit has matured.
+    shown_on: str | None = None  # The look that first showed the status.
+    next_result: str | None = None
+    forecast: Interval | None = None
+    forecast_basis: Basis | None = None
+    warnings: list[Notice] = []
+
+
+class Level(Part):
+    """The effect among the units with one value of a segment's column."""
+
+    level: str
+    units: int
+    estimate: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    relative: Relative | None = None
+
+
+class Segment(Part):
+    """One test of whether a metric's effect `differs` between levels. A `note` says why not."""
+
+    column: str
+    metric: str
+    differs: bool
+    p_value: float | None
+    p_value_holm: float | None
+    levels: list[Level]
+    note: str | None = None
+
+
+class Verdict(Sides):
+    """One treated arm against the control."""
+
+    decision: Decision
+    reason: str
+    metrics: dict[str, Metric]
+    segments: list[Segment]
+
+
+class Settings(Part):
+    """A launch's own options, and under `metrics` each metric's as its command took them."""
+
+    alpha: float
+    segments: list[str]
+    metrics: dict[str, dict[str, Any]]
+
+
+class Launch(Result):
+    options: Settings
+    review: str | None
+    next_look: str | None
+    comparisons: list[Verdict]
