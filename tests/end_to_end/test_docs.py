@@ -70,6 +70,13 @@ def test_the_guide_to_forecasts(tmp_path, monkeypatch):
     assert "<svg" in (tmp_path / "record.html").read_text()
 
 
+def test_the_guide_to_launches(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "surrogate_metrics", scripts)
+    follow("launch.md", tmp_path, ROOT)
+    assert (tmp_path / "results/experiments/checkout.html").exists()
+
+
 def test_the_worked_extensions(tmp_path):
     copy_checkout(tmp_path)
     follow("extending.md", tmp_path, tmp_path)
