@@ -3,7 +3,7 @@
 import glob
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from itertools import chain
 from os import PathLike
 from pathlib import Path
@@ -64,7 +64,10 @@ def _connect(folder: Path) -> duckdb.DuckDBPyConnection:
             "preserve_insertion_order": False,
         }
     )
-    return database.execute("SET enable_progress_bar = false; SET perfect_ht_threshold = 20")
+    # In a notebook without ipywidgets, DuckDB has no progress bar and refuses this setting.
+    with suppress(duckdb.InvalidInputException):
+        database.execute("SET enable_progress_bar = false")
+    return database.execute("SET perfect_ht_threshold = 20")
 
 
 def _backend(source: Any, database: Any) -> Backend | None:
