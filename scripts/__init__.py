@@ -1,18 +1,14 @@
-"""Surrogate metrics for A/B tests. The names in `__all__` are the public Python interface."""
+"""Decide an A/B test whose outcome has matured for only some users.
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+`plan` says when an experiment will be ready. `analyze` estimates its effect at one review, and
+`monitor` at many. `learn` lets them forecast from past experiments, and `decide` joins several
+metrics into one decision. The names in `__all__` are the public interface.
+"""
+
+from typing import TYPE_CHECKING
 
 from .common.errors import InputError
 from .common.version import __version__ as __version__
-
-if TYPE_CHECKING:
-    from .analysis.commands.analyze import Analysis, analyze
-    from .analysis.commands.backtest import Backtest, backtest
-    from .analysis.commands.decide import Launch, decide
-    from .analysis.commands.learn import Record, learn
-    from .analysis.commands.monitor import Monitor, monitor
-    from .analysis.commands.plan import Plan, plan
 
 __all__ = [
     "Analysis",
@@ -30,10 +26,18 @@ __all__ = [
     "plan",
 ]
 
+if TYPE_CHECKING:
+    from .analysis.api import analyze, backtest, decide, learn, monitor, plan
+    from .analysis.commands.shown import Analysis, Backtest, Launch, Monitor, Plan, Record
+else:
 
-def __getattr__(name: str) -> Any:
-    """Import on first use, so that `--help` and the pipeline's jobs do not wait for pandas."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = {"Analysis": "analyze", "Record": "learn", "Launch": "decide"}.get(name, name.lower())
-    return getattr(import_module(f".analysis.commands.{home}", __name__), name)
+    def __getattr__(name: str) -> object:
+        """Import on first use, so that `--help` and the pipeline's jobs do not wait for NumPy."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from .analysis import api
+
+        return getattr(api, name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -12,3 +12,8 @@ class TooEarly(InputError):
 def listing(names: list[str], most: int = 8) -> str:
     shown = ", ".join(f"'{name}'" for name in names[:most])
     return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
+
+
+def printable(text: str) -> str:
+    """A label from a file must not move the cursor or recolour the terminal."""
+    return "".join(one if one.isprintable() else ascii(one)[1:-1] for one in text)

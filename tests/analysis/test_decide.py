@@ -99,6 +99,14 @@ def test_a_metrics_numbers_are_those_of_its_own_command(example, looks, monkeypa
         assert metric.relative.lower == pytest.approx(shown.relative.lower)
 
 
+def test_a_mapping_may_hold_frames(example):
+    plan = yaml.safe_load(example.read_text())
+    frames = {key: pd.read_csv(example.with_name(plan[key])) for key in ("file", "events")}
+    assert decide(plan | frames).to_frame().lower.tolist() == pytest.approx(
+        decide(example).to_frame().lower.tolist()
+    )
+
+
 def test_it_waits_and_says_for_what(rng):
     table = units(rng)
     waiting = verdict(table)

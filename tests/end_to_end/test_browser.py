@@ -86,3 +86,16 @@ def test_a_page(browser, pages, kind, width, tmp_path):
         interval = page.get_by_role("columnheader", name="Interval").first.bounding_box()
         assert interval["x"] + interval["width"] <= width
     page.close()
+
+
+def test_a_fragment_leaves_a_notebooks_own_styles_alone(browser, pages):
+    own = "<div id=own><h1>a</h1><p class='quiet box'>b</p><table><tr><th>c<td>d</table></div>"
+    styles = """() => [document.body, ...document.querySelectorAll("#own *")].map(element => {
+        const style = getComputedStyle(element);
+        return [style.font, style.color, style.margin, style.padding, style.border, style.width];
+    })"""
+    page = browser.new_page()
+    page.set_content(f"<!doctype html>{own}")
+    before = page.evaluate(styles)
+    page.set_content(f"<!doctype html>{own}{pages['launch']._repr_html_()}")
+    assert page.evaluate(styles) == before and page.locator(".score").count()

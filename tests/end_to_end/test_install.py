@@ -49,6 +49,21 @@ def test_the_wheel_holds_the_whole_pipeline_and_runs_under_a_path_with_a_space(t
     tool("analyze", "example.csv", *roles, "--report", "page.html")
     assert all((work / name).exists() for name in (FIGURE, TABLE, "page.html"))
 
+    # A type checker sees the installed package's signatures.
+    calls = [
+        "import surrogate_metrics as sm",
+        'result = sm.analyze("a.csv", treatment="arm", outcome="y")',
+        "lower: float = result.comparisons[0].headline.lower",
+        'sm.analyze("a.csv", treatment="arm", outcome="y", surogates=["s"])',
+        'sm.analyze("a.csv", treatment="arm", outcome="y", window=14)',
+    ]
+    (work / "calls.py").write_text("\n".join(calls))
+    check = [sys.executable, "-m", "mypy", "--python-executable", home / "bin/python", "calls.py"]
+    found = subprocess.run(check, cwd=work, capture_output=True, text=True, check=False).stdout
+    errors = [line for line in found.splitlines() if ": error: " in line]
+    assert [line.split(":")[1] for line in errors] == ["4", "5"], found
+    assert 'did you mean "surrogates"' in errors[0]
+
 
 # Stands in for Python, so that nothing is installed: it notes each call, and can fail midway.
 FAKE_PYTHON = """#!/bin/sh

@@ -12,7 +12,7 @@ from snakemake.settings.types import DeploymentMethod
 # Not `basedir`, which is another workflow's if this one is its module.
 ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).resolve().parents[1]
 # A checkout runs its own scripts/. Installed, the Snakefile lies inside the package.
-PACKAGE = ROOT / "scripts" if (ROOT / "scripts" / "cli.py").exists() else ROOT.parent
+PACKAGE = ROOT / "scripts" if (ROOT / "scripts" / "replication").exists() else ROOT.parent
 if PACKAGE.parent == ROOT:
     sys.path.insert(0, str(ROOT))
 

@@ -28,6 +28,7 @@ def of_sample(sample: Sample, options: Timed) -> Iterator[Notice]:
     if options.unit and sample.columns.ids is not None:
         yield from assignment.repeated_units(sample, sample.columns.ids, options.unit)
     yield from values.suspect_codes(sample, options)
+    yield from values.cap_as_share(sample, options)
     yield from values.suspect_dates(sample)
     yield from values.stray_categories(sample, options.treatment)
     yield from maturity.looks_immature(sample, options)

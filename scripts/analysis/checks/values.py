@@ -10,6 +10,7 @@ from ...lib.estimate import Array, divide
 from ..options import Common
 from ..results import Notice, notice
 from ..sample.columns import Category
+from ..sample.outcome import percent_meant
 from ..sample.pair import Pair
 from ..sample.periods import far_off
 from ..sample.units import Sample
@@ -82,6 +83,16 @@ def _codes(column: Array) -> list[float]:
         if suspect:
             found.append(value)
     return found
+
+
+def cap_as_share(sample: Sample, options: Common) -> Iterator[Notice]:
+    """A cap such as 0.99 is a value, which makes sense only for an outcome that is a share."""
+    question = percent_meant(options)
+    if question and (sample.columns.outcome[sample.labeled] > 1).any():
+        message = (
+            f"--cap {options.cap} is a value, and every larger '{options.outcome}' becomes it."
+        )
+        yield notice("cap_is_a_value", f"{message} {question}")
 
 
 def suspect_dates(sample: Sample) -> Iterator[Notice]:

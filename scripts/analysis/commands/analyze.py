@@ -3,55 +3,37 @@
 from typing import Any
 
 from ...lib.estimate import holm_adjusted
-from .. import results
 from ..checks import calendar, every
 from ..estimates.comparison import compare
 from ..estimates.nuisance import history_weights
 from ..estimates.outlook import compare_with_record
-from ..options import Options, checked
-from ..rendering import page, terminal
+from ..options import Options
 from ..results import Comparison
 from ..sample.columns import read_columns, review_of
 from ..sample.pair import pairs
 from ..sample.record import record_for
 from ..sample.units import Sample
 from .origin import heading
+from .shown import Analysis
 
 
-class Analysis(results.Analysis):
-    """Printed, it is the terminal's table. `Analysis(json.load(file))` reopens a stored one."""
-
-    def __repr__(self) -> str:
-        return terminal.analysed(self)
-
-    def to_html(self) -> str:
-        """A page that needs no other file and no network."""
-        return page.page("analysis", self)
-
-
-def analyze(data: Any, /, **options: Any) -> Analysis:
-    """Estimate each arm's effect while outcomes have matured for only some units.
-
-    `data` is a data frame or a file's path, with a row per unit. `treatment`, `outcome` and
-    any `surrogates` name its columns. The other options are those that
-    `surrogate-metrics analyze --help` lists, with underscores. Bad input raises `InputError`.
-    """
-    columns, settings = read_columns(data, checked(Options, options))
-    proxy_weights = history_weights(settings) if settings.history else None
-    if settings.forecasts:
-        record = record_for(settings.past, columns, settings)
-        comparisons, left_out = compare_with_record(columns, settings, record, proxy_weights)
+def analyze(data: Any, options: Options) -> Analysis:
+    columns, options = read_columns(data, options)
+    proxy_weights = history_weights(options) if options.history else None
+    if options.forecasts:
+        record = record_for(options.past, columns, options)
+        comparisons, left_out = compare_with_record(columns, options, record, proxy_weights)
     else:
-        sample = Sample.at_review(columns, settings, review_of(settings))
-        shared = [*every.of_table(columns, settings), *every.of_sample(sample, settings)]
+        sample = Sample.at_review(columns, options, review_of(options))
+        shared = [*every.of_table(columns, options), *every.of_sample(sample, options)]
         comparisons = [
-            compare(pair, settings, shared, proxy_weights)[0] for pair in pairs(sample, settings)
+            compare(pair, options, shared, proxy_weights)[0] for pair in pairs(sample, options)
         ]
         left_out = sample.left_out
     return Analysis(
-        **heading(data, columns, left_out, settings),
-        comparisons=holm(comparisons, settings.alpha),
-        activity=calendar.activity(columns, settings),
+        **heading(data, columns, left_out, options),
+        comparisons=holm(comparisons, options.alpha),
+        activity=calendar.activity(columns, options),
     )
 
 

@@ -20,44 +20,38 @@ from ...lib.streams import generator
 from .. import results
 from ..checks import every, values
 from ..estimates.indexed import methods_for, no_variation
-from ..options import BacktestOptions, checked
-from ..rendering import terminal
+from ..options import BacktestOptions
 from ..results import Notice, notice
 from ..sample.columns import read_columns
 from ..sample.design import Design
 from ..sample.pair import Pair, pairs
 from ..sample.units import Sample
 from .origin import heading
+from .shown import Backtest
 
 METRICS = ("bias", "rel_bias", "rmse", "coverage", "width", "power", "wrong_sign", "re")
 BATCH_VALUES = 20_000_000
 
 
-class Backtest(results.Backtest):
-    def __repr__(self) -> str:
-        return terminal.backtested(self)
-
-
-def backtest(data: Any, /, **options: Any) -> Backtest:
-    """The options are those of `surrogate-metrics backtest --help`, with underscores."""
-    columns, settings = read_columns(data, checked(BacktestOptions, options))
-    sample = Sample.at_review(columns, settings, finished_only=True)
-    notices = [*sample.notices, *values.suspect_codes(sample, settings)]
-    notices += every.of_table(columns, settings)
+def backtest(data: Any, options: BacktestOptions) -> Backtest:
+    columns, options = read_columns(data, options)
+    sample = Sample.at_review(columns, options, finished_only=True)
+    notices = [*sample.notices, *values.suspect_codes(sample, options)]
+    notices += every.of_table(columns, options)
     if count := sample.left_out["without_outcome"]:
         message = f"{count:,} rows have no outcome and are left out, so the target is the others'."
         notices.append(notice("missing_outcomes", message))
     comparisons = []
-    for pair in pairs(sample, settings):
+    for pair in pairs(sample, options):
         if not any(map(np.ptp, pair.outcomes.values())):
-            raise no_variation(settings.outcome)
-        warnings = notices + list(topped_up(pair, settings.labeled))
+            raise no_variation(options.outcome)
+        warnings = notices + list(topped_up(pair, options.labeled))
         try:
-            comparisons.append(score(pair, settings, warnings))
+            comparisons.append(score(pair, options, warnings))
         except EstimationError as error:
             raise InputError(f"{error} Raise --labeled.") from None
     return Backtest(
-        **heading(data, sample.columns, sample.left_out, settings), comparisons=comparisons
+        **heading(data, sample.columns, sample.left_out, options), comparisons=comparisons
     )
 
 
@@ -71,11 +65,11 @@ def topped_up(pair: Pair, share: float) -> Iterator[Notice]:
             )
 
 
-def score(pair: Pair, settings: BacktestOptions, warnings: list[Notice]) -> results.Masked:
+def score(pair: Pair, options: BacktestOptions, warnings: list[Notice]) -> results.Masked:
     treated, control = (side.mean(dtype=float) for side in pair.outcomes.values())
     target = float(treated - control)
     stages = Design.of(pair).stages
-    splits = replicate(pair, stages, settings, target)
+    splits = replicate(pair, stages, options, target)
     whole = partial(Fit, pair.pieces("ols"), Settings(stages=[stages]))
     diagnostic, methods = splits.pop("diagnostic"), {}
     for method, columns in splits.items():
@@ -98,31 +92,31 @@ def score(pair: Pair, settings: BacktestOptions, warnings: list[Notice]) -> resu
 
 
 def replicate(
-    pair: Pair, stages: Stages, settings: BacktestOptions, target: float
+    pair: Pair, stages: Stages, options: BacktestOptions, target: float
 ) -> dict[str, Columns]:
     order = np.argsort(pair.treated, kind="stable")
     rows = np.ascontiguousarray(pair.values(order))
     data = Finished(lambda: [rows], np.bincount(pair.treated)[None], pair.layout)
     methods, parts = [*methods_for(pair), "diagnostic"], []
     batch = max(BATCH_VALUES // max(rows.size, 200 * pair.layout.width**2), 1)
-    for start in range(0, settings.replications, batch):
-        numbers = range(start, min(start + batch, settings.replications))
-        rngs = [generator(settings.seed, number) for number in numbers]
+    for start in range(0, options.replications, batch):
+        numbers = range(start, min(start + batch, options.replications))
+        rngs = [generator(options.seed, number) for number in numbers]
         pieces = Splits(
-            data, rngs, [split_counts(rng, data.sizes, settings.labeled) for rng in rngs]
+            data, rngs, [split_counts(rng, data.sizes, options.labeled) for rng in rngs]
         )
-        if settings.learner != "ols":
-            grown = [pair.learned(piece, settings.learner) for _, piece in pieces(False)]
-            fit = Fit.of(grown, Settings(settings.alpha))
+        if options.learner != "ols":
+            grown = [pair.learned(piece, options.learner) for _, piece in pieces(False)]
+            fit = Fit.of(grown, Settings(options.alpha))
         else:
-            fit = Fit(pieces, Settings(settings.alpha))
+            fit = Fit(pieces, Settings(options.alpha))
         estimates = {method: METHODS[method](fit) for method in methods}
         labeled = (pair.rows[order[pieces.labeled_rows[split, 0]]] for split in range(len(rngs)))
         estimates["staged"] = as_estimate(
-            [staged(masked(stages, kept)) for kept in labeled], settings.alpha
+            [staged(masked(stages, kept)) for kept in labeled], options.alpha
         )
         parts.append(
-            {method: columns_of(estimates[method], target, settings.alpha) for method in estimates}
+            {method: columns_of(estimates[method], target, options.alpha) for method in estimates}
         )
     return join(parts)
 

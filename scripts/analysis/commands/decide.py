@@ -1,5 +1,6 @@
 """`decide`: one decision for each treated arm, from all of a launch's goals and guardrails."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from ...common.progress import progress_bar
 from ...common.version import __version__
 from ...reading import when
-from .. import results
 from ..estimates.effect import margin_of
 from ..estimates.readings import Reading, readings
 from ..estimates.rule import Levels, decision_of, status_of
@@ -15,27 +15,17 @@ from ..estimates.segments import judged_together, segments_of
 from ..launch_file import LaunchPlan, launch_plan, under
 from ..options import MonitorOptions
 from ..rendering import launch as sentences
-from ..rendering import page, terminal
 from ..results import Metric, Segment, Settings, Source, Verdict
 from ..sample.calendar import next_look
 from ..sample.columns import review_of
 from ..sample.launch import MetricData, read_launch
 from .origin import checksum_of
+from .shown import Launch
 
 READING_SHARE = 0.6  # About so much of the time goes into reading a long log.
 
 
-class Launch(results.Launch):
-    """Printed, it is the terminal's text. `Launch(json.load(file))` reopens a stored one."""
-
-    def __repr__(self) -> str:
-        return terminal.decided(self)
-
-    def to_html(self) -> str:
-        return page.page("launch", self)
-
-
-def decide(launch: Any, /, **overrides: Any) -> Launch:
+def decide(launch: Any, overrides: Mapping[str, Any]) -> Launch:
     """Say whether to ship, from a launch's YAML file or a mapping with the same keys."""
     plan = launch_plan(launch, overrides)
     with progress_bar("Deciding") as progress:
@@ -127,9 +117,8 @@ def _segments(
 
 
 def _settings(plan: LaunchPlan, data: list[MetricData]) -> Settings:
-    metrics = {
-        metric.plan.name: {"role": metric.plan.role}
-        | metric.plan.options.model_dump(mode="json", exclude_defaults=True)
-        for metric in data
-    }
+    metrics = {}
+    for metric in data:
+        given = metric.plan.options.model_dump(mode="json", exclude_unset=True)
+        metrics[metric.plan.name] = {"role": metric.plan.role} | given
     return Settings(alpha=plan.shared.alpha, segments=plan.segments, metrics=metrics)

@@ -3,20 +3,24 @@
 from typing import Any
 
 from ...common.files import write_text
-from .analyze import Analysis, analyze
-from .decide import Launch, decide
-from .monitor import Monitor, monitor
+from ..options import MonitorOptions, Options, checked
+from .analyze import analyze
+from .decide import decide
+from .monitor import monitor
+from .shown import Analysis, Launch, Monitor
 
 
 def main(job: Any) -> None:
-    options = dict(job.spec)
-    result: Analysis | Launch | Monitor
-    if "metrics" in options:
-        result = decide(options)
-    elif "looks" in options:
-        result = monitor(options.pop("file"), **options)
-    else:
-        result = analyze(options.pop("file"), **options)
+    result = _result(dict(job.spec))
     renderings = {".json": result.to_json(), ".html": result.to_html(), ".txt": str(result)}
     for path in job.outputs:
         write_text(path, renderings[path.suffix] + "\n")
+
+
+def _result(entry: dict[str, Any]) -> Analysis | Launch | Monitor:
+    if "metrics" in entry:
+        return decide(entry, {})
+    file = entry.pop("file")
+    if "looks" in entry:
+        return monitor(file, checked(MonitorOptions, entry))
+    return analyze(file, checked(Options, entry))

@@ -7,39 +7,27 @@ import numpy as np
 from ...common.errors import InputError
 from ...common.version import __version__
 from ...lib.forecast import FEWEST_EXPERIMENTS
-from .. import results
 from ..estimates.finished import Finished, Unusable, finished
 from ..estimates.track import stage_of
-from ..options import SECONDS, LearnOptions, checked, seconds
-from ..rendering import page, terminal
+from ..options import SECONDS, LearnOptions
 from ..results import LeftOut, Source, Stage
 from ..sample.columns import Columns
 from ..sample.log import duration
 from ..sample.outcome import Limits
 from ..sample.portfolio import Portfolio, read_portfolio
 from .origin import checksum_of
+from .shown import Record
 
 NAMED_IN_AN_ERROR = 3
 
 
-class Record(results.Record):
-    """Printed, it is the terminal's text. `Record(json.load(file))` reopens a stored one."""
-
-    def __repr__(self) -> str:
-        return terminal.learned(self)
-
-    def to_html(self) -> str:
-        return page.page("record", self)
-
-
-def learn(data: Any, /, **options: Any) -> Record:
-    """From finished experiments, a record with which `analyze` can forecast a new one."""
-    portfolio, settings = read_portfolio(data, checked(LearnOptions, options))
+def learn(data: Any, options: LearnOptions) -> Record:
+    portfolio, options = read_portfolio(data, options)
     if len(portfolio.experiments) < FEWEST_EXPERIMENTS:
         raise _too_few(len(portfolio.experiments), portfolio.left_out)
     ages = _ages(next(iter(portfolio.experiments.values())))
-    limits = _limits(portfolio, settings)
-    limited = settings.model_copy(update=limits.as_options())
+    limits = _limits(portfolio, options)
+    limited = options.model_copy(update=limits.as_options())
 
     past: list[Finished] = []
     left_out = dict(portfolio.left_out)
@@ -61,12 +49,12 @@ def learn(data: Any, /, **options: Any) -> Record:
             rows=len(portfolio.sheet),
             left_out={"without_experiment": portfolio.unnamed_rows},
         ),
-        options=LearnOptions(**settings.model_dump(mode="json", exclude_none=True)),
+        options=LearnOptions(**options.model_dump(mode="json", exclude_none=True)),
         experiments=experiments,
         left_out=[LeftOut(experiment=name, reason=reason) for name, reason in left_out.items()],
-        floor=limits.floor if settings.floor else None,
-        cap=limits.cap if settings.cap else None,
-        stages=_stages(past, ages, settings),
+        floor=limits.floor if options.floor else None,
+        cap=limits.cap if options.cap else None,
+        stages=_stages(past, ages, options),
     )
 
 
@@ -100,7 +88,7 @@ def _limits(portfolio: Portfolio, options: LearnOptions) -> Limits:
 def _stages(
     past: list[Finished], ages: dict[str, int | None], options: LearnOptions
 ) -> list[Stage]:
-    window = seconds(options.window, "--window") if options.window else None
+    window = options.window_seconds
     stages = []
     for age in dict.fromkeys(ages.values()):
         signals = [name for name, own in ages.items() if (own or 0) <= (age or 0)]

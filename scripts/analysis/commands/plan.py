@@ -5,70 +5,55 @@ from statistics import NormalDist
 from typing import Any
 
 from ...lib.estimate import critical_value
-from .. import results
 from ..checks import calendar, every, log, values
 from ..estimates.planning import Past, day_by_day, with_looks
-from ..options import PlanOptions, checked
-from ..rendering import page, terminal
+from ..options import PlanOptions
 from ..results import Notice, notice, reviewed
 from ..sample.columns import read_columns, review_of
 from ..sample.units import Sample
 from .origin import heading
+from .shown import Plan
 
 
-class Plan(results.Plan):
-    """Printed, it is the terminal's text. `Plan(json.load(file))` reopens a stored one."""
-
-    def __repr__(self) -> str:
-        return terminal.planned(self)
-
-    def to_html(self) -> str:
-        return page.page("plan", self)
-
-
-def plan(data: Any, /, **options: Any) -> Plan:
-    """From past units, the standard error and the power on each day of a new experiment.
-
-    The options are those of `surrogate-metrics plan --help`, with underscores.
-    """
-    columns, settings = read_columns(data, checked(PlanOptions, options))
-    sample = Sample.at_review(columns, settings, review_of(settings))
-    past = Past.of(sample, settings)
+def plan(data: Any, options: PlanOptions) -> Plan:
+    columns, options = read_columns(data, options)
+    sample = Sample.at_review(columns, options, review_of(options))
+    past = Past.of(sample, options)
     effect, margin = (
-        past.size_of(settings.effect, "--effect"),
-        past.size_of(settings.margin, "--margin"),
+        past.size_of(options.effect, "--effect"),
+        past.size_of(options.margin, "--margin"),
     )
-    gap = settings.gain_sign * effect + margin if margin else abs(effect)
-    days = day_by_day(past, settings, effect, gap)
-    needed = critical_value(settings.alpha) + NormalDist().inv_cdf(settings.power)
+    gap = options.gain_sign * effect + margin if margin else abs(effect)
+    days = day_by_day(past, options, effect, gap)
+    needed = critical_value(options.alpha) + NormalDist().inv_cdf(options.power)
     return Plan(
-        **heading(data, sample.columns, sample.left_out, settings),
+        **heading(data, sample.columns, sample.left_out, options),
         past_units=int(sample.labeled.sum()),
         mean=past.mean,
         effect=effect,
         days=days,
         ready={
-            method: next((day.day for day in days if day.power[method] >= settings.power), None)
+            method: next((day.day for day in days if day.power[method] >= options.power), None)
             for method in past.stages
         },
         detectable={method: needed * days[-1].se[method] - margin for method in past.stages},
-        stopping={method: with_looks(days, settings, method, gap) for method in past.stages}
-        if settings.looks
+        stopping={method: with_looks(days, options, method, gap) for method in past.stages}
+        if options.looks
         else None,
-        warnings=reviewed(doubts(sample, settings), settings.accept),
+        warnings=reviewed(doubts(sample, options), options.accept),
     )
 
 
-def doubts(sample: Sample, settings: PlanOptions) -> Iterator[Notice]:
-    yield from every.of_table(sample.columns, settings)
+def doubts(sample: Sample, options: PlanOptions) -> Iterator[Notice]:
+    yield from every.of_table(sample.columns, options)
     yield from sample.notices
-    yield from values.suspect_codes(sample, settings)
+    yield from values.suspect_codes(sample, options)
     if events := sample.columns.log:
         yield from log.rows(events)
-    yield from calendar.missing_events(sample, settings)
+    yield from calendar.missing_events(sample, options)
     if (
         sample.review is None
-        and not settings.empty
+        and not options.empty
         and (empty := int((sample.due & ~sample.labeled).sum()))
     ):
         message = f"{empty:,} past units have no outcome, and are left out."

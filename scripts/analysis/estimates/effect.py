@@ -8,7 +8,7 @@ import numpy as np
 from ...lib.estimate import Array, Estimate, critical_value, divide, p_value
 from ...lib.ratio import linearised
 from ...lib.staged import Staged
-from ..options import Timed, amount
+from ..options import Timed
 from ..results import Conclusion, Interval, Margin, Means, Relative
 from ..sample.pair import Pair
 from .indexed import wald_p_value
@@ -132,16 +132,15 @@ def margin_of(
     """Whether the interval rules out a change for the worse of more than `--margin`."""
     if not options.margin:
         return None
-    size, is_percent = amount(options.margin, "--margin")
-    loss = size / 100 if is_percent else size
-    ends = share if is_percent else interval
+    loss = options.margin.value
+    ends = share if options.margin.is_percent else interval
     lower_is_better = options.better == "lower"
     ruled_out = None
     if ends is not None and not withheld:
         ruled_out = ends.upper < loss if lower_is_better else ends.lower > -loss
     return Margin(
         loss=loss,
-        relative=is_percent,
+        relative=options.margin.is_percent,
         ruled_out=ruled_out,
         direction="rise" if lower_is_better else "fall",
     )

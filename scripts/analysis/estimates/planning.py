@@ -13,7 +13,7 @@ from ...lib.increments import Increments
 from ...lib.looks import critical_values, spent, stopping
 from ...lib.ratio import linearised
 from ...lib.stages import Column
-from ..options import PlanOptions, amount, seconds
+from ..options import Amount, PlanOptions
 from ..results import Day, Stopping
 from ..sample.arms import shares_of
 from ..sample.calendar import FEWEST_LABELS, check_number, counted_back, step_of
@@ -66,7 +66,7 @@ class Past:
         cluster = None if columns.cluster is None else columns.cluster[rows]
         widths, window = (
             np.cumsum(list(map(len, stages))).tolist(),
-            seconds(options.window, "--window"),
+            options.window_seconds,
         )
         by_method = {
             "lo": (Increments.of(values[-1:], [0, 1], group, cluster), np.array([window]) / DAY),
@@ -85,11 +85,13 @@ class Past:
         mean = values[-1, arm == sample.arms.control].mean()
         return cls(by_method, float(mean), is_binary(values[-1]), by_date)
 
-    def size_of(self, text: str | None, name: str) -> float:
-        size, percent = amount(text or "0", name)
-        if percent and size and not self.mean:
-            raise InputError(f"The past mean is zero, so give {name} as a number, not a share.")
-        return size / 100 * abs(self.mean) if percent else size
+    def size_of(self, amount: Amount | None, option: str) -> float:
+        """In the outcome's units. A percentage is one of the past mean."""
+        if amount is None:
+            return 0.0
+        if amount.is_percent and amount.number and not self.mean:
+            raise InputError(f"The past mean is zero, so give {option} as a number, not a share.")
+        return amount.value * abs(self.mean) if amount.is_percent else amount.number
 
     def spread(self, effect: float) -> Array:
         """Each arm's variance over the past one's. Only a rate's is known to move with its mean."""
@@ -154,9 +156,7 @@ def with_looks(days: list[Day], options: PlanOptions, method: str, gap: float) -
     if step := step_of(str(options.looks)):
         if step % DAY:
             raise InputError("A plan counts in days. Give --looks in whole days, such as 2d.")
-        planned = list(
-            counted_back(ceil(seconds(options.window, "--window") / DAY), end, step // DAY)
-        )
+        planned = list(counted_back(ceil(options.window_seconds / DAY), end, step // DAY))
     else:
         listed = str(options.looks).split(",")
         if not all(day.strip().isdecimal() for day in listed):

@@ -6,17 +6,16 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...common.methods import LOOKS
-from ..results import Result
-from . import analysis, days, launch, monitor, plan, plots, record, scorecard, words
+from . import analysis, backtest, days, launch, monitor, plan, plots, record, scorecard, words
 from .explanations import explanations
 
 
-def fragment(template: str, result: Result) -> str:
+def fragment(template: str, result: object) -> str:
     """Its styles reach nothing outside it."""
     return _environment().get_template(f"{template}.html").render(result=result, whole=False)
 
 
-def page(template: str, result: Result) -> str:
+def page(template: str, result: object) -> str:
     return _environment().get_template(f"{template}.html").render(result=result, whole=True)
 
 
@@ -28,7 +27,7 @@ def _environment() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    modules = analysis, days, launch, monitor, plan, plots, record, scorecard, words
+    modules = analysis, backtest, days, launch, monitor, plan, plots, record, scorecard, words
     environment.globals |= {module.__name__.rpartition(".")[2]: module for module in modules}
     environment.globals |= {"explanations": explanations, "methods": LOOKS}
     return environment

@@ -3,9 +3,9 @@
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from ...common.methods import LOOKS
-from ..results import Analysis, Backtest, Launch, Masked, Monitor, Notice, Plan, Record, Verdict
-from . import analysis, launch, monitor, plan, record, scorecard, words
+from ...common.errors import printable
+from ..results import Analysis, Backtest, Launch, Monitor, Notice, Plan, Record, Verdict
+from . import analysis, backtest, launch, monitor, plan, record, scorecard, words
 from .explanations import explanations
 from .scorecard import Score
 from .words import Answer
@@ -13,7 +13,7 @@ from .words import Answer
 WIDTH = 92
 
 
-def analysed(result: Analysis) -> str:
+def of_analysis(result: Analysis) -> str:
     blocks = _arms(analysis.scores(result), words.subject(result.options))
     for comparison in result.comparisons:
         header = ["Method", "Estimate", f"{words.level(result.options.alpha)} interval", "Assumes"]
@@ -28,7 +28,7 @@ def analysed(result: Analysis) -> str:
     return _joined([*blocks, paragraph(analysis.CLOSING)])
 
 
-def monitored(result: Monitor) -> str:
+def of_monitor(result: Monitor) -> str:
     blocks = _arms(monitor.scores(result), words.subject(result.options))
     for comparison in result.comparisons:
         blocks.append(heading(words.title(result.options, comparison), monitor.standing(result)))
@@ -39,7 +39,7 @@ def monitored(result: Monitor) -> str:
     return _joined([*blocks, paragraph(monitor.CLOSING)])
 
 
-def planned(result: Plan) -> str:
+def of_plan(result: Plan) -> str:
     return _joined(
         [
             heading(plan.title(result), plan.basis(result)),
@@ -50,7 +50,7 @@ def planned(result: Plan) -> str:
     )
 
 
-def learned(result: Record) -> str:
+def of_record(result: Record) -> str:
     return _joined(
         [
             heading(record.title(result), record.basis(result)),
@@ -62,7 +62,7 @@ def learned(result: Record) -> str:
     )
 
 
-def decided(result: Launch) -> str:
+def of_launch(result: Launch) -> str:
     blocks = []
     if len(result.comparisons) > 1:
         summary = launch.summary(result)
@@ -72,19 +72,16 @@ def decided(result: Launch) -> str:
     return _joined([*blocks, paragraph(launch.closing(result))])
 
 
-def backtested(result: Backtest) -> str:
-    blocks = [block for one in result.comparisons for block in _masked(result, one)]
-    closing = (
-        f"Coverage is that of the {words.level(result.options.alpha)} interval, ± its Monte Carlo "
-        "error. The target is this experiment's own result, so a valid interval tends to cover it "
-        "more often."
-    )
-    return _joined([*blocks, paragraph(closing)])
-
-
-def printable(text: str) -> str:
-    """A label from a file must not move the cursor or recolour the terminal."""
-    return "".join(one if one.isprintable() else ascii(one)[1:-1] for one in text)
+def of_backtest(result: Backtest) -> str:
+    blocks = []
+    for comparison in result.comparisons:
+        blocks += [
+            heading(words.title(result.options, comparison), backtest.setting(result, comparison)),
+            table(backtest.rows(comparison), "<>>>>>>"),
+            paragraph(backtest.diagnostic(comparison)),
+            *_warnings(comparison.warnings),
+        ]
+    return _joined([*blocks, paragraph(backtest.closing(result))])
 
 
 def paragraph(text: str) -> str:
@@ -151,38 +148,3 @@ def _verdict(result: Launch, verdict: Verdict) -> list[str]:
             blocks.append(paragraph(launch.segment_title(segment)))
             blocks.append(table([row[:-1] for row in levels], "<>>>"))
     return blocks + _warnings(warning for warning in warnings if not warning.grave)
-
-
-def _masked(result: Backtest, comparison: Masked) -> list[str]:
-    options = result.options
-    show = words.formatter(comparison.methods["lo"].rmse)
-    setting = (
-        f"With all {comparison.units:,} outcomes the effect is {show(comparison.target)}. Each of "
-        f"{options.replications:,} splits keeps {options.labeled:.1%} of them."
-    )
-    rows = [["Method", "Bias", "Relative", "RMSE", "Coverage", "Width", "Right sign"]]
-    for method, scores in comparison.methods.items():
-        name = LOOKS[method].name
-        rows.append(
-            [
-                name,
-                show(scores.bias),
-                "" if scores.rel_bias is None else f"{scores.rel_bias:+.0%}",
-                show(scores.rmse).lstrip("+"),
-                f"{scores.coverage:.3f} ± {scores.coverage_mcse:.3f}",
-                show(scores.width).lstrip("+"),
-                f"{1 - scores.wrong_sign:.0%}",
-            ]
-        )
-        if show(scores.target) != show(comparison.target):
-            setting += f" {name} aims at its own adjusted effect, {show(scores.target)}."
-    rate = comparison.diagnostic.rejection
-    return [
-        heading(words.title(options, comparison), setting),
-        table(rows, "<>>>>>>"),
-        paragraph(
-            f"The diagnostic rejects in {rate['0.05']:.0%} of splits at the 0.05 level, and warns "
-            f"in {rate['0.1']:.0%} at 0.10."
-        ),
-        *_warnings(comparison.warnings),
-    ]

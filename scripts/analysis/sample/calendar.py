@@ -9,7 +9,7 @@ from ...common.errors import InputError, TooEarly
 from ...lib.estimate import Array
 from ...lib.looks import MOST_LOOKS
 from ...reading import is_day_number, parse_date, when
-from ..options import MonitorOptions, Timed, seconds
+from ..options import Duration, MonitorOptions, Timed
 from .columns import Columns, check_calendar, review_of, typed_date
 from .periods import DAY, far_off
 from .units import window_of
@@ -79,7 +79,7 @@ def step_of(looks: str) -> int | None:
     """The seconds between looks, unless they are listed."""
     if not re.fullmatch(r"[\d.]+ *[a-z]+", looks.strip().lower()):
         return None
-    if not (step := seconds(looks, "--looks")):
+    if not (step := Duration(looks, "--looks").seconds):
         raise InputError("--looks must be longer than zero.")
     return step
 

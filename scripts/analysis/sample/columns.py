@@ -13,7 +13,7 @@ from ...lib.estimate import Array
 from ...reading import Dialect, Sheet, is_day_number, match_label, parse_date, read
 from ...reading.names import NoColumn, locate_field, rejoined
 from ...reading.table import distinct
-from ..options import Common, Model, Timed, flag, seconds
+from ..options import Common, Duration, Model, Timed, flag
 from .arms import Assignment
 from .log import Log, Units, read_logs
 from .rows import Selection, filtered, first_exposures, names_experiments
@@ -252,17 +252,17 @@ def with_log(columns: Columns, log: Log) -> Columns:
 
 def _known_after(options: Common) -> dict[str, int]:
     """From `a=2d,b=6d`, or from one duration for all."""
-    text, delays = getattr(options, "known_after", None), {}
-    if not text:
+    if not isinstance(options, Timed) or not options.known_after:
         return {}
+    text = options.known_after
+    delays = {}
     if "=" not in text:
         text = ",".join(f"{name}={text}" for name in options.signals)
     for name, delay in re.findall(r",?(.*?)=([^,]*)", text):
         if (found := match_label(name, options.signals)) is None:
             raise InputError(f"--known-after names '{name}', which is not among --surrogates.")
-        delays[options.signals[found]] = seconds(delay, "--known-after")
-        window = getattr(options, "window", None)
-        if window and seconds(delay, "--known-after") > seconds(window, "--window"):
+        age = delays[options.signals[found]] = Duration(delay, "--known-after").seconds
+        if options.window and age > options.window.seconds:
             raise InputError(f"'{name}' is known later than the outcome. Leave it out.")
     return delays
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...lib.estimate import Array
 from ...reading.names import fold
-from ..options import SECONDS, Timed
+from ..options import SECONDS, Duration, Timed
 from ..results import Record, Stage
 from .columns import Columns
 from .outcome import Limits
@@ -53,7 +53,7 @@ def early_view(
     )
     changes = dict.fromkeys(("cap", "floor", "per", "after", "primary")) | {
         "outcome": options.outcome if columns.log else f"the index of {options.outcome}",
-        "window": f"{max(age / SECONDS['h'], 1):.6f}h" if options.window else None,
+        "window": Duration.of(max(age, SECONDS["h"])) if options.window else None,
         "empty": "unknown",
     }
     return early, options.model_copy(update=changes)

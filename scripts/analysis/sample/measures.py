@@ -8,7 +8,7 @@ from typing import TypeVar
 from ...common.errors import InputError
 from ...reading.logs.events import Request
 from ...reading.logs.measures import Measure
-from ..options import SECONDS, UNVALUED, Timed, seconds
+from ..options import SECONDS, UNVALUED, Duration, Timed
 from .kinds import names_kinds
 
 PER_EVENTS = "events"
@@ -34,8 +34,8 @@ class Wanted:
         return list(dict.fromkeys(measure for measure in measures if measure))
 
     def outcome(self, metric: Timed) -> Measure:
-        window = seconds(metric.window, "--window")
-        after = seconds(metric.after, "--after") if metric.after else 0
+        window = metric.window_seconds
+        after = metric.after.seconds if metric.after else 0
         ages = {*checkpoints(metric.checkpoints, window), after, window} - {0}
         column = _values(metric)
         return Measure(
@@ -96,7 +96,9 @@ def checkpoints(given: str | None, window: int) -> list[int]:
         unit = SECONDS["d" if window >= 4 * SECONDS["d"] else "h"]
         step = unit * ceil(window / STEPS / unit)
         return list(range(step, window, step))
-    ages = sorted({seconds(age, "--checkpoints") for age in given.split(",")} - {0, window})
+    ages = sorted(
+        {Duration(age, "--checkpoints").seconds for age in given.split(",")} - {0, window}
+    )
     if len(ages) > MOST_CHECKPOINTS or max(ages, default=0) > window:
         raise InputError(f"Give up to {MOST_CHECKPOINTS} --checkpoints, each within --window.")
     return ages

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.errors import InputError, TooEarly
 from ...lib.estimate import Array
-from ..options import Common, amount
+from ..options import Amount, Common
 from .columns import Columns
 
 ENOUGH_TO_TELL = 30  # With so many values cut off, more units will not move a quantile past them.
@@ -28,16 +28,17 @@ class Limits:
     def of(cls, matured: Array, options: Common) -> "Limits":
         """A percentage is a quantile of the matured outcomes of all arms."""
         limits = cls(
-            floor=_limit(matured, options.floor, "--floor") if options.floor else -np.inf,
-            cap=_limit(matured, options.cap, "--cap") if options.cap else np.inf,
+            floor=_limit(matured, options.floor) if options.floor else -np.inf,
+            cap=_limit(matured, options.cap) if options.cap else np.inf,
         )
         if np.ptp(matured) and not np.ptp(limits.apply(matured)):
             raise limits._nothing_left(matured, options)
         return limits
 
-    def as_options(self) -> dict[str, str]:
+    def as_options(self) -> dict[str, Amount]:
         """As numbers, in the form in which `--floor` and `--cap` take them."""
-        return {name: repr(limit) for name, limit in vars(self).items() if np.isfinite(limit)}
+        limits = {"floor": self.floor, "cap": self.cap}
+        return {name: Amount(repr(limit)) for name, limit in limits.items() if np.isfinite(limit)}
 
     def apply(self, values: Array) -> Array:
         return np.asarray(np.clip(values, self.floor, self.cap))
@@ -51,10 +52,17 @@ class Limits:
         return (TooEarly if may_pass else InputError)(
             f"{named} turns every '{options.outcome}' into {value:g}, which leaves nothing to "
             f"compare: {others:,} of {len(matured):,} matured units have another value. Give a "
-            "wider limit, or leave it out."
+            f"wider limit, or leave it out. {percent_meant(options)}".strip()
         )
 
 
-def _limit(matured: Array, text: str, flag: str) -> float:
-    limit, is_percent = amount(text, flag)
-    return float(np.quantile(matured, limit / 100)) if is_percent else limit
+def percent_meant(options: Common) -> str:
+    """A question, if the cap looks like a quantile that was written as a share."""
+    cap = options.cap
+    if not cap or cap.is_percent or not 0.5 <= cap.number < 1:
+        return ""
+    return f"Did you mean the quantile? Then give --cap '{100 * cap.number:.10g}%'."
+
+
+def _limit(matured: Array, limit: Amount) -> float:
+    return float(np.quantile(matured, limit.value)) if limit.is_percent else limit.number

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...common.errors import InputError, listing
 from ...reading.names import fold
-from ..options import SECONDS, Timed, amount, flag, seconds
+from ..options import SECONDS, Timed, flag
 from ..results import Record
 from .columns import Columns
 from .log import duration
@@ -79,13 +79,13 @@ def _definition(options: Timed) -> dict[str, object]:
     """What makes the metric, whichever way it was spelled."""
     return {
         "outcome": fold(options.outcome),
-        "window": options.window and seconds(options.window, "--window"),
-        "after": options.after and seconds(options.after, "--after"),
+        "window": options.window_seconds,
+        "after": options.after and options.after.seconds,
         "aggregate": options.aggregate or "sum",
         "per": options.per and fold(options.per),
         "events_where": {fold(str(condition)) for condition in options.event_conditions},
-        "cap": options.cap and amount(options.cap, "--cap"),
-        "floor": options.floor and amount(options.floor, "--floor"),
+        "cap": options.cap and (options.cap.number, options.cap.is_percent),
+        "floor": options.floor and (options.floor.number, options.floor.is_percent),
     }
 
 

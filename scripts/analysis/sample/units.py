@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.errors import InputError, TooEarly
 from ...lib.estimate import Array
-from ..options import Common, seconds
+from ..options import Common, Timed
 from ..results import Notice, notice
 from .arms import STRAY_SHARE, Assignment
 from .columns import Columns
@@ -193,7 +193,7 @@ def _predictors(
 
 
 def window_of(options: Common) -> np.timedelta64:
-    return np.timedelta64(seconds(getattr(options, "window", ""), "--window"), "s")
+    return np.timedelta64(options.window_seconds if isinstance(options, Timed) else 0, "s")
 
 
 def _undated(columns: Columns, kept: Array, options: Common) -> Array:

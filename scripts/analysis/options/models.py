@@ -1,101 +1,15 @@
-"""The options of an analysis: one definition for the command line, Python and the config."""
+"""Each command's options, with their descriptions and what must hold between them."""
 
-import re
-from collections.abc import Iterable
-from contextlib import suppress
 from difflib import get_close_matches
-from math import isfinite
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Any, Literal, Self
 
-from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    PlainSerializer,
-    ValidationError,
-    model_validator,
-)
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from ..common.conditions import Condition, parse_condition
-from ..common.errors import InputError
-from .codes import GRAVE_CODES
+from ...common.conditions import Condition
+from ..codes import GRAVE_CODES
+from .kinds import Filters, Learner, Names, Past, Size, Source, Span, Text, Traffic, flag
 
-
-def names_in(value: object) -> object:
-    if isinstance(value, str):
-        return [name for name in value.split(",") if name.strip()]
-    if isinstance(value, int | float):
-        value = [value]
-    if isinstance(value, list | tuple):
-        return [str(name) for name in value]
-    return [] if value is None else value
-
-
-def _texts(value: object) -> object:
-    """One text stands for a list of one. It is not split, since it may hold commas."""
-    if isinstance(value, str):
-        return [value]
-    return [] if value is None else value
-
-
-def _text(value: object) -> str | None:
-    """An arm may be named as a number or a boolean, and a date as a date object."""
-    if isinstance(value, list | tuple):
-        return ",".join(map(str, value))
-    if isinstance(value, dict):
-        return ",".join(f"{arm}={share}" for arm, share in value.items())
-    return None if value is None else str(value)
-
-
-def _traffic(value: Any) -> object:
-    """One number, or a list with one for each day."""
-    if isinstance(value, str) and re.fullmatch(r"\d\d?(,\d{3})+|.*,0\d.*", value):
-        raise ValueError("Write thousands without commas, and a list of days with decimal points")
-    if isinstance(value, str):
-        value = value.split(",")
-    try:
-        days = [float(day) for day in (value if isinstance(value, Iterable) else [value])]
-    except (TypeError, ValueError):
-        raise ValueError("Input should be a number, or a list of numbers") from None
-    if not any(days) or not all(0 <= day <= 1e10 for day in days):
-        raise ValueError("Input should be greater than 0 on some day, and from 0 to 1e10 on all")
-    return days if len(days) > 1 else days[0]
-
-
-def _source_name(source: object) -> str:
-    return str(source) if isinstance(source, str | Path) else "a data frame"
-
-
-def _record_name(record: object) -> str:
-    return str(record) if isinstance(record, str | Path) else "a record"
-
-
-def _learner(value: Any) -> Any:
-    """In Python it may be a regressor, and in a stored result that regressor's description."""
-    is_stored = isinstance(value, dict) and "regressor" in value
-    if is_stored or (isinstance(value, str) and value in ("ols", "gbt")):
-        return value
-    if hasattr(value, "get_params") and not isinstance(value, type):
-        from sklearn.base import is_regressor
-
-        if is_regressor(value):
-            return value
-    raise ValueError("Input should be 'ols', 'gbt' or, in Python, a regressor of scikit-learn")
-
-
-def _learner_name(value: Any) -> Any:
-    return value if isinstance(value, str | dict) else {"regressor": " ".join(repr(value).split())}
-
-
-Learner = Annotated[Any, BeforeValidator(_learner), PlainSerializer(_learner_name)]
-Source = Annotated[Any, PlainSerializer(_source_name, when_used="unless-none")]
-Past = Annotated[Any, PlainSerializer(_record_name, when_used="unless-none")]
-Names = Annotated[list[str], BeforeValidator(names_in)]
-Traffic = Annotated[float | list[float], BeforeValidator(_traffic)]
-Texts = Annotated[list[str], BeforeValidator(_texts)]
-Text = Annotated[str | None, BeforeValidator(_text)]
 Primary = Literal[
     "staged",
     "ppi",
@@ -132,24 +46,8 @@ OF_A_LOG = (
     "events_zone",
     "after",
 )
-SECONDS = {"h": 3600, "d": 86_400, "w": 604_800}
 # The outcome's name where a log's rows are counted, and no column of values is named.
 UNVALUED = {"count": "events", "any": "any event"}
-
-
-def amount(text: str, name: str) -> tuple[float, bool]:
-    """A number, and whether it is a percentage."""
-    with suppress(ValueError):
-        if isfinite(number := float(text.strip().removesuffix("%"))):
-            return number, "%" in text
-    raise InputError(f"{name} '{text}' is no number. Write one like 2.5 or 99%.")
-
-
-def seconds(text: object, name: str) -> int:
-    pattern = r"(\d{1,6}(?:\.\d+)?) *(h|hours?|d|days?|w|weeks?)"
-    if not (duration := re.fullmatch(pattern, str(text).strip().lower())):
-        raise InputError(f"{name} '{text}' is no duration. Write one like 14d or 2w.")
-    return round(float(duration[1]) * SECONDS[duration[2][0]])
 
 
 def option(default: Any, metavar: str, description: str, **limits: Any) -> Any:
@@ -160,7 +58,11 @@ class Common(BaseModel):
     """What all commands share."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
     )
 
     treatment: str = option(..., "COL", "the column that holds each unit's arm")
@@ -172,9 +74,9 @@ class Common(BaseModel):
     categorical: Names = option([], "A,B", "covariates whose numbers are codes of categories")
     strata: Names = option([], "A,B", "columns within which units were randomised, at any share")
     cluster: str | None = option(None, "COL", "units with the same value are not independent")
-    cap: Text = option(None, "X|99.9%", "cap the outcome at a value, or at a quantile of all arms")
-    floor: Text = option(None, "X|0.1%", "the same from below")
-    where: Texts = option([], "COL=A,B", "keep these rows; also != < <= > >=; may be repeated")
+    cap: Size = option(None, "X|99.9%", "cap the outcome at a value, or at a quantile of all arms")
+    floor: Size = option(None, "X|0.1%", "the same from below")
+    where: Filters = option([], "COL=A,B", "keep these rows; also != < <= > >=; may be repeated")
     empty: Literal["zero", "unknown"] | None = option(
         None, "zero|unknown", "what an empty outcome means"
     )
@@ -194,23 +96,17 @@ class Common(BaseModel):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.cap is not None:
-            cap, percent = amount(self.cap, "--cap")
-            if percent and not 50 <= cap <= 100:
-                raise ValueError("A quantile for --cap must be from 50% to 100%.")
-        if self.floor is not None:
-            floor, percent = amount(self.floor, "--floor")
-            if percent and not 0 <= floor <= 50:
-                raise ValueError("A quantile for --floor must be from 0% to 50%.")
-        for text in self.where:
-            parse_condition(text, "--where")
+        if self.cap and self.cap.is_percent and not 50 <= self.cap.number <= 100:
+            raise ValueError("A quantile for --cap must be from 50% to 100%.")
+        if self.floor and self.floor.is_percent and not 0 <= self.floor.number <= 50:
+            raise ValueError("A quantile for --floor must be from 0% to 50%.")
         if self.predictions and self.learner != "ols":
             raise ValueError("--predictions takes the place of --learner. Give only one.")
         return self
 
     @property
     def conditions(self) -> list[Condition]:
-        return [parse_condition(text, "--where") for text in self.where]
+        return [one.condition for one in self.where]
 
     def role_columns(self, *roles: str) -> list[str]:
         """The columns that these options name, as far as the command has them and they are set."""
@@ -245,7 +141,7 @@ class Timed(Common):
     """What the commands share that know of time."""
 
     enrolled: str | None = option(None, "COL", "each unit's enrollment date")
-    window: str | None = option(None, "14d", "how long the outcome takes: in h, d or w")
+    window: Span = option(None, "14d", "how long the outcome takes: in h, d or w")
     review: Text = option(None, "DATE", "the date of the review, which decides what has matured")
     known_after: Text = option(
         None, "A=2d,B=6d", "how long after enrollment a surrogate is complete"
@@ -256,13 +152,13 @@ class Timed(Common):
     aggregate: Literal["sum", "count", "any"] | None = option(
         None, "sum|count|any", "how events become the outcome (default: sum)"
     )
-    events_where: Texts = option([], "COL=A,B", "keep these events, as --where keeps units")
+    events_where: Filters = option([], "COL=A,B", "keep these events, as --where keeps units")
     events_unit: str | None = option(None, "COL", "the log's name for the id, if it is another")
     event_id: str | None = option(None, "COL", "events with the same id count once")
     first_exposure: bool = option(False, "", "keep each unit's earliest row, of one per exposure")
     zone: str | None = option(None, "ZONE", "the zone of times that carry none, as Europe/Paris")
     events_zone: str | None = option(None, "ZONE", "the same for the log (default: --zone)")
-    after: str | None = option(None, "7d", "only events from this age on make the outcome")
+    after: Span = option(None, "7d", "only events from this age on make the outcome")
     per: str | None = option(None, "COL|events", "divide the outcome's total by this one's")
     better: Literal["higher", "lower"] | None = option(
         None, "higher|lower", "the direction that is a gain (default: higher)"
@@ -272,7 +168,7 @@ class Timed(Common):
     primary: Primary | None = option(
         None, "METHOD", "fix the row to decide on, such as staged or ppi"
     )
-    margin: Text = option(
+    margin: Size = option(
         None, "M|M%", "say whether a change for the worse of this size is ruled out"
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = option(None, "dmy|mdy", "for 01/02/2026")
@@ -287,7 +183,7 @@ class Timed(Common):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.margin is not None and amount(self.margin, "--margin")[0] < 0:
+        if self.margin and self.margin.number < 0:
             raise ValueError("Give --margin as the size of a loss, without a minus sign.")
         if self.has_log:
             self.require("--events", "unit", "time", "enrolled", "window")
@@ -296,10 +192,8 @@ class Timed(Common):
             raise ValueError(f"{' and '.join(stray)} {verb} a log. Give --events.")
         if self.first_exposure:
             self.require("--first-exposure", "unit", "enrolled")
-        if self.after and seconds(self.after, "--after") >= seconds(self.window, "--window"):
+        if self.after and self.after.seconds >= self.window_seconds:
             raise ValueError("--after must be shorter than --window, which counts from enrollment.")
-        for text in self.events_where:
-            parse_condition(text, "--events-where")
         for code in self.accept:
             if code not in GRAVE_CODES:
                 nearest = get_close_matches(code, GRAVE_CODES, 1, 0)[0]
@@ -314,13 +208,18 @@ class Timed(Common):
         return f"{name} after {self.after}" if self.after else name
 
     @property
+    def window_seconds(self) -> int:
+        """Zero if no window is given."""
+        return self.window.seconds if self.window else 0
+
+    @property
     def gain_sign(self) -> int:
         """+1 if a rise is a gain, and −1 if a fall is."""
         return -1 if self.better == "lower" else 1
 
     @property
     def event_conditions(self) -> list[Condition]:
-        return [parse_condition(text, "--events-where") for text in self.events_where]
+        return [one.condition for one in self.events_where]
 
     def require(self, what: str, *names: str) -> None:
         if lacking := [flag(name) for name in names if getattr(self, name) is None]:
@@ -378,7 +277,7 @@ class MonitorOptions(Sequential):
 
 class PlanOptions(Sequential):
     treatment: str = option("", "COL", "the past units' arms, if they had any")
-    effect: Text = option(..., "X|10%", "the effect to find, or its share of the past mean")
+    effect: Size = option(..., "X|10%", "the effect to find, or its share of the past mean")
     daily: Traffic = option(
         ..., "N|N,N,N", "the units that enroll each day, in all arms; a list repeats"
     )
@@ -391,7 +290,7 @@ class PlanOptions(Sequential):
         self.require("plan", "window", "effect")
         if self.review:
             self.require("--review", "enrolled")
-        if not amount(str(self.effect), "--effect")[0] and not self.margin:
+        if self.effect and not self.effect.number and not self.margin:
             raise ValueError("An effect of zero cannot be found. Give its size, or a --margin.")
         return self
 
@@ -424,42 +323,3 @@ class BacktestOptions(Common):
         if not self.signals:
             raise ValueError("Name the early signals with --surrogates, or give --predictions.")
         return self
-
-
-Model = TypeVar("Model", bound=Common)
-
-
-def checked(model: type[Model], values: dict[str, Any]) -> Model:
-    try:
-        return model.model_validate(values)
-    except ValidationError as errors:
-        error = errors.errors()[0]
-        message = error["msg"].removeprefix("Value error, ")
-        if error["type"] == "extra_forbidden":
-            nearest = get_close_matches(str(error["loc"][0]), model.model_fields, 1, 0)[0]
-            message = f"There is no option '{error['loc'][0]}'. Did you mean '{nearest}'?"
-        elif error["loc"]:
-            given = "" if error["type"] == "missing" else f", not {error['input']!r}"
-            message = f"{flag(str(error['loc'][0]))}: {message}{given}."
-        raise InputError(message) from None
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def as_keywords(message: str) -> str:
-    """A message with its options spelled as in Python and YAML, and not as flags."""
-
-    def keyword(found: re.Match[str]) -> str:
-        name = found[1].replace("-", "_")
-        return f"`{name}`" if name in KEYWORDS else found[0]
-
-    return re.sub(r"(?<![\w'-])--([a-z]+(?:-[a-z]+)*)", keyword, message)
-
-
-KEYWORDS = {
-    name
-    for model in (Options, MonitorOptions, PlanOptions, LearnOptions, BacktestOptions)
-    for name in model.model_fields
-}

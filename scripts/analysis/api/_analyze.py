@@ -1,0 +1,88 @@
+"""The public signature of `analyze`. A test holds it to the options' one definition."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from ..commands import analyze as command
+from ..commands.shown import Analysis, Record
+from ..options import Options, Primary
+from .door import (
+    Ages,
+    Day,
+    File,
+    Label,
+    Labels,
+    Names,
+    Size,
+    Span,
+    Spans,
+    Split,
+    Table,
+    options,
+    public,
+)
+
+
+@public(Options)
+def analyze(
+    data: Table,
+    /,
+    *,
+    treatment: str,
+    outcome: str | None = None,
+    surrogates: Names | None = None,
+    covariates: Names | None = None,
+    categorical: Names | None = None,
+    control: Label | None = None,
+    arms: Labels | None = None,
+    pool: bool = False,
+    enrolled: str | None = None,
+    window: Span | None = None,
+    review: Day | None = None,
+    known_after: Ages | None = None,
+    zone: str | None = None,
+    events: Table = None,
+    time: str | None = None,
+    aggregate: Literal["sum", "count", "any"] | None = None,
+    events_where: Names | None = None,
+    after: Span | None = None,
+    checkpoints: Spans | None = None,
+    event_id: str | None = None,
+    events_unit: str | None = None,
+    events_zone: str | None = None,
+    unit: str | None = None,
+    where: Names | None = None,
+    first_exposure: bool = False,
+    split: Split | None = None,
+    strata: Names | None = None,
+    cluster: str | None = None,
+    per: str | None = None,
+    cap: Size | None = None,
+    floor: Size | None = None,
+    empty: Literal["zero", "unknown"] | None = None,
+    missing: Labels | None = None,
+    better: Literal["higher", "lower"] | None = None,
+    margin: Size | None = None,
+    alpha: float = 0.05,
+    primary: Primary | None = None,
+    past: Record | File | Mapping[str, Any] | None = None,
+    accept: Names | None = None,
+    learner: Any = "ols",
+    predictions: str | None = None,
+    history: File | None = None,
+    max_direct_effect: float | None = None,
+    propensity: bool = False,
+    fold: str | None = None,
+    seed: int = 42,
+    sep: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    header_row: int | None = None,
+    sheet: str | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+) -> Analysis:
+    """Estimate each arm's effect while the outcome has matured for only some units.
+
+    `data` is a path or a data frame, with a row per unit. Bad input raises `InputError`.
+    """
+    return command.analyze(data, options(Options, locals()))

@@ -1,0 +1,88 @@
+"""The public signature of `plan`. A test holds it to the options' one definition."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from ..commands import plan as command
+from ..commands.shown import Plan
+from ..options import PlanOptions
+from .door import (
+    Ages,
+    Day,
+    Label,
+    Labels,
+    Looks,
+    Names,
+    Size,
+    Span,
+    Spans,
+    Split,
+    Table,
+    options,
+    public,
+)
+
+
+@public(PlanOptions)
+def plan(
+    data: Table,
+    /,
+    *,
+    treatment: str | None = None,
+    outcome: str | None = None,
+    surrogates: Names | None = None,
+    covariates: Names | None = None,
+    categorical: Names | None = None,
+    control: Label | None = None,
+    arms: Labels | None = None,
+    pool: bool = False,
+    effect: Size,
+    daily: Size | Sequence[float],
+    days: int,
+    power: float = 0.8,
+    enrolled: str | None = None,
+    window: Span | None = None,
+    review: Day | None = None,
+    known_after: Ages | None = None,
+    looks: Looks | None = None,
+    zone: str | None = None,
+    events: Table = None,
+    time: str | None = None,
+    aggregate: Literal["sum", "count", "any"] | None = None,
+    events_where: Names | None = None,
+    after: Span | None = None,
+    checkpoints: Spans | None = None,
+    event_id: str | None = None,
+    events_unit: str | None = None,
+    events_zone: str | None = None,
+    unit: str | None = None,
+    where: Names | None = None,
+    first_exposure: bool = False,
+    split: Split | None = None,
+    strata: Names | None = None,
+    cluster: str | None = None,
+    per: str | None = None,
+    cap: Size | None = None,
+    floor: Size | None = None,
+    empty: Literal["zero", "unknown"] | None = None,
+    missing: Labels | None = None,
+    better: Literal["higher", "lower"] | None = None,
+    margin: Size | None = None,
+    alpha: float = 0.05,
+    primary: Literal["staged", "lo"] | None = None,
+    accept: Names | None = None,
+    learner: Literal["ols"] = "ols",
+    predictions: str | None = None,
+    seed: int = 42,
+    sep: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    header_row: int | None = None,
+    sheet: str | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+) -> Plan:
+    """Say on which day a new experiment will be ready, from units of the past.
+
+    `data` is a path or a data frame, with a row per unit. Bad input raises `InputError`.
+    """
+    return command.plan(data, options(PlanOptions, locals()))

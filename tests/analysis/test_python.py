@@ -1,0 +1,124 @@
+"""The Python interface: signatures, errors, and results as tables, figures and fragments."""
+
+import copy
+import inspect
+import io
+import pickle
+from datetime import timedelta
+
+import numpy as np
+import portfolios
+import pytest
+from launches import LOOKS, launch, units
+
+import scripts as sm
+from scripts.analysis.options import MonitorOptions, Options, by_task
+from scripts.cli import main
+from scripts.cli.arguments import COMMANDS, parse
+
+TABLE = (
+    units(np.random.default_rng(0), lift=0.3).replace({"arm": {1: "$\\bad{$"}}).astype({"arm": str})
+)
+ROLES = {"treatment": "arm", "control": 0, "outcome": "orders", "surrogates": "early_orders"}
+DATED = ROLES | {"enrolled": "day", "window": "6d", "known_after": "3d", "review": 8}
+MODELS = {name: command.model for name, command in COMMANDS.items() if command.model}
+RESULTS = {
+    "method": lambda: sm.analyze(TABLE, **DATED),
+    "date": lambda: sm.monitor(TABLE, **DATED | LOOKS, margin="5%"),
+    "day": lambda: sm.plan(TABLE, **DATED, effect="10%", daily=500, days=7),
+    "metric": lambda: sm.decide(launch(TABLE)),
+    "coverage": lambda: sm.backtest(TABLE, **ROLES, replications=5),
+    "stage": lambda: sm.learn(
+        portfolios.past(np.random.default_rng(0), 5), experiment="test", **portfolios.OPTIONS
+    ),
+}
+
+
+def keywords(function):
+    _, *others = inspect.signature(function).parameters.values()
+    assert all(one.kind == one.KEYWORD_ONLY and one.annotation != one.empty for one in others)
+    return {one.name: one.default for one in others}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_signature_is_that_of_the_options(name):
+    function, fields = getattr(sm, name), MODELS[name].model_fields
+    defaults = keywords(function)
+    assert defaults.keys() == fields.keys()
+    assert sorted(one for group in by_task(MODELS[name]).values() for one in group) == sorted(
+        fields
+    )
+    for option, field in fields.items():
+        assert f"    {option}: " in function.__doc__
+        if field.is_required():
+            assert defaults[option] is inspect.Parameter.empty or option == "outcome"
+        else:
+            assert (defaults[option] or None) == (field.default or None)
+
+
+def test_decide_takes_every_key_of_a_launch():
+    expected = {*Options.model_fields, *MonitorOptions.model_fields, "file", "metrics", "segments"}
+    assert keywords(sm.decide) == dict.fromkeys(expected)
+
+
+def test_completion_offers_just_the_public_names():
+    assert [name for name in dir(sm) if not name.startswith("_")] == sorted(sm.__all__)
+    assert all(getattr(sm, name).__doc__ for name in sm.__all__)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_ends_with_an_example_that_parses(name, capsys):
+    with pytest.raises(SystemExit):
+        main([name, "--help"])
+    _, *words = capsys.readouterr().out.split("Example:")[1].replace("\\", "").split()
+    assert parse(words)["command"] == name
+
+
+def test_a_duration_may_be_a_timedelta():
+    spans = {"window": timedelta(days=6), "known_after": {"early_orders": timedelta(hours=72)}}
+    result = sm.monitor(TABLE, **DATED | LOOKS | spans | {"looks": timedelta(days=1)})
+    assert result.comparisons == sm.monitor(TABLE, **DATED | LOOKS).comparisons
+    assert result.to_dict()["options"]["window"] == "6d"
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"window": 6}, "`window` '6' is no duration"),
+        ({"review": None}, "`enrolled`, `window` and `review`"),
+        ({"max_direct_effect": -1}, "`max_direct_effect`: "),
+        ({"surogates": "a"}, "Did you mean 'surrogates'"),
+        ({"report": "a.html"}, "to_html"),
+    ],
+)
+def test_an_error_names_the_keyword(options, message):
+    with pytest.raises(sm.InputError, match=message) as error:
+        sm.analyze(TABLE, **DATED | options)
+    assert "--" not in str(error.value)
+
+
+def test_a_cap_that_looks_like_a_quantile_is_questioned():
+    assert "--cap '99%'" in " ".join(str(sm.analyze(TABLE, **DATED, cap=0.99)).split())
+    with pytest.raises(sm.InputError, match="`cap` '99%'"):
+        sm.analyze(TABLE.assign(orders=TABLE.orders + 1), **DATED, cap=0.99)
+    shares = TABLE.assign(orders=TABLE.orders / TABLE.orders.max())
+    assert "99%" not in str(sm.analyze(shares, **DATED, cap=0.99))
+
+
+@pytest.mark.parametrize("column", RESULTS)
+def test_every_result_shows_itself(column):
+    result = RESULTS[column]()
+    frame = result.to_frame()
+    assert len(frame) > 1 and frame[column].notna().all()
+    result.plot().savefig(io.BytesIO(), format="png")
+    fragment = result._repr_html_()
+    assert "<body" not in fragment and fragment.split("</style>")[-1].strip() in result.to_html()
+    assert pickle.loads(pickle.dumps(result)) == copy.deepcopy(result) == result
+
+
+def test_a_frame_has_the_results_numbers():
+    result = sm.analyze(TABLE, **DATED)
+    (comparison,) = result.comparisons
+    frame = result.to_frame().set_index("method")
+    assert frame.lower.to_dict() == {key: one.lower for key, one in comparison.estimates.items()}
+    assert frame[frame.primary].relative.item() == comparison.relative.estimate
