@@ -53,36 +53,38 @@ def _codes(column: Array) -> list[float]:
     """Repeated values that lie far off. One that is spelled like a code need not lie as far."""
     values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
     repeated = np.flatnonzero((counts >= REPEATS) & (values != 0))
-    outer = (repeated < 3) | (repeated >= len(values) - 3)
-    whole = (
-        (np.abs(values[repeated]) >= 999) & (counts[repeated] > 5 * np.median(counts))
-        if len(values)
-        else outer
-    )
-    suspects = repeated[outer | whole]
-    like_code = [at for at in suspects if CODE.fullmatch(f"{values[at]:.15g}")]
+    at_an_end = (repeated < 3) | (repeated >= len(values) - 3)
+    stands_out = np.abs(values[repeated]) >= 999
+    if stands_out.any():
+        stands_out &= counts[repeated] > 5 * np.median(counts)
+    suspects = repeated[at_an_end | stands_out]
+    spelled = [at for at in suspects if CODE.fullmatch(f"{values[at]:.15g}")]
+    large_codes = [at for at in spelled if abs(values[at]) >= 99]
+
     found = []
-    for at in suspects[np.isin(suspects, like_code) | outer[outer | whole]]:
+    for at in sorted({*repeated[at_an_end], *spelled}):
         value = float(values[at])
         alike = [other for other in suspects if abs(values[other] - value) < abs(value) / 4]
-        rest = np.delete(
-            values, [*alike, *(other for other in like_code if abs(values[other]) >= 99)]
-        )
-        if len(rest) < 2:
-            continue
-        gap = max(rest[0] - value, value - rest[-1]) / (rest[-1] - rest[0])
-        if at not in like_code:
-            suspect = gap > 10 and len(rest) >= 10
-        elif value < 0 <= rest[0] and len(rest) > 5:
-            suspect = True
-        elif abs(value) >= 999:
-            low, high = np.quantile(rest, [0.01, 0.99], method="nearest")
-            suspect = max(low - value, value - high) > (high - low) / 2
-        else:
-            suspect = gap > 3
-        if suspect:
+        ordinary = np.delete(values, [*alike, *large_codes])
+        if _lies_far_off(value, ordinary, is_spelled_as_code=at in spelled):
             found.append(value)
     return found
+
+
+def _lies_far_off(value: float, ordinary: Array, is_spelled_as_code: bool) -> bool:
+    """`ordinary` are the column's other distinct values, in order."""
+    if len(ordinary) < 2:
+        return False
+    lowest, highest = ordinary[0], ordinary[-1]
+    ranges_away = max(lowest - value, value - highest) / (highest - lowest)
+    if not is_spelled_as_code:
+        return bool(ranges_away > 10 and len(ordinary) >= 10)
+    if value < 0 <= lowest and len(ordinary) > 5:
+        return True
+    if abs(value) < 999:
+        return bool(ranges_away > 3)
+    low, high = np.quantile(ordinary, [0.01, 0.99], method="nearest")
+    return bool(max(low - value, value - high) > (high - low) / 2)
 
 
 def cap_as_share(sample: Sample, options: Common) -> Iterator[Notice]:

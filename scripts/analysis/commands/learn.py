@@ -7,7 +7,7 @@ import numpy as np
 from ...common.errors import InputError
 from ...common.version import __version__
 from ...lib.forecast import FEWEST_EXPERIMENTS
-from ..estimates.finished import Finished, Unusable, finished
+from ..estimates.finished import Finished, finished_experiments
 from ..estimates.track import stage_of
 from ..options import SECONDS, LearnOptions
 from ..results import LeftOut, Source, Stage
@@ -29,13 +29,8 @@ def learn(data: Any, options: LearnOptions) -> Record:
     limits = _limits(portfolio, options)
     limited = options.model_copy(update=limits.as_options())
 
-    past: list[Finished] = []
-    left_out = dict(portfolio.left_out)
-    for name, columns in portfolio.experiments.items():
-        try:
-            past += finished(name, columns, limited, list(ages))
-        except Unusable as reason:
-            left_out[name] = str(reason)
+    past, unusable = finished_experiments(portfolio.experiments, limited, list(ages))
+    left_out = portfolio.left_out | unusable
     experiments = len({one.experiment for one in past})
     if experiments < FEWEST_EXPERIMENTS:
         raise _too_few(experiments, left_out)

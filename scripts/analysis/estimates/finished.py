@@ -16,6 +16,7 @@ from ..sample.design import Design
 from ..sample.pair import Pair, pairs
 from ..sample.units import NothingMatured, Sample
 from .comparison import fit_staged
+from .threads import in_threads
 
 FINISHED_SHARE = 0.9
 FEWEST_UNITS = 20  # In each arm.
@@ -38,7 +39,26 @@ class Finished:
     contrasts: Contrasts
 
 
-def finished(
+def finished_experiments(
+    experiments: dict[str, Columns], options: LearnOptions, signals: list[str]
+) -> tuple[list[Finished], dict[str, str]]:
+    """The comparisons that can serve, and the reason for each experiment that cannot."""
+    reasons = {}
+
+    def comparisons(name: str) -> list[Finished]:
+        try:
+            return _finished(name, experiments[name], options, signals)
+        except Unusable as reason:
+            reasons[name] = str(reason)
+            return []
+
+    rows_each = np.mean([len(columns.sheet) for columns in experiments.values()])
+    found = in_threads(comparisons, experiments, rows_each)
+    in_order = {name: reasons[name] for name in experiments if name in reasons}
+    return [comparison for some in found for comparison in some], in_order
+
+
+def _finished(
     name: str, columns: Columns, options: LearnOptions, signals: list[str]
 ) -> list[Finished]:
     """Each treated arm that is large enough against the control, on the `signals` in that order."""
