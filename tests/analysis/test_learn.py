@@ -197,9 +197,9 @@ def test_a_quantile_cap_becomes_one_number_for_all(table, new):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"outcome": "keen"}, "d60 as --outcome"),
-        ({"window": "8w"}, "60d as --window"),
-        ({"cap": 5}, "nothing as --cap"),
+        ({"outcome": "keen"}, "d60 as `outcome`"),
+        ({"window": "8w"}, "60d as `window`"),
+        ({"cap": 5}, "nothing as `cap`"),
         ({"surrogates": "d3", "known_after": "3d"}, "made for the signals"),
         ({"known_after": "d3=2d,d10=10d"}, "known after 3d"),
     ],

@@ -126,10 +126,10 @@ def test_a_log_that_starts_with_the_experiment_does_not_bias_the_effect():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"time": None}, "--events needs --time"),
+        ({"time": None}, "`events` needs `time`"),
         ({"time": "att"}, "nearest name is 'at'"),
-        ({"checkpoints": "13d"}, "within --window"),
-        ({"events": None}, "Give --events"),
+        ({"checkpoints": "13d"}, "within `window`"),
+        ({"events": None}, "Give `events`"),
         ({"events": EVENTS.assign(id="x")}, "No id"),
         ({"events": EVENTS.assign(value=np.nan)}, "empty for every event"),
         ({"events": "nothing.parquet"}, "no file"),

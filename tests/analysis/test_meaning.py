@@ -179,7 +179,7 @@ def test_a_floor_mirrors_a_cap():
 @pytest.mark.parametrize("limit", [{"cap": "99%"}, {"cap": 0}, {"floor": 1e6}])
 def test_a_limit_that_leaves_nothing_to_compare_is_an_error(limit):
     frame = shop()
-    with pytest.raises(InputError, match=f"--{next(iter(limit))}.*nothing to compare"):
+    with pytest.raises(InputError, match=f"`{next(iter(limit))}`.*nothing to compare"):
         analyze(frame.assign(spend=frame.spend * (frame.index % 200 == 0)), **PLAIN, **limit)
 
 

@@ -141,15 +141,15 @@ def test_looks_with_no_events_yet():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"known_after": None}, "--known-after to_2="),
-        ({"end": None}, "Give its --end"),
+        ({"known_after": None}, "`known_after` to_2="),
+        ({"end": None}, "Give its `end`"),
         ({"end": day(5)}, "no outcome matures before"),
         ({"looks": "1h"}, "limit is 200"),
         ({"looks": "0d"}, "longer than zero"),
-        ({"looks": [day(20), day(40)]}, "after --end"),
+        ({"looks": [day(20), day(40)]}, "after `end`"),
         ({"looks": "20,30"}, "as a date"),
         ({"primary": "ppi"}, "'staged' or 'lo'"),
-        ({"window": None}, "needs --window"),
+        ({"window": None}, "needs `window`"),
     ],
 )
 def test_bad_plans_name_their_cause(options, message):

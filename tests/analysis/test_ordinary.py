@@ -162,8 +162,8 @@ def test_a_backtest_scores_staged_within_strata():
     [
         ({"cluster": "region"}, "in one cluster"),
         ({"strata": "copy"}, "No stratum or phase holds both arms"),
-        ({"known_after": "s=2d"}, "needs --enrolled"),
-        (DATED | {"known_after": "z=2d"}, "not among --surrogates"),
+        ({"known_after": "s=2d"}, "needs `enrolled`"),
+        (DATED | {"known_after": "z=2d"}, "not among `surrogates`"),
         (DATED | {"known_after": {"s": "3w"}}, "later than the outcome"),
         (DATED | {"known_after": "s=soon"}, "no duration"),
         ({"primary": "cp"}, "has no row here"),

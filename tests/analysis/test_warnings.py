@@ -113,7 +113,7 @@ def test_a_copy_of_the_outcome_is_named_and_gets_no_diagnostic():
 
 def test_labels_too_sparse_to_model_never_get_a_clipped_propensity():
     frame = export(40_000, labeled=0.008)
-    with pytest.raises(InputError, match="Leave out --propensity"):
+    with pytest.raises(InputError, match="Leave out `propensity`"):
         first(frame, propensity=True)
     comparison = first(frame.assign(y=frame.y.where(frame.x > -0.5)))
     assert "cannot model" in comparison["warnings"][0]["message"]

@@ -117,5 +117,5 @@ def test_zones_and_day_numbers(expected):
         UNITS.assign(joined=(UNITS.joined - START) / DAY),
     )
     assert ends(logged(events, units, review=20)) == expected
-    with pytest.raises(InputError, match="--time as a day number"):
+    with pytest.raises(InputError, match="`time` as a day number"):
         logged(EVENTS, units, review=20)
