@@ -9,7 +9,7 @@ import yaml
 from pipeline import ROOT, run, shards
 from pydantic import ValidationError
 
-from scripts import Analysis, Backtest, InputError
+from scripts import Analysis, Backtest, InputError, Monitor, Plan
 from scripts.cli import main
 from scripts.common.files import read_csv
 
@@ -17,15 +17,23 @@ STORED = ROOT / "tests/stored/format_1"
 
 
 @pytest.mark.parametrize(
-    ("kind", "file"), [(Analysis, "analysis.json"), (Backtest, "backtest.json")]
+    ("kind", "file"),
+    [
+        (Analysis, "format_1/analysis.json"),
+        (Backtest, "format_1/backtest.json"),
+        (Analysis, "format_1_later/analysis.json"),
+        (Monitor, "format_1_later/monitor.json"),
+        (Plan, "format_1_later/plan.json"),
+    ],
 )
-def test_a_stored_result_opens_and_comes_back_unchanged(kind, file):
-    values = json.loads((STORED / file).read_text())
+def test_a_stored_result_opens_shows_itself_and_comes_back_unchanged(kind, file):
+    values = json.loads((STORED.parent / file).read_text())
     result = kind(values)
     assert result.to_dict() == json.loads(result.to_json()) == values
-    assert "'treatment' against 'control', on 'revenue'" in str(result)
+    assert "'revenue'" in str(result) and "revenue" in result._repr_html_()
+    assert len(result.to_frame()) > 1 and result.plot().axes
     with pytest.raises(ValidationError, match="frozen"):
-        result.comparisons[0].treated = "another"
+        result.data.name = "another"
     with pytest.raises(InputError, match="newer release"):
         kind(values | {"format": 2})
 
