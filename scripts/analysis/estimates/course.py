@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import ndtr, stdtrit
 
 from ...common.errors import TooEarly
+from ...lib.critical_values import correlation_of, critical_values, spent
 from ...lib.estimate import Array, EstimationError
-from ...lib.looks import correlation_of, critical_values, spent
 from ...lib.staged import Staged, staged
 from ...lib.stages import Stages
 from ...reading import when

@@ -8,9 +8,9 @@ from scipy.special import ndtr
 
 from ...common.errors import InputError
 from ...lib.binary import is_binary
+from ...lib.critical_values import critical_values, spent, stopping
 from ...lib.estimate import Array, critical_value
 from ...lib.increments import Increments
-from ...lib.looks import critical_values, spent, stopping
 from ...lib.ratio import linearised
 from ...lib.stages import Column
 from ..options import Amount, PlanOptions
