@@ -1,117 +1,198 @@
 """The manual's examples run, and its lists keep in step with the code."""
 
+import ast
 import doctest
+import io
 import os
 import re
 import shlex
 import subprocess
 import sys
+from contextlib import redirect_stdout
 
+import options_page
 import pytest
-from exports import export, first
 from pipeline import ROOT, copy_checkout
 
 import scripts
+from scripts.analysis import results
+from scripts.analysis.codes import GRAVE_CODES
+from scripts.cli import main
 from scripts.common.files import read_csv
 from scripts.lib.methods import METHODS
 from scripts.replication.planning.config import Config, load
 from scripts.replication.planning.study import Study
 
-PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+PATHS = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *ROOT.glob("docs/*.md")]
+PAGES = {path.name: path.read_text() for path in PATHS}
+# The pages with examples, and the reports that those must leave behind.
+REPORTS = {
+    "tutorial.md": ["plan.html", "monitor.html", "launch.html"],
+    "recipes.md": ["results/experiments/banner.html", "results/experiments/checkout.html"],
+    "analyze.md": ["example.html"],
+    "launch.md": ["launch.html"],
+    "forecast.md": ["record.html"],
+}
 
 
-def follow(page, folder, root):
-    """Do what the page says, block by block."""
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "surrogate_metrics", scripts)
+    return tmp_path
+
+
+def output_of(command, root):
+    """The pipeline gets a process of its own, on the package under `root`."""
+    arguments = shlex.split(command)
+    if arguments[0] != "run":
+        with redirect_stdout(io.StringIO()) as printed:
+            assert main(arguments) == 0, command
+        return printed.getvalue()
+    result = subprocess.run(
+        [sys.executable, "-P", "-m", "scripts", *arguments],
+        env=os.environ | {"PYTHONPATH": str(root)},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def run_console(block, root):
+    for step in block.replace("\\\n", "").split("$ surrogate-metrics ")[1:]:
+        command, expected = step.split("\n", 1)
+        printed = output_of(command, root)
+        same = doctest.OutputChecker().check_output(expected, printed, doctest.ELLIPSIS)
+        assert same or not expected, printed
+
+
+def follow(page, folder, root=ROOT):
+    """Do what the page says. A block that starts with a file's name is added to that file."""
+    names = {}
     for language, block in re.findall(r"^```(\w+)\n(.*?)^```", PAGES[page], re.M | re.S):
         if language == "console":
-            for command, expected in re.findall(
-                r"^\$ surrogate-metrics (.*)\n((?:(?!\$ ).*\n)*)", block, re.M
-            ):
-                result = subprocess.run(
-                    [sys.executable, "-P", "-m", "scripts", *shlex.split(command)],
-                    cwd=folder,
-                    env=os.environ | {"PYTHONPATH": str(root)},
-                    capture_output=True,
-                    text=True,
-                    check=False,
-                )
-                assert result.returncode == 0, result.stderr
-                same = doctest.OutputChecker().check_output(
-                    expected, result.stdout, doctest.ELLIPSIS
-                )
-                assert same or not expected, result.stdout
+            run_console(block, root)
         elif language == "pycon":
-            test = doctest.DocTestParser().get_doctest(block, {}, page, None, 0)
-            assert doctest.DocTestRunner().run(test).failed == 0
-        else:
+            test = doctest.DocTestParser().get_doctest(block, names, page, None, 0)
+            runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+            assert runner.run(test, clear_globs=False).failed == 0
+            names = test.globs
+        elif block.startswith("# "):
             with (folder / block.split()[1]).open("a") as file:
                 file.write(f"\n{block}")
 
 
-def test_the_guide(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setitem(sys.modules, "surrogate_metrics", scripts)
-    follow("analyze.md", tmp_path, ROOT)
-    assert (tmp_path / "example.html").exists()
-    assert (tmp_path / "results/experiments/checkout.json").exists()
+def test_the_readme(folder):
+    (command,) = re.findall(r"`surrogate-metrics (example .*?)`", PAGES["README.md"])
+    output_of(command, ROOT)
+    follow("README.md", folder)
 
 
-def test_the_guide_from_plan_to_decision(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setitem(sys.modules, "surrogate_metrics", scripts)
-    follow("sooner.md", tmp_path, ROOT)
-    assert all("<svg" in (tmp_path / name).read_text() for name in ("plan.html", "monitor.html"))
+@pytest.mark.parametrize("page", REPORTS)
+def test_a_guide(page, folder):
+    follow(page, folder)
+    assert all("<svg" in (folder / name).read_text() for name in REPORTS[page])
 
 
-def test_the_guide_to_forecasts(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setitem(sys.modules, "surrogate_metrics", scripts)
-    follow("forecast.md", tmp_path, ROOT)
-    assert "<svg" in (tmp_path / "record.html").read_text()
-
-
-def test_the_guide_to_launches(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setitem(sys.modules, "surrogate_metrics", scripts)
-    follow("launch.md", tmp_path, ROOT)
-    assert (tmp_path / "results/experiments/checkout.html").exists()
-
-
-def test_the_worked_extensions(tmp_path):
-    copy_checkout(tmp_path)
-    follow("extending.md", tmp_path, tmp_path)
-    rows = read_csv(tmp_path / "results/tables/heavy.csv")
+def test_the_worked_extensions(folder):
+    copy_checkout(folder)
+    follow("extending.md", folder, folder)
+    rows = read_csv(folder / "results/tables/heavy.csv")
     assert [row["method"] for row in rows] == ["lo", "ppi", "ppi_untuned"] * 2
     assert all(float(row["coverage"]) > 0.88 for row in rows)
-    assert read_csv(tmp_path / "results/summaries/shop.csv")[0]["source"] == "A simulated shop"
+    assert read_csv(folder / "results/summaries/shop.csv")[0]["source"] == "A simulated shop"
+
+
+def test_no_page_has_examples_that_are_not_run():
+    pages = {page for page, text in PAGES.items() if re.search("```(console|pycon)", text)}
+    assert pages == {"README.md", "extending.md", *REPORTS}
+
+
+def test_the_options_are_those_of_the_code():
+    assert PAGES["options.md"] == options_page.current_page(), "Run tests/support/options_page.py"
+
+
+def texts_of(node, module):
+    """The texts that an expression can have: its own, or those assigned to its variable."""
+    if isinstance(node, ast.Constant):
+        return {node.value}
+    if isinstance(node, ast.IfExp):
+        return texts_of(node.body, module) | texts_of(node.orelse, module)
+    if isinstance(node, ast.Attribute) and node.attr == "code":  # A warning that is passed on.
+        return set()
+    values = [
+        line.value
+        for line in ast.walk(module)
+        if isinstance(line, ast.Assign) and ast.unparse(line.targets[0]) == ast.unparse(node)
+    ]
+    assert values, f"Cannot tell the code of notice({ast.unparse(node)}, ...)"
+    return set().union(*(texts_of(value, module) for value in values))
 
 
 def warning_codes():
-    source = "".join(path.read_text() for path in ROOT.glob("scripts/analysis/**/*.py"))
-    return re.findall(r'notice\(\s*"(\w+)"', source)
+    """All codes that the source gives to `notice`, and those for which it also passes `grave`."""
+    codes, grave = set(), set()
+    for path in ROOT.glob("scripts/analysis/**/*.py"):
+        module = ast.parse(path.read_text())
+        for call in ast.walk(module):
+            if isinstance(call, ast.Call) and getattr(call.func, "id", None) == "notice":
+                found = texts_of(call.args[0], module)
+                codes |= found
+                if len(call.args) > 2 or "grave" in [keyword.arg for keyword in call.keywords]:
+                    grave |= found
+    return codes, grave
+
+
+def listed_codes(text):
+    return set(re.findall(r"\w+", " ".join(re.findall(r"^\| (`.*?) \|", text, re.M))))
+
+
+def test_the_warnings_are_those_of_the_code():
+    codes, grave = warning_codes()
+    can_be_grave, never_grave = PAGES["warnings.md"].split("## Warnings that are never grave")
+    assert listed_codes(can_be_grave) == set(GRAVE_CODES) == grave
+    assert listed_codes(never_grave) == codes - grave
+
+
+def json_keys():
+    parts = [getattr(results, name) for name in results.__all__]
+    return [
+        field.serialization_alias or name
+        for part in parts
+        for name, field in getattr(part, "model_fields", {}).items()
+    ]
+
+
+def result_methods():
+    return set(dir(scripts.Analysis)) - set(dir(results.Part)) - {"kind"}
 
 
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("reference.md", lambda: [*Config.model_fields, *Study.model_fields, *first(export())]),
+        ("reference.md", lambda: [*Config.model_fields, *Study.model_fields, *scripts.__all__]),
+        ("reference.md", json_keys),
+        ("reference.md", lambda: [name for name in result_methods() if name[0] != "_"]),
         (
             "reproducing.md",
             lambda: [*(config := load(ROOT / "config", {})).tables, *config.figures],
         ),
         ("methods.md", lambda: METHODS),
-        ("analyze.md", warning_codes),
     ],
 )
 def test_every_name_is_documented(page, names):
-    assert [name for name in names() if f"`{name}`" not in PAGES[page]] == []
+    spans = re.findall(r"`([^`]+)`", PAGES[page])
+    documented = {name.removesuffix("()") for span in spans for name in span.split(", ")}
+    assert [name for name in names() if name not in documented] == []
 
 
-def test_every_link_leads_somewhere():
-    for page, text in PAGES.items():
-        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
-            path = ROOT / ("" if page == "README.md" else "docs") / (target or page)
-            assert path.exists(), (page, target)
-            if anchor:
-                headings = re.findall(r"^#+ (.*)", path.read_text().lower(), re.M)
-                assert anchor in [re.sub(r"[^\w -]", "", one).replace(" ", "-") for one in headings]
+@pytest.mark.parametrize("page", PATHS, ids=lambda path: path.name)
+def test_every_link_leads_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page.name]):
+        path = page.parent / (target or page.name)
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text().lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
