@@ -12,9 +12,10 @@ from logs import DAY, LOGGED, day, draw
 
 from scripts import InputError
 from scripts.analysis.options import Options, checked
-from scripts.analysis.sample.log import Units, read_logs
+from scripts.analysis.sample.log import read_logs
 from scripts.reading import Dialect
 from scripts.reading.logs import excerpts
+from scripts.reading.logs.units import Units
 
 REVIEW = day(30)
 UNITS, EVENTS = draw(n=300, before=5)

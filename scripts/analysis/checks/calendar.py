@@ -13,44 +13,45 @@ from ..sample.columns import Columns
 from ..sample.gains import stretches_in_table
 from ..sample.grid import Grid, on_clock
 from ..sample.pair import Pair
-from ..sample.tally import Tally, dated, tally_of
-from ..sample.units import Sample, window_of
-from .log import ends_early, starts_late
+from ..sample.tally import Tally
+from ..sample.timing import dated
+from ..sample.units import Sample
+from .completeness import ends_early, starts_late
 
 UNUSUAL = 1.2  # Days that differ from the usual by a smaller factor go unmentioned.
 SHOWN_EVENTS = 5  # A day on which an arm should have fewer events says too little to be drawn.
 MOST_UNITS = 100_000
 
 
-def missing_events(sample: Sample, options: Timed) -> Iterator[Notice]:
+def missing_events(sample: Sample) -> Iterator[Notice]:
     """Days before the sample's review for which a log lacks events, in all arms or in one."""
     log = sample.columns.log
     if log is None:
         return
-    yield from starts_late(sample, log, options)
-    ending = list(ends_early(sample, log, options))
-    tally = tally_of(sample.columns, options)
+    yield from starts_late(sample, log)
+    ending = list(ends_early(sample, log))
+    tally = sample.columns.tally
     if tally is None:
         yield from ending
         return
-    last_event = tally.grid.place(on_clock(log.totals.last or 0, options.zone))
+    last_event = tally.grid.place(on_clock(log.totals.last or 0, sample.columns.timing.zone))
     for gap in tally.reading.gaps:
         at_end = gap.stop >= tally.whole
         if at_end and ending and last_event < gap.start + 1:
             continue  # The last event gives the very hour.
-        if _has_begun(gap, tally, sample, options):
+        if _has_begun(gap, tally, sample):
             yield _gap(log.name, tally.grid, gap, at_end)
             ending = [] if at_end else ending
     yield from ending
     for arm, loss in tally.reading.losses:
-        if sample.arms.sizes[arm] and _has_begun(loss, tally, sample, options):
+        if sample.arms.sizes[arm] and _has_begun(loss, tally, sample):
             yield _late_arm(sample.columns.arms.names[arm], tally.grid, loss)
 
 
 def unusual_days(pair: Pair, fitted: Staged, options: Timed) -> Iterator[Notice]:
     """Days of real but unusual activity. They are grave if they can move the effect by its SE."""
     sample, columns = pair.sample, pair.sample.columns
-    tally = tally_of(columns, options)
+    tally = columns.tally
     may_have_any = tally.reading.stretches if tally else columns.known_after and not columns.log
     if columns.enrolled is None or not options.window or not may_have_any:
         return
@@ -58,11 +59,11 @@ def unusual_days(pair: Pair, fitted: Staged, options: Timed) -> Iterator[Notice]
     matured = sample.labeled[rows]
     if not matured.any():
         return
-    window = int(window_of(options).astype(np.int64))
-    clocks = on_clock(columns.enrolled[rows], options.zone)
+    window = columns.timing.window_seconds
+    clocks = on_clock(columns.enrolled[rows], columns.timing.zone)
     if tally:
         grid = tally.grid
-        found = [one for one in tally.reading.stretches if _has_begun(one, tally, sample, options)]
+        found = [one for one in tally.reading.stretches if _has_begun(one, tally, sample)]
     else:
         grid, found = stretches_in_table(sample, rows, clocks, window)
     for stretch in filter(_is_unusual, found):
@@ -71,9 +72,9 @@ def unusual_days(pair: Pair, fitted: Staged, options: Timed) -> Iterator[Notice]
         yield _unusual(grid, stretch, share, grave, roughly=not tally)
 
 
-def activity(columns: Columns, options: Timed) -> list[Activity]:
+def activity(columns: Columns) -> list[Activity]:
     """Each day's events over the expected, by arm, for the picture."""
-    tally = tally_of(columns, options)
+    tally = columns.tally
     if tally is None:
         return []
     reading = tally.reading
@@ -89,11 +90,13 @@ def activity(columns: Columns, options: Timed) -> list[Activity]:
     return days
 
 
-def _has_begun(stretch: Stretch, tally: Tally, sample: Sample, options: Timed) -> bool:
+def _has_begun(stretch: Stretch, tally: Tally, sample: Sample) -> bool:
     """A look from before a stretch is sound."""
     if sample.review is None:
         return True
-    return bool(stretch.start < tally.grid.place(on_clock(sample.review, options.zone)))
+    return bool(
+        stretch.start < tally.grid.place(on_clock(sample.review, sample.columns.timing.zone))
+    )
 
 
 def _is_unusual(stretch: Stretch) -> bool:

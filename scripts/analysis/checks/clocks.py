@@ -9,10 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...lib.estimate import Array
+from ...reading.values.dates import DAY
 from ..options import Timed
 from ..results import Notice, notice
 from ..sample.log import Log
-from ..sample.periods import DAY
 
 QUARTER = 900  # Seconds. Ages and offsets below are in quarters of an hour.
 HOUR = 4

@@ -8,22 +8,21 @@ import pyarrow.compute as pc
 
 from ...lib.estimate import Array
 from ...reading import when
-from ..options import Timed
+from ...reading.values.dates import DAY
 from ..results import Notice, notice
-from ..sample.columns import review_of
 from ..sample.log import Log
-from ..sample.periods import DAY
+from ..sample.timing import Timing
 
 SPREADSHEET_ROWS = (2**14, 2**15, 2**16, 2**20)
 EXPECTED_EVENTS = 12  # A range counts as missing if it should have had so many.
 MOST_UNITS = 200_000
 
 
-def cut_export(log: Log, options: Timed) -> Iterator[Notice]:
+def cut_export(log: Log, timing: Timing) -> Iterator[Notice]:
     rows = log.totals.overview.whole.rows
     if not (_is_limit(rows) or _is_limit(rows + 1)):  # A limit may count the header.
         return
-    if missing := _missing_ids(log) or _missing_dates(log, options):
+    if missing := _missing_ids(log) or _missing_dates(log, timing):
         yield notice(
             "cut_export",
             f"{log.name} has exactly {rows:,} rows, and {missing}. The export seems to have been "
@@ -69,19 +68,19 @@ def _silent_run(active: Array) -> int:
     return run if -run * np.log1p(-share) > EXPECTED_EVENTS else 0
 
 
-def _missing_dates(log: Log, options: Timed) -> str | None:
+def _missing_dates(log: Log, timing: Timing) -> str | None:
     """A log that was sorted by date lacks the start or the end of the experiment."""
     whole, roster = log.totals.overview.whole, log.totals.roster
     starts = roster.starts[(roster.arms >= 0) & (roster.starts != 0)]
     if whole.first is None or whole.last is None or not len(starts):
         return None
     end = starts.max() + log.totals.measure.ages[-1]
-    if (review := review_of(options)) is not None:
-        end = min(end, review.astype(np.int64))
+    if timing.review is not None:
+        end = min(end, timing.review.astype(np.int64))
     seen = whole.last + (DAY if whole.by_day else 1)
     longest_pause = max(EXPECTED_EVENTS * (seen - whole.first) / whole.rows, 3600)
     if end - seen > longest_pause:
-        return f"no event after {when(np.datetime64(whole.last, 's'), options.zone)}"
+        return f"no event after {when(np.datetime64(whole.last, 's'), timing.zone)}"
     if whole.first - starts.min() > longest_pause:
-        return f"no event before {when(np.datetime64(whole.first, 's'), options.zone)}"
+        return f"no event before {when(np.datetime64(whole.first, 's'), timing.zone)}"
     return None

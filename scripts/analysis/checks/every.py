@@ -9,7 +9,17 @@ from ..sample.columns import Columns
 from ..sample.design import Design
 from ..sample.pair import Pair
 from ..sample.units import Sample
-from . import assignment, balance, calendar, export, labels, log, maturity, selection, values
+from . import (
+    assignment,
+    balance,
+    calendar,
+    completeness,
+    export,
+    labels,
+    maturity,
+    selection,
+    values,
+)
 from .drift import drift
 
 
@@ -31,10 +41,10 @@ def of_sample(sample: Sample, options: Timed) -> Iterator[Notice]:
     yield from values.cap_as_share(sample, options)
     yield from values.suspect_dates(sample)
     yield from values.stray_categories(sample, options.treatment)
-    yield from maturity.looks_immature(sample, options)
-    if events := sample.columns.log:
-        yield from log.rows(events)
-    yield from calendar.missing_events(sample, options)
+    yield from maturity.looks_immature(sample)
+    if sample.columns.log:
+        yield from completeness.odd_rows(sample.columns.log)
+    yield from calendar.missing_events(sample)
 
 
 def of_pair(

@@ -17,10 +17,10 @@ from .retries import retries
 def faults(log: Log, columns: Columns, options: Timed) -> Iterator[Notice]:
     """From all events up to the review, so that a fault withholds the earlier looks too."""
     yield from several_kinds(log, options)
-    yield from retries(log, columns, options)
+    yield from retries(log, columns, options.event_id)
     yield from two_clocks(log, options)
     yield from lost_ids(log)
-    yield from cut_export(log, options)
+    yield from cut_export(log, columns.timing)
 
 
 def several_kinds(log: Log, options: Timed) -> Iterator[Notice]:

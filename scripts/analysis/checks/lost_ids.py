@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import stdtr
 
 from ...lib.estimate import Array
+from ...reading.values.dates import DAY
 from ..results import Notice, notice
 from ..sample.log import Log
-from ..sample.periods import DAY
 
 DAYS_BEFORE = 28
 LEVEL, COUNT_LEVEL = 0.0005, 0.01

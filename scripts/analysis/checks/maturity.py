@@ -7,12 +7,12 @@ import numpy as np
 
 from ...lib.estimate import Array, divide
 from ...reading import when
+from ...reading.values.dates import DAY
 from ..options import Timed
 from ..results import Notice, notice
 from ..sample.design import Design
 from ..sample.pair import Pair
-from ..sample.periods import DAY
-from ..sample.units import Sample, window_of
+from ..sample.units import Sample
 from .balance import differs_by_arm
 
 BINS, MOST_CELLS = 60, 200_000
@@ -79,7 +79,7 @@ def _look_like_the_others(pair: Pair, empty: Array) -> bool:
     return informative
 
 
-def looks_immature(sample: Sample, options: Timed) -> Iterator[Notice]:
+def looks_immature(sample: Sample) -> Iterator[Notice]:
     if sample.columns.enrolled is None:
         return
     rows = np.flatnonzero((sample.arms.codes >= 0) & ~np.isnat(sample.columns.enrolled))
@@ -96,15 +96,22 @@ def looks_immature(sample: Sample, options: Timed) -> Iterator[Notice]:
         return
     if sample.review is None:
         if _fall(times[rows], sample.outcome[rows]):
-            yield _partial(options.outcome, "Say when it matures, with --window and --review")
+            yield _partial(
+                sample.columns.roles.outcome, "Say when it matures, with --window and --review"
+            )
     elif (early := sample.review.astype(np.int64) - last) > DAY:
-        ends, window = np.linspace(last, last + early, 40), window_of(options).astype(float)
+        ends, window = (
+            np.linspace(last, last + early, 40),
+            float(sample.columns.timing.window_seconds),
+        )
         ended = when(np.datetime64(last + 3600, "s").astype("datetime64[D]"))
         ending = f"The last unit enrolled about {ended}, {early / DAY:.0f} days before the review."
         if _fall(times[rows], sample.outcome[rows], ends, window):
             own = ended.removeprefix("day ")
             advice = f"Export it again, or give its own date, as in --review {own}"
-            yield _partial(options.outcome, f"{ending} The export seems that old. {advice}")
+            yield _partial(
+                sample.columns.roles.outcome, f"{ending} The export seems that old. {advice}"
+            )
         elif early > max(2 * DAY, window / 4):
             yield notice(
                 "looks_immature",

@@ -11,7 +11,6 @@ from itertools import permutations
 import numpy as np
 
 from ...lib.estimate import Array
-from ..options import Timed
 from ..results import Notice, notice
 from ..sample.columns import Columns
 from ..sample.log import Log
@@ -50,7 +49,7 @@ class Echoes:
         return self.total * (1 - self.share) / self.units
 
 
-def retries(log: Log, columns: Columns, options: Timed) -> Iterator[Notice]:
+def retries(log: Log, columns: Columns, event_id: str | None) -> Iterator[Notice]:
     if _is_too_coarse(log):
         return
     for horizon in HORIZONS:
@@ -63,17 +62,17 @@ def retries(log: Log, columns: Columns, options: Timed) -> Iterator[Notice]:
                     f"In '{names[arm]}', {own.share:.1%} of events repeat the unit and value of "
                     f"another within {horizon} seconds, against {theirs.share:.1%} in "
                     f"'{names[other]}'. If they were sent twice, they inflate that arm. "
-                    f"{_remedy(options)}",
+                    f"{_remedy(event_id)}",
                     grave=True,
                 )
                 return
 
 
-def _remedy(options: Timed) -> str:
-    if options.event_id is None:
+def _remedy(event_id: str | None) -> str:
+    if event_id is None:
         return "Give --event-id with the column that tells events apart, such as an order's number."
     return (
-        f"They differ in '{options.event_id}', or have none. Give --event-id a column that a "
+        f"They differ in '{event_id}', or have none. Give --event-id a column that a "
         "retry keeps, such as an order's number, or remove the copies from the log."
     )
 

@@ -12,6 +12,7 @@ from ...reading import Sheet, match_label
 from ..options import Common
 from ..results import Notice, notice
 from ..sample.columns import Columns
+from ..sample.roles import Roles
 from ..sample.rows import names_experiments
 from . import LEVEL
 
@@ -53,10 +54,9 @@ def moved_filters(columns: Columns, options: Common) -> Iterator[Notice]:
     passing = columns.selection.passing
     if not passing or not options.treatment:
         return
-    by_design = {
-        whole.resolve(name)
-        for name in [options.treatment, *options.strata, *options.role_columns("enrolled")]
-    }
+    roles = columns.roles
+    design_columns = [roles.treatment, *options.strata, roles.enrolled]
+    by_design = {whole.resolve(name) for name in design_columns if name}
     rows = np.ones(len(whole), bool)
     tested = {}
     for condition, kept in passing.items():
@@ -69,8 +69,8 @@ def moved_filters(columns: Columns, options: Common) -> Iterator[Notice]:
     sheet = whole.rows(rows)
     arms = _analysed_arms(sheet, columns, options.treatment)
     known = arms >= 0
-    cells = _cells(sheet, options)[known]
-    groups = _groups(sheet, options)
+    cells = _cells(sheet, options.strata, roles.enrolled)[known]
+    groups = _groups(sheet, roles)
     for condition, kept in tested.items():
         kept = kept[rows][known]
         p_value = _p_value(kept, arms[known], cells, None if groups is None else groups[known])
@@ -95,12 +95,12 @@ def _analysed_arms(sheet: Sheet, columns: Columns, treatment: str) -> Array:
     return np.array([-1 if number is None else number for number in [*numbers, None]])[codes]
 
 
-def _cells(sheet: Sheet, options: Common) -> Array:
+def _cells(sheet: Sheet, strata: list[str], enrolled: str | None) -> Array:
     """Strata and days of enrollment, within which the arms' shares hold still."""
-    keys = [sheet.labels(name)[0] for name in options.strata]
-    for name in options.role_columns("enrolled"):
+    keys = [sheet.labels(name)[0] for name in strata]
+    if enrolled:
         with suppress(InputError):  # The filter may be there to remove rows with such dates.
-            keys.append(sheet.dates(name).astype("datetime64[D]").view(np.int64))
+            keys.append(sheet.dates(enrolled).astype("datetime64[D]").view(np.int64))
     cells = np.zeros(len(sheet), np.int64)
     for key in keys:
         levels, codes = np.unique(key, return_inverse=True)
@@ -108,10 +108,10 @@ def _cells(sheet: Sheet, options: Common) -> Array:
     return cells
 
 
-def _groups(sheet: Sheet, options: Common) -> Array | None:
+def _groups(sheet: Sheet, roles: Roles) -> Array | None:
     """What was randomised, where that is more than a row."""
-    names = options.role_columns("cluster", "unit")
-    return sheet.labels(names[0])[0] + 1 if names else None
+    name = roles.cluster or roles.unit
+    return sheet.labels(name)[0] + 1 if name else None
 
 
 def _p_value(kept: Array, arms: Array, cells: Array, groups: Array | None) -> float:

@@ -12,7 +12,7 @@ from ..results import Notice, notice
 from ..sample.columns import Category
 from ..sample.outcome import percent_meant
 from ..sample.pair import Pair
-from ..sample.periods import far_off
+from ..sample.timing import far_off
 from ..sample.units import Sample
 
 REPEATS = 3

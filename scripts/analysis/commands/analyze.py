@@ -9,7 +9,7 @@ from ..estimates.nuisance import history_weights
 from ..estimates.outlook import compare_with_record
 from ..options import Options
 from ..results import Comparison
-from ..sample.columns import read_columns, review_of
+from ..sample.loading import read_columns
 from ..sample.pair import pairs
 from ..sample.record import record_for
 from ..sample.units import Sample
@@ -24,7 +24,7 @@ def analyze(data: Any, options: Options) -> Analysis:
         record = record_for(options.past, columns, options)
         comparisons, left_out = compare_with_record(columns, options, record, proxy_weights)
     else:
-        sample = Sample.at_review(columns, options, review_of(options))
+        sample = Sample.at_review(columns, options, columns.timing.review)
         shared = [*every.of_table(columns, options), *every.of_sample(sample, options)]
         comparisons = [
             compare(pair, options, shared, proxy_weights)[0] for pair in pairs(sample, options)
@@ -33,7 +33,7 @@ def analyze(data: Any, options: Options) -> Analysis:
     return Analysis(
         **heading(data, columns, left_out, options),
         comparisons=holm(comparisons, options.alpha),
-        activity=calendar.activity(columns, options),
+        activity=calendar.activity(columns),
     )
 
 

@@ -22,8 +22,8 @@ from ..checks import every, values
 from ..estimates.indexed import methods_for, no_variation
 from ..options import BacktestOptions
 from ..results import Notice, notice
-from ..sample.columns import read_columns
 from ..sample.design import Design
+from ..sample.loading import read_columns
 from ..sample.pair import Pair, pairs
 from ..sample.units import Sample
 from .origin import heading

@@ -8,17 +8,17 @@ import numpy as np
 from ...common.progress import progress_bar
 from ...common.version import __version__
 from ...reading import when
+from ..estimates.assessment import Assessment, assess
 from ..estimates.effect import margin_of
-from ..estimates.readings import Reading, readings
 from ..estimates.rule import Levels, decision_of, status_of
 from ..estimates.segments import judged_together, segments_of
 from ..launch_file import LaunchPlan, launch_plan, under
 from ..options import MonitorOptions
 from ..rendering import launch as sentences
 from ..results import Metric, Segment, Settings, Source, Verdict
-from ..sample.calendar import next_look
-from ..sample.columns import review_of
 from ..sample.launch import MetricData, read_launch
+from ..sample.schedule import next_look
+from ..sample.timing import Timing
 from .origin import checksum_of
 from .shown import Launch
 
@@ -33,13 +33,13 @@ def decide(launch: Any, overrides: Mapping[str, Any]) -> Launch:
         found = {}
         for metric in data:
             with under(metric.plan.key):
-                found[metric.plan.name] = readings(metric.columns, metric.plan.options)
+                found[metric.plan.name] = assess(metric.columns, metric.plan.options)
             progress.advance((1 - READING_SHARE) / len(data))
         upcoming = _next_look(data)
         arms = list(dict.fromkeys(arm for by_arm in found.values() for arm in by_arm))
         verdicts = [_verdict(plan, data, found, arm, len(arms), upcoming) for arm in arms]
 
-    review = review_of(plan.shared)
+    review = Timing.of(plan.shared).review
     table = data[0].columns.selection.whole
     return Launch(
         format=1,
@@ -65,13 +65,13 @@ def _next_look(data: list[MetricData]) -> np.datetime64 | None:
 def _verdict(
     plan: LaunchPlan,
     data: list[MetricData],
-    found: dict[str, dict[str, Reading]],
+    found: dict[str, dict[str, Assessment]],
     arm: str,
     treated_arms: int,
     upcoming: np.datetime64 | None,
 ) -> Verdict:
     # A metric's own filter may have left it without this arm.
-    own = {name: by_arm.get(arm, Reading(warnings=[])) for name, by_arm in found.items()}
+    own = {name: by_arm.get(arm, Assessment(warnings=[])) for name, by_arm in found.items()}
     levels = Levels.of(plan.shared.alpha, [metric.role for metric in plan.metrics], treated_arms)
     metrics = {metric.plan.name: _metric(metric, own[metric.plan.name], levels) for metric in data}
     has_ended = isinstance(plan.shared, MonitorOptions) and upcoming is None
@@ -87,32 +87,32 @@ def _verdict(
     )
 
 
-def _metric(metric: MetricData, reading: Reading, levels: Levels) -> Metric:
+def _metric(metric: MetricData, assessment: Assessment, levels: Levels) -> Metric:
     plan = metric.plan
-    status, shown_on = status_of(plan, reading, levels)
+    status, shown_on = status_of(plan, assessment, levels)
     blank = {name: field.default for name, field in Metric.model_fields.items()}
     return Metric.model_validate(
         blank
         | {"margin": margin_of(plan.options, None, None, withheld=True)}
-        | reading.fields
+        | assessment.fields
         | {"role": plan.role, "better": plan.options.better or "higher"}
-        | {"status": status, "shown_on": shown_on, "warnings": reading.warnings}
+        | {"status": status, "shown_on": shown_on, "warnings": assessment.warnings}
     )
 
 
 def _segments(
-    plan: LaunchPlan, data: list[MetricData], found: dict[str, Reading], arm: str, alpha: float
+    plan: LaunchPlan, data: list[MetricData], found: dict[str, Assessment], arm: str, alpha: float
 ) -> list[Segment]:
     segments: list[Segment] = []
     alphas = []
     for metric in data:
-        name, reading = metric.plan.name, found[metric.plan.name]
-        if reading.evidence and not any(warning.grave for warning in reading.warnings):
+        name, assessment = metric.plan.name, found[metric.plan.name]
+        if assessment.evidence and not any(warning.grave for warning in assessment.warnings):
             with under("segments"):
                 segments += segments_of(
-                    name, plan.segments, metric.columns, metric.plan.options, arm, reading.date
+                    name, plan.segments, metric.columns, metric.plan.options, arm, assessment.date
                 )
-            alphas += [alpha * reading.share] * len(plan.segments)
+            alphas += [alpha * assessment.share] * len(plan.segments)
     return judged_together(segments, alphas)
 
 

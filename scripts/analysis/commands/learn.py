@@ -12,7 +12,7 @@ from ..estimates.track import stage_of
 from ..options import SECONDS, LearnOptions
 from ..results import LeftOut, Source, Stage
 from ..sample.columns import Columns
-from ..sample.log import duration
+from ..sample.measures import duration
 from ..sample.outcome import Limits
 from ..sample.portfolio import Portfolio, read_portfolio
 from .origin import checksum_of

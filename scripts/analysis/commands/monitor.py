@@ -6,8 +6,8 @@ from ...reading import when
 from ..checks import calendar
 from ..estimates.monitoring import follow
 from ..options import MonitorOptions
-from ..sample.calendar import Schedule, require_ages
-from ..sample.columns import read_columns
+from ..sample.loading import read_columns
+from ..sample.schedule import Schedule, require_ages
 from .origin import heading
 from .shown import Monitor
 
@@ -23,5 +23,5 @@ def monitor(data: Any, options: MonitorOptions) -> Monitor:
         planned=[when(date, options.zone) for date in schedule.planned],
         next_look=when(schedule.later[0], options.zone) if schedule.later else None,
         comparisons=followed.comparisons,
-        activity=calendar.activity(columns, options),
+        activity=calendar.activity(columns),
     )

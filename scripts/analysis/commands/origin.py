@@ -9,7 +9,7 @@ from typing import Any
 from ...common.version import __version__
 from ..options import Common
 from ..sample.columns import Columns
-from ..sample.log import duration
+from ..sample.measures import duration
 
 LARGEST_HASHED = 2**28  # Beyond it, a checksum would take longer than the analysis.
 

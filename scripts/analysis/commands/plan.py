@@ -5,11 +5,11 @@ from statistics import NormalDist
 from typing import Any
 
 from ...lib.estimate import critical_value
-from ..checks import calendar, every, log, values
-from ..estimates.planning import Past, day_by_day, with_looks
+from ..checks import calendar, completeness, every, values
+from ..estimates.planning import PastUnits, day_by_day, with_looks
 from ..options import PlanOptions
 from ..results import Notice, notice, reviewed
-from ..sample.columns import read_columns, review_of
+from ..sample.loading import read_columns
 from ..sample.units import Sample
 from .origin import heading
 from .shown import Plan
@@ -17,8 +17,8 @@ from .shown import Plan
 
 def plan(data: Any, options: PlanOptions) -> Plan:
     columns, options = read_columns(data, options)
-    sample = Sample.at_review(columns, options, review_of(options))
-    past = Past.of(sample, options)
+    sample = Sample.at_review(columns, options, columns.timing.review)
+    past = PastUnits.of(sample, options)
     effect, margin = (
         past.size_of(options.effect, "--effect"),
         past.size_of(options.margin, "--margin"),
@@ -49,8 +49,8 @@ def doubts(sample: Sample, options: PlanOptions) -> Iterator[Notice]:
     yield from sample.notices
     yield from values.suspect_codes(sample, options)
     if events := sample.columns.log:
-        yield from log.rows(events)
-    yield from calendar.missing_events(sample, options)
+        yield from completeness.odd_rows(events)
+    yield from calendar.missing_events(sample)
     if (
         sample.review is None
         and not options.empty

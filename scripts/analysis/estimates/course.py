@@ -14,10 +14,10 @@ from ...reading import when
 from ..checks import every
 from ..options import MonitorOptions
 from ..results import Count, Interval, Look, Notice, reviewed
-from ..sample.calendar import FEWEST_LABELS
 from ..sample.design import Design
 from ..sample.pair import Pair
 from ..sample.periods import periods
+from ..sample.schedule import FEWEST_LABELS
 from .comparison import fit_staged
 from .effect import Effect, conclusion
 

@@ -11,7 +11,7 @@ from ...lib.stages import OTHER_ARM, TREATED
 from ..checks import every
 from ..options import LearnOptions
 from ..results import Notice, reviewed
-from ..sample.columns import Columns, review_of
+from ..sample.columns import Columns
 from ..sample.design import Design
 from ..sample.pair import Pair, pairs
 from ..sample.units import NothingMatured, Sample
@@ -92,7 +92,7 @@ def _finished(
 
 def _sample(columns: Columns, options: LearnOptions) -> Sample:
     try:
-        sample = Sample.at_review(columns, options, review_of(options))
+        sample = Sample.at_review(columns, options, columns.timing.review)
     except NothingMatured:
         raise Unusable("It is unfinished: no unit has an outcome.") from None
     except InputError as error:  # A column is empty here, or a unit has no date.

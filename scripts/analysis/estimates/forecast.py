@@ -14,12 +14,12 @@ from ...lib.staged import Staged
 from ..checks import every
 from ..options import Timed
 from ..results import Basis, Interval, Notice, Record, Stage, notice
-from ..sample.calendar import FEWEST_LABELS
 from ..sample.columns import Columns
 from ..sample.design import Design
 from ..sample.early import early_view
 from ..sample.pair import Pair
 from ..sample.periods import periods
+from ..sample.schedule import FEWEST_LABELS
 from ..sample.units import Sample
 from . import effect
 from .comparison import fit_staged

@@ -91,7 +91,7 @@ def _fitted(
     unequal = labels.share_p_value(pair) < LEVEL
     selection = list(labels.labeled_shares(pair, design))
     # Signals that are known by age would differ for that reason alone.
-    if not (pair.sample.columns.known_after and pair.sample.progress.waiting):
+    if not (pair.sample.columns.known_after and pair.sample.arrival.waiting):
         selection += labels.labeled_balance(plain.arms, pair.layout.predicted)
     possible = (plain.arms.labeled_size / plain.arms.size).min() >= SMALLEST_MODELED_SHARE
     obstacle = f"AIPW cannot model who matures below {SMALLEST_MODELED_SHARE:.0%} of an arm."

@@ -10,10 +10,10 @@ from ...reading import when
 from ..checks import every
 from ..options import MonitorOptions
 from ..results import Look, Monitored, Notice, notice, reviewed
-from ..sample.calendar import Schedule, first_possible
 from ..sample.columns import Columns
 from ..sample.pair import Pair
 from ..sample.record import record_for
+from ..sample.schedule import Schedule, first_possible
 from ..sample.units import Sample
 from .course import Course, Seen, see, showing_sign
 from .forecast import Forecast, forecasts
@@ -150,7 +150,7 @@ def _first_look(
     name: str, columns: Columns, options: MonitorOptions, schedule: Schedule
 ) -> str | None:
     treated = columns.arms.comparisons(options.pool)[name]
-    first = first_possible(columns, options, treated, schedule.later)
+    first = first_possible(columns, treated, schedule.later)
     return None if first is None else when(first, options.zone)
 
 

@@ -11,7 +11,7 @@ from ...lib.experiment import Experiment
 from ...lib.logistic import fit_standardised, sigmoid
 from ...reading import read
 from ..options import Options
-from ..sample.columns import numbers
+from ..sample.loading import numbers
 from ..sample.pair import Pair
 
 MOST_VALUES = 10_000_000

@@ -10,12 +10,12 @@ from ...lib.estimate import Array
 from ..checks import every
 from ..options import Options
 from ..results import Comparison, Count, Notice, Period, Record, notice, reviewed
-from ..sample.calendar import FEWEST_LABELS
-from ..sample.columns import Columns, review_of
+from ..sample.columns import Columns
 from ..sample.design import Design
 from ..sample.pair import Pair, pair_of
 from ..sample.periods import periods
-from ..sample.units import Sample, overdue, window_of
+from ..sample.schedule import FEWEST_LABELS
+from ..sample.units import Sample, overdue
 from . import effect
 from .comparison import compare, fit_staged
 from .forecast import Forecast, forecasts, too_early
@@ -30,7 +30,7 @@ def compare_with_record(
     columns: Columns, options: Options, record: Record, proxy_weights: Array | None
 ) -> tuple[list[Comparison], dict[str, int]]:
     """Every comparison, and the counts of the rows that were left out."""
-    review = review_of(options)
+    review = columns.timing.review
     found = forecasts(columns, options, record, review)
     lasting = list(every.of_table(columns, options))
     own_options = options
@@ -148,9 +148,9 @@ def _without_outcomes(early: Pair) -> list[Period]:
 
 def _overdue(columns: Columns, options: Options) -> Iterator[Notice]:
     """An outcome column that is empty or absent, although windows have closed."""
-    review = review_of(options)
+    review = columns.timing.review
     if review is not None and columns.enrolled is not None and not options.empty:
-        due = (columns.arms.codes >= 0) & (columns.enrolled <= review - window_of(options))
+        due = (columns.arms.codes >= 0) & (columns.enrolled <= review - columns.timing.window)
         yield from overdue(int(np.count_nonzero(due & np.isnan(columns.outcome))))
 
 

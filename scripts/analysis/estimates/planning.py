@@ -13,19 +13,19 @@ from ...lib.estimate import Array, critical_value
 from ...lib.increments import Increments
 from ...lib.ratio import linearised
 from ...lib.stages import Column
+from ...reading.values.dates import DAY
 from ..options import Amount, PlanOptions
 from ..results import Day, Stopping
 from ..sample.arms import shares_of
-from ..sample.calendar import FEWEST_LABELS, check_number, counted_back, step_of
 from ..sample.design import strata_of
-from ..sample.periods import DAY
+from ..sample.schedule import FEWEST_LABELS, check_number, counted_back, step_of
 from ..sample.units import Sample
 
 FEWEST_UNITS, UNITS_PER_COLUMN = 50, 10
 
 
 @dataclass(frozen=True)
-class Past:
+class PastUnits:
     """By method: the stages' increments, and the ages at which they are known, in days.
 
     `by_date` says that units enroll at the start of a day, as they do in data without hours.
@@ -37,7 +37,7 @@ class Past:
     by_date: bool
 
     @classmethod
-    def of(cls, sample: Sample, options: PlanOptions) -> "Past":
+    def of(cls, sample: Sample, options: PlanOptions) -> "PastUnits":
         rows, columns, predictors = (
             np.flatnonzero(sample.labeled),
             sample.columns,
@@ -110,7 +110,7 @@ def _linearised(numerator: Array, denominator: Array, control: Array) -> Array:
     return linearised(numerator, denominator, numerator[control].mean() / level, level)
 
 
-def day_by_day(past: Past, options: PlanOptions, effect: float, gap: float) -> list[Day]:
+def day_by_day(past: PastUnits, options: PlanOptions, effect: float, gap: float) -> list[Day]:
     """From the first day with enough labels until the last unit has matured.
 
     `gap` is the distance from the effect to what must be ruled out.

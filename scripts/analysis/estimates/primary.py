@@ -33,7 +33,7 @@ def flaws_of(pair: Pair, design: Design, fitted: Staged) -> Iterator[Flaw]:
         yield Flaw("a ramp", "the treated share changes over enrollment")
     if design.unequal:
         yield Flaw("unequal strata", "the treated share differs between strata")
-    if waiting := pair.sample.progress.waiting:
+    if waiting := pair.sample.arrival.waiting:
         name = max(waiting, key=lambda name: waiting[name])
         reason = f"'{name}' is not known yet for {waiting[name]:,} units"
         if pair.sample.columns.log:
@@ -72,7 +72,7 @@ def reasons_for_staged(pair: Pair, options: Options, flaws: list[Flaw]) -> list[
     reasons = [flaw.reason for flaw in flaws]
     if options.strata and not any(flaw.mark == "unequal strata" for flaw in flaws):
         reasons.append("units were randomised within strata")
-    if pair.sample.columns.known_after and not pair.sample.progress.waiting:
+    if pair.sample.columns.known_after and not pair.sample.arrival.waiting:
         reasons.append("the signals become known at stated ages")
     if options.per:
         reasons.append("the outcome is a ratio")

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from ..launch_file import MetricPlan, Role
 from ..results import Decision, Metric, Status
+from .assessment import Assessment, DatedEffect
 from .effect import Effect
-from .readings import Evidence, Reading
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,11 @@ class Levels:
         )
 
 
-def status_of(plan: MetricPlan, reading: Reading, levels: Levels) -> tuple[Status, str | None]:
+def status_of(
+    plan: MetricPlan, assessment: Assessment, levels: Levels
+) -> tuple[Status, str | None]:
     """The first claim that holds, and the look that showed it. What a look has shown stands."""
-    if any(warning.grave for warning in reading.warnings):
+    if any(warning.grave for warning in assessment.warnings):
         return "withheld", None
     options = plan.options
 
@@ -62,15 +64,15 @@ def status_of(plan: MetricPlan, reading: Reading, levels: Levels) -> tuple[Statu
         "watch": [("worse", is_worse, levels.watched), ("better", is_better, levels.watched)],
     }
     for status, holds, alpha in claims[plan.role]:
-        if showing := _first_showing(reading, holds, alpha):
+        if showing := _first_showing(assessment, holds, alpha):
             return status, showing.date
     return "open", None
 
 
 def _first_showing(
-    reading: Reading, holds: Callable[[Effect, float], bool], alpha: float
-) -> Evidence | None:
-    for evidence, level in zip(reading.evidence, reading.levels(alpha), strict=True):
+    assessment: Assessment, holds: Callable[[Effect, float], bool], alpha: float
+) -> DatedEffect | None:
+    for evidence, level in zip(assessment.evidence, assessment.levels(alpha), strict=True):
         if evidence.is_sound and holds(evidence.effect, level):
             return evidence
     return None

@@ -13,10 +13,10 @@ from ..checks import LEVEL
 from ..checks.balance import differs_by_arm
 from ..options import Timed
 from ..results import Level, Segment
-from ..sample.calendar import FEWEST_LABELS
 from ..sample.columns import Columns
 from ..sample.design import Design
 from ..sample.pair import Pair, pair_of
+from ..sample.schedule import FEWEST_LABELS
 from ..sample.units import Sample
 from .effect import Effect
 
@@ -26,7 +26,7 @@ EMPTY, OTHERS = "(empty)", "(all others)"
 
 
 @dataclass(frozen=True)
-class Part:
+class LevelEffect:
     """One level's effect, and the influence on it of each row or cluster."""
 
     effect: Effect
@@ -47,8 +47,10 @@ def segments_of(
     design = Design.of(pair)
     for name in names:
         masks = _levels(name, columns, pair)
-        parts = {level: _part(pair, design, rows) for level, rows in masks.items()}
-        tested = [part for part in parts.values() if part and part.fewest_matured >= FEWEST_TESTED]
+        effects = {level: _level_effect(pair, design, rows) for level, rows in masks.items()}
+        tested = [
+            found for found in effects.values() if found and found.fewest_matured >= FEWEST_TESTED
+        ]
         note = None
         if min(differs_by_arm(design, rows.take) for rows in masks.values()) < LEVEL / len(masks):
             note = f"The arms differ in '{name}', so the treatment may move it. It is not tested."
@@ -61,8 +63,8 @@ def segments_of(
             p_value=None if note else _p_value(tested),
             p_value_holm=None,
             levels=[
-                _level(level, int(masks[level][pair.rows].sum()), part, options.alpha)
-                for level, part in parts.items()
+                _level(level, int(masks[level][pair.rows].sum()), found, options.alpha)
+                for level, found in effects.items()
             ],
             note=note,
         )
@@ -96,7 +98,7 @@ def _levels(name: str, columns: Columns, pair: Pair) -> dict[str, Array]:
     return masks
 
 
-def _part(pair: Pair, design: Design, rows: Array) -> Part | None:
+def _level_effect(pair: Pair, design: Design, rows: Array) -> LevelEffect | None:
     fewest = min(np.count_nonzero(rows[pair.matured_rows(side)]) for side in pair.names)
     if fewest < FEWEST_LABELS:
         return None
@@ -106,28 +108,30 @@ def _part(pair: Pair, design: Design, rows: Array) -> Part | None:
     except EstimationError:
         return None
     is_usable = 0 < effect.cautious_variance < np.inf
-    return Part(effect, influence, int(fewest)) if is_usable else None
+    return LevelEffect(effect, influence, int(fewest)) if is_usable else None
 
 
-def _level(name: str, units: int, part: Part | None, alpha: float) -> Level:
-    if part is None:
+def _level(name: str, units: int, found: LevelEffect | None, alpha: float) -> Level:
+    if found is None:
         return Level(level=name, units=units, estimate=None, lower=None, upper=None, relative=None)
-    lower, upper = part.effect.bounds(alpha)
+    lower, upper = found.effect.bounds(alpha)
     return Level(
         level=name,
         units=units,
-        estimate=part.effect.estimate,
+        estimate=found.effect.estimate,
         lower=lower,
         upper=upper,
-        relative=part.effect.relative(alpha),
+        relative=found.effect.relative(alpha),
     )
 
 
-def _p_value(parts: list[Part]) -> float:
+def _p_value(effects: list[LevelEffect]) -> float:
     """Wald's test that all effects are equal. Levels that share clusters are correlated."""
-    covariance = np.array([[one.influence @ other.influence for other in parts] for one in parts])
-    np.fill_diagonal(covariance, [part.effect.cautious_variance for part in parts])
-    steps = np.diff(np.eye(len(parts)), axis=0)
-    gaps = steps @ [part.effect.estimate for part in parts]
+    covariance = np.array(
+        [[one.influence @ other.influence for other in effects] for one in effects]
+    )
+    np.fill_diagonal(covariance, [found.effect.cautious_variance for found in effects])
+    steps = np.diff(np.eye(len(effects)), axis=0)
+    gaps = steps @ [found.effect.estimate for found in effects]
     statistic = gaps @ np.linalg.pinv(steps @ covariance @ steps.T) @ gaps
     return float(chdtrc(len(gaps), statistic))

@@ -105,12 +105,12 @@ class Design:
         side[stratum < 0] = OUTSIDE
         known: list[list[Column]] = [
             sample.predictors.covariates,
-            *sample.progress.stages,
+            *sample.arrival.stages,
             [sample.outcome.take],
         ]
         widths = np.cumsum([len(stage) for stage in known]).tolist()
         predictors = [column for stage in known for column in stage]
-        stages = Stages(predictors, widths, side, sample.progress.depth, stratum, cluster)
+        stages = Stages(predictors, widths, side, sample.arrival.depth, stratum, cluster)
         design = cls(stages, cuts.astype("datetime64[s]"), unequal, dropped, whole)
         return design if sample.denominator is None else _per(design, pair, sample.denominator)
 

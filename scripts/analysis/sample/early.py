@@ -43,8 +43,12 @@ def early_view(
     if review is not None and known_after:
         due = np.asarray(columns.enrolled) <= review - np.timedelta64(age, "s")
     index = sum(weights[fold(name)] * _filled(values, due) for name, values in signals.items())
+    window = Duration.of(max(age, SECONDS["h"])) if options.window else None
+    outcome_name = options.outcome if columns.log else f"the index of {options.outcome}"
     early = replace(
         columns,
+        roles=replace(columns.roles, outcome=outcome_name, per=None),
+        timing=replace(columns.timing, window_seconds=window.seconds if window else 0),
         outcome=np.asarray(index, float),
         signals=signals,
         known_after=known_after,
@@ -52,8 +56,8 @@ def early_view(
         log=columns.log.until(age) if columns.log else None,
     )
     changes = dict.fromkeys(("cap", "floor", "per", "after", "primary")) | {
-        "outcome": options.outcome if columns.log else f"the index of {options.outcome}",
-        "window": Duration.of(max(age, SECONDS["h"])) if options.window else None,
+        "outcome": outcome_name,
+        "window": window,
         "empty": "unknown",
     }
     return early, options.model_copy(update=changes)

@@ -11,8 +11,10 @@ from ...reading import Sheet
 from ...reading.names import NoColumn
 from ..launch_file import LaunchPlan, MetricPlan, under
 from ..options import Timed
-from .columns import Columns, columns_of, dialect_of, read_sheet, review_of, units_of, with_log
+from .columns import Columns
+from .loading import columns_of, dialect_of, read_sheet, units_of, with_log
 from .log import read_logs
+from .timing import Timing
 
 # Metrics that agree on these have the same units, and can share their passes over a log.
 OF_THE_UNITS = ("unit", "enrolled", "where", "first_exposure")
@@ -47,7 +49,8 @@ def _from_table(launch: LaunchPlan, plans: list[MetricPlan]) -> list[MetricData]
     found = []
     for plan, options in zip(plans, settled, strict=True):
         with under(plan.key):
-            found.append(MetricData(replace(plan, options=options), columns_of(sheet, options)))
+            columns = columns_of(sheet, options, Timing.of(options))
+        found.append(MetricData(replace(plan, options=options), columns))
     return found
 
 
@@ -65,9 +68,10 @@ def _from_log(group: list[MetricData], progress: Progress) -> list[MetricData]:
     plans = [metric.plan for metric in group]
     first = plans[0].options
     try:
-        units = units_of(group[0].columns, first)
+        units = units_of(group[0].columns)
         options = [plan.options for plan in plans]
-        logs = read_logs(options, dialect_of(first), units, review_of(first), progress)
+        review = group[0].columns.timing.review
+        logs = read_logs(options, dialect_of(first), units, review, progress)
         return [
             replace(metric, columns=with_log(metric.columns, log))
             for metric, log in zip(group, logs, strict=True)

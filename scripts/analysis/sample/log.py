@@ -18,8 +18,6 @@ from ...reading.logs.units import Units
 from ..options import SECONDS, Timed
 from .measures import PER_EVENTS, Wanted, duration
 
-__all__ = ["BEFORE", "Log", "Units", "duration", "read_logs"]
-
 BEFORE = "events before enrollment"
 RISING_Z = 3.1
 

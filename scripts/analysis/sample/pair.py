@@ -16,7 +16,8 @@ from ...lib.experiment import FOLDS, LABELED, Experiment, random_folds
 from ...lib.fit import Pieces
 from ..options import Common
 from ..results import Count
-from .units import FEWEST_ARM_LABELS, Sample
+from .inclusion import FEWEST_ARM_LABELS
+from .units import Sample
 
 CHUNK_VALUES = 500_000
 MOST_FOLDS = 20
@@ -132,8 +133,8 @@ class Pair:
 def pair_of(sample: Sample, name: str, options: Common) -> Pair:
     """The comparison of the control with the arm, or the pooled arms, of this name."""
     pair = Pair(sample, name, sample.arms.comparisons(options.pool)[name], options.seed)
-    for column in options.role_columns("fold"):
-        pair.use_folds(column)
+    if sample.columns.roles.fold:
+        pair.use_folds(sample.columns.roles.fold)
     return pair
 
 

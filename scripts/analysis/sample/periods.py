@@ -4,23 +4,13 @@ import numpy as np
 
 from ...lib.estimate import Array
 from ...reading import when
+from ...reading.values.dates import DAY
 from ..results import Period
 from .pair import Pair
+from .timing import far_off
 
-DAY = 86_400
-STEPS, MOST_PERIODS = (3600, DAY, 7 * DAY, 28 * DAY, 364 * DAY), 90
-
-
-def far_off(enrolled: Array) -> Array:
-    """The few days, such as 1970-01-01, that lie years from all the others."""
-    days = enrolled[~np.isnat(enrolled)].view(np.int64)
-    if not len(days) or np.ptp(days) < 365 * DAY:
-        return np.empty(0, "datetime64[D]")
-    days, counts = np.unique(days // DAY, return_counts=True)
-    groups = np.split(np.arange(len(days)), np.flatnonzero(np.diff(days) >= 365) + 1)
-    bulk = max(groups, key=lambda group: (len(group), counts[group].sum()))
-    far = [days[group] for group in groups if group is not bulk and len(group) <= 2]
-    return np.concatenate([days[:0], *far]).astype("datetime64[D]")
+STEPS = (3600, DAY, 7 * DAY, 28 * DAY, 364 * DAY)
+MOST_PERIODS = 90
 
 
 def periods(pair: Pair, cuts: Array | None = None) -> list[Period]:

@@ -9,10 +9,13 @@ import pyarrow as pa
 
 from ...common.errors import InputError
 from ...reading import Sheet
+from ...reading.logs.units import Units
 from ..options import LearnOptions
 from .arms import NoComparison
-from .columns import Columns, columns_of, dialect_of, read_sheet, review_of, units_of, with_log
-from .log import Units, read_logs
+from .columns import Columns
+from .loading import columns_of, dialect_of, read_sheet, units_of, with_log
+from .log import read_logs
+from .timing import Timing
 
 MOST_EXPERIMENTS = 2000
 
@@ -37,13 +40,14 @@ def read_portfolio(data: Any, options: LearnOptions) -> tuple[Portfolio, LearnOp
             f"Column '{options.experiment}' has {len(sheets):,} different values, and the limit is "
             f"{MOST_EXPERIMENTS:,} experiments. Check that --experiment names no id of units."
         )
+    timing = Timing.of(options)
     experiments, left_out = {}, {}
     for name, own in sheets.items():
         if not _has_wanted_rows(own, options):
             left_out[name] = "--where keeps none of its rows."
             continue
         try:
-            experiments[name] = columns_of(own, options)
+            experiments[name] = columns_of(own, options, timing)
         except NoComparison as error:
             left_out[name] = str(error)
     if options.has_log and experiments:
@@ -57,7 +61,7 @@ def _has_wanted_rows(sheet: Sheet, options: LearnOptions) -> bool:
 
 
 def _with_log(experiments: dict[str, Columns], options: LearnOptions) -> Iterator[Columns]:
-    parts = [units_of(columns, options) for columns in experiments.values()]
+    parts = [units_of(columns) for columns in experiments.values()]
     units = Units(
         ids=_chained([part.ids for part in parts]),
         enrolled=np.concatenate([part.enrolled for part in parts]),
@@ -65,7 +69,7 @@ def _with_log(experiments: dict[str, Columns], options: LearnOptions) -> Iterato
         arms=np.concatenate([part.arms for part in parts]),
         apart=True,
     )
-    (log,) = read_logs([options], dialect_of(options), units, review_of(options))
+    (log,) = read_logs([options], dialect_of(options), units, Timing.of(options).review)
     start = 0
     for columns in experiments.values():
         rows = slice(start, start + len(columns.sheet))

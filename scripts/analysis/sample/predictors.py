@@ -9,7 +9,8 @@ from ...lib.estimate import Array
 from ...lib.experiment import Layout
 from ...lib.stages import Column
 from ..results import Notice, notice
-from .columns import Category, check_width
+from .columns import Category
+from .roles import check_width
 
 MOST_LEVELS = 200
 

@@ -10,7 +10,7 @@ from ...reading.names import fold
 from ..options import SECONDS, Timed, flag
 from ..results import Record
 from .columns import Columns
-from .log import duration
+from .measures import duration
 
 LARGEST_RECORD = 2**28
 AGAIN = "Write it again with `surrogate-metrics learn`."

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from math import ceil, isqrt
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,11 +9,10 @@ from ...lib.activity import Counts, UnitDays
 from ...lib.daily import Reading, read_days
 from ...lib.estimate import Array
 from ...reading.logs.totals import Totals
-from ..options import Timed
-from .columns import Columns, review_of
+from ...reading.values.dates import DAY
+from .arms import Assignment
 from .grid import Grid, on_clock
-from .log import Log
-from .periods import DAY, far_off
+from .timing import Timing, dated
 
 LEAD = 14 * DAY  # Events from this long before the first enrollment show the weekly rhythm.
 MOST_CELLS = 500_000  # Arms times days squared. A longer time is counted in weeks.
@@ -32,63 +30,47 @@ class Tally:
     reading: Reading
 
 
-_tallies: WeakKeyDictionary[Log, Tally | None] = WeakKeyDictionary()
-
-
-def tally_of(columns: Columns, options: Timed) -> Tally | None:
-    """None without a log, or if its days are too few to tell anything. All looks share it."""
-    if columns.log is None:
-        return None
-    if columns.log not in _tallies:
-        _tallies[columns.log] = _tally(columns.log.totals, columns, options)
-    return _tallies[columns.log]
-
-
-def _tally(totals: Totals, columns: Columns, options: Timed) -> Tally | None:
-    review = review_of(options)
-    rows = dated(totals.watched, np.asarray(columns.enrolled), review)
+def tally_of(
+    totals: Totals, enrolled: Array, arms: Assignment, cluster: Array | None, timing: Timing
+) -> Tally | None:
+    """The observed and the usual events of each day, or None if too few days have any."""
+    rows = dated(totals.watched, enrolled, timing.review)
     if not len(rows):
         return None
-    zone = None if totals.by_day else options.zone  # Dates without hours stay as written.
+    zone = None if totals.by_day else timing.zone  # Dates without hours stay as written.
     starts = on_clock(totals.roster.starts[rows], zone)
     window = totals.measure.ages[-1]
     until = int(starts.max()) + window
-    if review is not None:
-        until = min(until, int(on_clock(review, options.zone)))
-    most = isqrt(MOST_CELLS // len(columns.arms.names))
-    grid = Grid.spanning(int(starts.min()) - LEAD, until, most)
+    if timing.review is not None:
+        until = min(until, int(on_clock(timing.review, timing.zone)))
+    most_days = isqrt(MOST_CELLS // len(arms.names))
+    grid = Grid.spanning(int(starts.min()) - LEAD, until, most_days)
 
     unit, times = _events_of(rows, totals)
     place = grid.place(on_clock(times, zone))
-    kept = (place >= 0) & (place < grid.place(until))
-    unit, day = unit[kept], place[kept].astype(int)
-    active = np.flatnonzero(np.bincount(day))
-    if not len(active) or len(active) < SCARCE * np.ptp(active):
-        return None
-    first = int(active[0]) + 1  # The log may begin in the middle of its first day.
-    grid = grid.from_period(first)
-    whole, days = int(grid.place(until)), ceil(grid.place(until))
-    if whole < FEWEST_DAYS or len(active) < 2:
+    on_grid = (place >= 0) & (place < grid.place(until))
+    unit = unit[on_grid]
+    day = place[on_grid].astype(int)
+    active_days = np.flatnonzero(np.bincount(day))
+    if len(active_days) < 2 or len(active_days) < SCARCE * np.ptp(active_days):
         return None
 
+    first_day = int(active_days[0]) + 1  # The log may begin in the middle of a day.
+    grid = grid.from_period(first_day)
+    whole_days = int(grid.place(until))
+    if whole_days < FEWEST_DAYS:
+        return None
+
+    days = ceil(grid.place(until))
+    counted = day >= first_day
     counts = Counts.of(
-        _by_unit_and_day(unit[day >= first], day[day >= first] - first, days),
-        arm=columns.arms.codes[rows].astype(int),
+        _by_unit_and_day(unit[counted], day[counted] - first_day, days),
+        arm=arms.codes[rows].astype(int),
         enrolled=np.floor(grid.place(starts)).astype(int),
-        cluster=np.arange(len(rows)) if columns.cluster is None else columns.cluster[rows] + 1,
+        cluster=np.arange(len(rows)) if cluster is None else cluster[rows] + 1,
         days=days,
     )
-    return Tally(grid, whole, read_days(counts, whole, window / grid.step, grid.week))
-
-
-def dated(rows: Array, enrolled: Array, review: np.datetime64 | None) -> Array:
-    """Those that had enrolled by the review, but not on a far-off day such as 1970-01-01."""
-    rows = rows[~np.isnat(enrolled[rows])]
-    if review is not None:
-        rows = rows[enrolled[rows] <= review]
-    if len(far := far_off(enrolled[rows])):
-        rows = rows[~np.isin(enrolled[rows].astype(far.dtype), far)]
-    return rows
+    return Tally(grid, whole_days, read_days(counts, whole_days, window / grid.step, grid.week))
 
 
 def _events_of(rows: Array, totals: Totals) -> tuple[Array, Array]:

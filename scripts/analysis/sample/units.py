@@ -1,23 +1,21 @@
 """The units of a review, and what is known of each on that date."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.errors import InputError, TooEarly
+from ...common.errors import TooEarly
 from ...lib.estimate import Array
-from ..options import Common, Timed
+from ..options import Common
 from ..results import Notice, notice
-from .arms import STRAY_SHARE, Assignment
+from .arms import Assignment
+from .arrival import Arrival
 from .columns import Columns
+from .inclusion import enrolled_by, without_small_arms
 from .log import BEFORE
 from .outcome import Limits, with_empty_as_zero
 from .predictors import Predictors
-from .progress import Progress
-
-FEWEST_ARM_LABELS = 5
-STRAY_LABELS = 30
 
 
 class NothingMatured(TooEarly):
@@ -25,35 +23,12 @@ class NothingMatured(TooEarly):
 
 
 @dataclass(frozen=True)
-class Units:
-    """The rows that are analysed. Those outside have the arm −1.
-
-    `assigned` still holds the arms that are too small. `due` marks the units whose window has
-    closed, or all where no dates say, and `young` those too new for a signal, by its name.
-    """
-
-    arms: Assignment
-    assigned: Assignment
-    due: Array
-    young: dict[str, Array]
-    left_out: dict[str, int]
-    notices: list[Notice]
-
-    @property
-    def kept(self) -> Array:
-        return np.asarray(self.arms.codes >= 0)
-
-    def without(self, rows: Array, reason: str) -> "Units":
-        """The others, with these counted under `reason`."""
-        count = int(np.count_nonzero(rows & self.kept))
-        arms = replace(self.arms, codes=np.where(rows, np.int8(-1), self.arms.codes))
-        left_out = self.left_out | {reason: count}
-        return replace(self, arms=arms, assigned=arms, due=self.due & ~rows, left_out=left_out)
-
-
-@dataclass(frozen=True)
 class Sample:
-    """`outcome` and any `denominator` count only where `labeled`. An unknown signal is NaN."""
+    """One review's view of the columns. Every array has an entry for each row of the table.
+
+    `outcome` and any `denominator` count only where `labeled`. An unknown signal is NaN. `arms`,
+    `assigned` and `due` are as in `Included`.
+    """
 
     columns: Columns
     review: np.datetime64 | None
@@ -65,7 +40,7 @@ class Sample:
     due: Array
     signals: dict[str, Array]
     predictors: Predictors
-    progress: Progress
+    arrival: Arrival
     left_out: dict[str, int]
     notices: list[Notice]
 
@@ -78,111 +53,85 @@ class Sample:
         finished_only: bool = False,
     ) -> "Sample":
         """The units that had enrolled by the review, and what was known of each."""
-        units = _enrolled_by(review, columns, options)
-        outcome, denominator = _outcomes(columns, options)
-        labeled = _matured(units, outcome, denominator, options)
+        units = enrolled_by(review, columns, options)
+        outcome, denominator = _outcomes(columns, empty_is_zero=options.empty == "zero")
+        matured = _matured(units.due, outcome, denominator, options.outcome)
         if finished_only:
-            units = units.without(~labeled, "without_outcome")
+            units = units.without(~matured, "without_outcome")
         if not options.pool:
-            units = _without_small_arms(units, labeled)
+            units = without_small_arms(units, matured)
         kept = units.kept
-        labeled &= kept
-        signals = dict(columns.signals)
-        if options.cap or options.floor:
-            limits = Limits.of(outcome[labeled], options)
-            outcome = limits.apply(outcome)
-            signals |= {name: limits.apply(signals[name]) for name in columns.running_totals}
-        for name, young in units.young.items():
-            signals[name] = np.where(young, np.nan, signals[name])
-        predictors = _predictors(columns, signals, kept, options)
-        both = {name: (signals[name], predictors.filled[name]) for name in signals}
-        progress = Progress.of(both, units.young, kept, labeled, columns.enrolled)
+        labeled = matured & kept
 
-        notices = [*_left_out(units.left_out), *units.notices]
+        limits = Limits.of(outcome[labeled], options) if options.cap or options.floor else None
+        signals = _known_signals(columns, units.young, limits)
+        predictors = _predictors(columns, signals, kept)
+        arrival = Arrival.of(signals, predictors.filled, units, labeled, columns.enrolled)
+
+        notices = list(units.notices())
         if review is not None and not options.empty:
             notices += overdue(int(np.count_nonzero(units.due & ~labeled)))
-        notices += [
-            gaps for name, gaps in predictors.notices.items() if name not in progress.waiting
-        ]
-        notices += [notice("guessed_encoding", note) for note in columns.sheet.notes]
+        notices += _cell_notices(columns, predictors, arrival)
         return cls(
             columns=columns,
             review=review,
             arms=units.arms,
             assigned=units.assigned,
-            outcome=outcome,
+            outcome=limits.apply(outcome) if limits else outcome,
             denominator=denominator,
             labeled=labeled,
             due=units.due,
             signals=signals,
             predictors=predictors,
-            progress=progress,
+            arrival=arrival,
             left_out=units.left_out,
             notices=notices,
         )
 
 
-def _enrolled_by(review: np.datetime64 | None, columns: Columns, options: Common) -> Units:
-    arms = columns.arms
-    inside = arms.codes >= 0
-    left_out = {"without_arm": columns.without_arm} | columns.selection.left_out
-    if options.arms:
-        left_out["other_arms"] = int(np.count_nonzero(~inside)) - columns.without_arm
-    units = Units(arms=arms, assigned=arms, due=inside, young={}, left_out=left_out, notices=[])
-    if review is None or columns.enrolled is None:
-        return units
-    undated = _undated(columns, inside, options)
-    if undated.any():
-        units = units.without(undated, "without_date")
-    age: Array = review - columns.enrolled
-    units = units.without(age < np.timedelta64(0, "s"), "after_review")
-    young = {name: age < np.timedelta64(delay, "s") for name, delay in columns.known_after.items()}
-    return replace(units, due=units.due & (age >= window_of(options)), young=young)
-
-
-def _outcomes(columns: Columns, options: Common) -> tuple[Array, Array | None]:
+def _outcomes(columns: Columns, empty_is_zero: bool) -> tuple[Array, Array | None]:
     """The outcome, and any total that it is divided by."""
-    outcome, denominator = columns.outcome, columns.denominator
-    if options.empty == "zero":
-        outcome = with_empty_as_zero(outcome, columns, options.outcome)
+    outcome = columns.outcome
+    denominator = columns.denominator
+    if empty_is_zero:
+        outcome = with_empty_as_zero(outcome, columns, columns.roles.outcome)
         if denominator is not None:
-            denominator = with_empty_as_zero(denominator, columns, *options.role_columns("per"))
+            denominator = with_empty_as_zero(denominator, columns, str(columns.roles.per))
     return outcome, denominator
 
 
-def _matured(units: Units, outcome: Array, denominator: Array | None, options: Common) -> Array:
-    matured: Array = units.due & ~np.isnan(outcome)
+def _matured(due: Array, outcome: Array, denominator: Array | None, name: str) -> Array:
+    """Marks the units whose window has closed and whose outcome is known. There must be some."""
+    matured: Array = due & ~np.isnan(outcome)
     if denominator is not None:
         matured &= ~np.isnan(denominator)
     if not matured.any():
         raise NothingMatured(
-            f"No unit has a matured outcome in '{options.outcome}'. Check --outcome and any "
+            f"No unit has a matured outcome in '{name}'. Check --outcome and any "
             "dates, or wait until some have matured. To forecast it now, run `learn` on past "
             "experiments, and give its record as --past."
         )
     return matured
 
 
-def _without_small_arms(units: Units, labeled: Array) -> Units:
-    small = _small_arms(units.arms, labeled)
-    if not small:
-        return units
-    arms = units.arms.without(list(small))
-    return replace(
-        units,
-        arms=arms,
-        due=units.due & (arms.codes >= 0),
-        left_out=units.left_out | {"small_arm": int(units.arms.sizes[list(small)].sum())},
-        notices=list(small.values()),
-    )
+def _known_signals(
+    columns: Columns, young: dict[str, Array], limits: Limits | None
+) -> dict[str, Array]:
+    """The signals, NaN where a unit is too young. Running totals share the outcome's limits."""
+    signals = dict(columns.signals)
+    if limits:
+        for name in columns.running_totals:
+            signals[name] = limits.apply(signals[name])
+    for name, too_young in young.items():
+        signals[name] = np.where(too_young, np.nan, signals[name])
+    return signals
 
 
-def _predictors(
-    columns: Columns, signals: dict[str, Array], kept: Array, options: Common
-) -> Predictors:
+def _predictors(columns: Columns, signals: dict[str, Array], kept: Array) -> Predictors:
+    """The signals, the covariates, and from a log each unit's total before enrollment."""
     predictors = Predictors(kept)
     for name, values in signals.items():
-        predictors.add_signal(name, values, prediction=name == options.predictions)
+        predictors.add_signal(name, values, prediction=name == columns.roles.predictions)
     for name, covariate in columns.covariates.items():
         predictors.add_covariate(name, covariate)
     for log in columns.logs:
@@ -192,54 +141,20 @@ def _predictors(
     return predictors
 
 
-def window_of(options: Common) -> np.timedelta64:
-    return np.timedelta64(options.window_seconds if isinstance(options, Timed) else 0, "s")
-
-
-def _undated(columns: Columns, kept: Array, options: Common) -> Array:
-    """Once the user has said that some dates are unknown, those units are left out."""
-    undated = np.isnat(np.asarray(columns.enrolled)) & kept
-    if undated.any() and not options.missing:
-        place = columns.sheet.where(int(undated.argmax()))
-        raise InputError(
-            f"Column '{getattr(options, 'enrolled', '')}' has no date in {place}, so it is unknown "
-            "whether that outcome has matured. Fill it in, or remove the row."
-        )
-    return np.asarray(undated)
-
-
-def _left_out(counts: dict[str, int]) -> Iterator[Notice]:
-    if count := counts["without_arm"]:
-        yield notice("rows_without_arm", f"{count:,} rows have no arm and are left out.")
-    if count := counts.get("in_several_arms", 0):
-        message = f"{count:,} units were seen in more than one arm, and are left out."
-        yield notice("units_in_several_arms", message)
-    if count := counts.get("without_date", 0):
-        yield notice("rows_without_date", f"{count:,} rows have no known date and are left out.")
+def _cell_notices(columns: Columns, predictors: Predictors, arrival: Arrival) -> Iterator[Notice]:
+    """Warnings of gaps, but not in signals that are still arriving, and of guesses in reading."""
+    for name, gaps in predictors.notices.items():
+        if name not in arrival.waiting:
+            yield gaps
+    for note in columns.sheet.notes:
+        yield notice("guessed_encoding", note)
 
 
 def overdue(count: int) -> Iterator[Notice]:
+    """A warning, if `count` units should have an outcome by now and have none."""
     if count:
         yield notice(
             "missing_outcomes",
             f"{count:,} units have no outcome although their window has closed. They count as "
             "not matured. If empty means zero there, give --empty zero.",
         )
-
-
-def _small_arms(arms: Assignment, labeled: Array) -> dict[int, Notice]:
-    """The treated arms that cannot be analysed, unless that is all of them."""
-    if len(arms.names) <= 2:
-        return {}
-    sizes, labels = arms.sizes, np.bincount(arms.codes[labeled], minlength=len(arms.names))
-    stray = (labels < STRAY_LABELS) & (sizes < STRAY_SHARE * sizes.max())
-    small = {
-        arm: notice(
-            "small_arm",
-            f"Arm '{arms.names[arm]}' has {sizes[arm]:,} units, {labels[arm]} with an outcome: too "
-            "few to analyse. It is left out. To choose the arms yourself, give --arms.",
-        )
-        for arm in arms.others
-        if labels[arm] < FEWEST_ARM_LABELS or stray[arm]
-    }
-    return small if len(small) < len(arms.others) else {}

@@ -9,10 +9,10 @@ from ...common.errors import InputError, TooEarly
 from ...lib.critical_values import MOST_LOOKS
 from ...lib.estimate import Array
 from ...reading import is_day_number, parse_date, when
-from ..options import Duration, MonitorOptions, Timed
-from .columns import Columns, check_calendar, review_of, typed_date
-from .periods import DAY, far_off
-from .units import window_of
+from ...reading.values.dates import DAY
+from ..options import Duration, MonitorOptions
+from .columns import Columns
+from .timing import Timing, check_calendar, dated
 
 FEWEST_LABELS = 20  # In each arm. A look's interval reaches far into the tails.
 
@@ -26,9 +26,8 @@ class Schedule:
 
     @classmethod
     def of(cls, columns: Columns, options: MonitorOptions) -> "Schedule":
-        review = review_of(options)
-        assert review is not None
-        return cls(planned_looks(columns, options), review)
+        assert columns.timing.review is not None
+        return cls(planned_looks(columns, options), columns.timing.review)
 
     @property
     def past(self) -> list[np.datetime64]:
@@ -40,17 +39,21 @@ class Schedule:
 
 
 def next_look(columns: Columns, options: MonitorOptions) -> np.datetime64 | None:
-    """None once the plan has ended. If it ends before any outcome matures, its end."""
+    """The first look after the review, or None once the plan has ended.
+
+    A plan that ends before any outcome matures has its end as its only look.
+    """
     try:
         return min(Schedule.of(columns, options).later, default=None)
     except TooEarly:
-        end = max(
-            typed_date(text, options) for text in str(options.end or options.looks).split(",")
-        )
-        return end if end > typed_date(str(options.review), options) else None
+        timing = columns.timing
+        assert timing.review is not None
+        end = max(timing.parse(text) for text in str(options.end or options.looks).split(","))
+        return end if end > timing.review else None
 
 
 def require_ages(columns: Columns) -> None:
+    """Refuse a signal of which the user has not said when it is known."""
     undated = [name for name in columns.signals if name not in columns.known_after]
     if undated:
         raise InputError(
@@ -59,20 +62,22 @@ def require_ages(columns: Columns) -> None:
         )
 
 
-def maturing_dates(
-    columns: Columns, options: Timed, treated: list[int]
-) -> tuple[np.datetime64, np.datetime64]:
+def maturing_dates(columns: Columns, treated: list[int]) -> tuple[np.datetime64, np.datetime64]:
     """When both arms will have enough matured units for a result, and when all will have."""
-    enrolled, arms = np.asarray(columns.enrolled), columns.arms
-    firsts, lasts = [], []
+    enrolled = np.asarray(columns.enrolled)
+    arms = columns.arms
+    firsts = []
+    lasts = []
     for side in ([arms.control], treated):
         dates = enrolled[np.isin(arms.codes, side) & ~np.isnat(enrolled)]
         if not len(dates):
-            raise InputError(f"Column '{options.enrolled}' holds no date for an arm. Fill it in.")
+            raise InputError(
+                f"Column '{columns.roles.enrolled}' holds no date for an arm. Fill it in."
+            )
         enough = min(FEWEST_LABELS, len(dates)) - 1
         firsts.append(np.partition(dates, enough)[enough])
         lasts.append(dates.max())
-    return max(firsts) + window_of(options), max(lasts) + window_of(options)
+    return max(firsts) + columns.timing.window, max(lasts) + columns.timing.window
 
 
 def step_of(looks: str) -> int | None:
@@ -85,6 +90,7 @@ def step_of(looks: str) -> int | None:
 
 
 def counted_back(first: int, end: int, step: int) -> range:
+    """Every `step` back from `end` as far as `first`, in rising order."""
     looks = range(end, first - 1, -step)[::-1]
     check_number(len(looks))
     return looks
@@ -98,33 +104,41 @@ def check_number(looks: int) -> None:
 
 
 def planned_looks(columns: Columns, options: MonitorOptions) -> list[np.datetime64]:
-    enrolled = np.asarray(columns.enrolled)[columns.arms.codes >= 0]
-    enrolled = enrolled[~np.isnat(enrolled)]
-    enrolled = enrolled[~np.isin(enrolled.astype("datetime64[D]"), far_off(enrolled))]
+    """The dates of all looks, in order: those listed, or even steps back from --end."""
+    timing = columns.timing
+    enrolled = np.asarray(columns.enrolled)
+    enrolled = enrolled[dated(np.flatnonzero(columns.arms.codes >= 0), enrolled, review=None)]
     if not len(enrolled):
         raise InputError(f"Column '{options.enrolled}' holds no date. Check --enrolled.")
-    first = enrolled.min() + window_of(options)
-    end = typed_date(options.end, options) if options.end else None
-    looks: list[np.datetime64]
+    first_matures = enrolled.min() + timing.window
+    end = timing.parse(options.end) if options.end else None
     if step := step_of(str(options.looks)):
         if end is None:
             raise InputError(f"--looks {options.looks} counts back from the last. Give its --end.")
         check_calendar(end, enrolled, "--end")
-        looks = _every(step, first, end, options.zone) or [end]
+        looks = _every(step, first_matures, end, timing.zone) or [end]
     else:
-        listed = {typed_date(text, options) for text in str(options.looks).split(",")}
-        looks = sorted(listed if end is None else listed | {end})
-        check_number(len(looks))
-        for look in looks:
-            check_calendar(look, enrolled, "--looks")
-        if end is not None and looks[-1] > end:
-            raise InputError(
-                f"The look on {when(looks[-1], options.zone)} lies after --end. Correct either."
-            )
-    if looks[-1] < first:
+        looks = _listed(str(options.looks), end, enrolled, timing)
+    if looks[-1] < first_matures:
         raise TooEarly(
-            f"The plan ends on {when(looks[-1], options.zone)}, but no outcome matures before "
-            f"{when(first, options.zone)}. Give a later last look, or check --window."
+            f"The plan ends on {when(looks[-1], timing.zone)}, but no outcome matures before "
+            f"{when(first_matures, timing.zone)}. Give a later last look, or check --window."
+        )
+    return looks
+
+
+def _listed(
+    dates: str, end: np.datetime64 | None, enrolled: Array, timing: Timing
+) -> list[np.datetime64]:
+    """The looks on these comma-separated dates and at any `end`, in order."""
+    listed = {timing.parse(text) for text in dates.split(",")}
+    looks = sorted(listed if end is None else listed | {end})
+    check_number(len(looks))
+    for look in looks:
+        check_calendar(look, enrolled, "--looks")
+    if end is not None and looks[-1] > end:
+        raise InputError(
+            f"The look on {when(looks[-1], timing.zone)} lies after --end. Correct either."
         )
     return looks
 
@@ -141,15 +155,13 @@ def _every(
 
 
 def first_possible(
-    columns: Columns, options: MonitorOptions, treated: list[int], looks: list[np.datetime64]
+    columns: Columns, treated: list[int], looks: list[np.datetime64]
 ) -> np.datetime64 | None:
     """Of these looks, the first by which enough of the units so far will have matured."""
-    enrolled, arms = np.asarray(columns.enrolled), columns.arms
-    sides: list[Array] = [enrolled[np.isin(arms.codes, side)] for side in ([arms.control], treated)]
+    matures = np.asarray(columns.enrolled) + columns.timing.window
+    arms = columns.arms
+    sides = [matures[np.isin(arms.codes, side)] for side in ([arms.control], treated)]
     for look in looks:
-        if (
-            min(np.count_nonzero(side <= look - window_of(options)) for side in sides)
-            >= FEWEST_LABELS
-        ):
+        if all(np.count_nonzero(side <= look) >= FEWEST_LABELS for side in sides):
             return look
     return None

@@ -12,10 +12,10 @@ from ...reading import when
 from ..checks import every
 from ..options import MonitorOptions, Options, Timed
 from ..results import Comparison, Monitored, Notice, notice, reviewed
-from ..sample.calendar import FEWEST_LABELS, Schedule, maturing_dates, require_ages
-from ..sample.columns import Columns, review_of
+from ..sample.columns import Columns
 from ..sample.pair import pair_of
 from ..sample.record import record_for
+from ..sample.schedule import FEWEST_LABELS, Schedule, maturing_dates, require_ages
 from ..sample.units import Sample
 from .comparison import compare
 from .course import Course
@@ -26,7 +26,7 @@ from .nuisance import history_weights
 
 
 @dataclass(frozen=True)
-class Evidence:
+class DatedEffect:
     """The effect at one review or look. `date` is that of a look."""
 
     effect: Effect
@@ -35,7 +35,7 @@ class Evidence:
 
 
 @dataclass(frozen=True)
-class Reading:
+class Assessment:
     """One metric in one comparison. `fields` are its numbers, as the result has them.
 
     `levels(alpha)` gives the alpha to use at each of the `evidence`, if all together may err by
@@ -44,13 +44,13 @@ class Reading:
 
     warnings: list[Notice]
     fields: dict[str, Any] = field(default_factory=dict)
-    evidence: list[Evidence] = field(default_factory=list)
+    evidence: list[DatedEffect] = field(default_factory=list)
     levels: Callable[[float], list[float]] = lambda _: []
     share: float = 1.0
     date: np.datetime64 | None = None
 
 
-def readings(columns: Columns, options: Timed) -> dict[str, Reading]:
+def assess(columns: Columns, options: Timed) -> dict[str, Assessment]:
     """By treated arm. One in which too little has matured has no evidence."""
     if isinstance(options, MonitorOptions):
         found = _over_looks(columns, options)
@@ -60,16 +60,18 @@ def readings(columns: Columns, options: Timed) -> dict[str, Reading]:
     waiting = [name for name in columns.arms.comparisons(options.pool) if name not in found]
     found |= _while_waiting(waiting, columns, options) if waiting else {}
     return {
-        name: replace(reading, fields=_timing(name, reading, columns, options) | reading.fields)
-        for name, reading in found.items()
+        name: replace(
+            assessment, fields=_timing(name, assessment, columns, options) | assessment.fields
+        )
+        for name, assessment in found.items()
     }
 
 
-def _at_review(columns: Columns, options: Options) -> dict[str, Reading]:
+def _at_review(columns: Columns, options: Options) -> dict[str, Assessment]:
     if options.primary == "forecast":  # It never decides a launch.
         options = options.model_copy(update={"primary": None})
     try:
-        sample = Sample.at_review(columns, options, review_of(options))
+        sample = Sample.at_review(columns, options, columns.timing.review)
     except TooEarly:
         return {}
     shared = [*every.of_table(columns, options), *every.of_sample(sample, options)]
@@ -83,25 +85,25 @@ def _at_review(columns: Columns, options: Options) -> dict[str, Reading]:
             comparison, effect = compare(pair, options, shared, weights, with_pictures=False)
         except TooEarly as error:
             warnings = [*shared, notice("few_labels", str(error))]
-            found[name] = Reading(reviewed(warnings, options.accept))
+            found[name] = Assessment(reviewed(warnings, options.accept))
             continue
         found[name] = _of_comparison(comparison, effect, sample)
     return found
 
 
-def _of_comparison(comparison: Comparison, effect: Effect, sample: Sample) -> Reading:
+def _of_comparison(comparison: Comparison, effect: Effect, sample: Sample) -> Assessment:
     fields = comparison.headline.model_dump(include={"estimate", "se", "lower", "upper"})
     fields |= {key: getattr(comparison, key) for key in ("relative", "means", "margin", "counts")}
-    return Reading(
+    return Assessment(
         warnings=comparison.warnings,
         fields=fields | {"method": comparison.primary},
-        evidence=[Evidence(effect)],
+        evidence=[DatedEffect(effect)],
         levels=lambda alpha: [alpha],
         date=sample.review,
     )
 
 
-def _over_looks(columns: Columns, options: MonitorOptions) -> dict[str, Reading]:
+def _over_looks(columns: Columns, options: MonitorOptions) -> dict[str, Assessment]:
     require_ages(columns)
     try:
         schedule = Schedule.of(columns, options)
@@ -117,17 +119,17 @@ def _over_looks(columns: Columns, options: MonitorOptions) -> dict[str, Reading]
 
 def _of_course(
     comparison: Monitored, course: Course, schedule: Schedule, options: MonitorOptions
-) -> Reading:
+) -> Assessment:
     keys = ("estimate", "se", "lower", "upper", "relative", "means", "margin")
     fields = {key: getattr(comparison.looks[-1], key) for key in keys}
     fields |= {"method": comparison.primary, "counts": course.seen[-1].counts}
     fields["next_result"] = when(schedule.later[0], options.zone) if schedule.later else None
     number = course.numbers[-1]
-    return Reading(
+    return Assessment(
         warnings=comparison.warnings,
         fields=fields,
         evidence=[
-            Evidence(Effect.of(seen.primary), date=look.date, is_sound=not seen.withheld)
+            DatedEffect(Effect.of(seen.primary), date=look.date, is_sound=not seen.withheld)
             for seen, look in zip(course.seen, comparison.looks, strict=True)
         ],
         levels=course.levels,
@@ -136,31 +138,31 @@ def _of_course(
     )
 
 
-def _while_waiting(names: list[str], columns: Columns, options: Timed) -> dict[str, Reading]:
+def _while_waiting(names: list[str], columns: Columns, options: Timed) -> dict[str, Assessment]:
     """The warnings that need no outcome, and a forecast if there is a record and sound data."""
     lasting = list(every.of_table(columns, options))
-    found = {name: Reading(reviewed(lasting, options.accept)) for name in names}
+    found = {name: Assessment(reviewed(lasting, options.accept)) for name in names}
     if not options.forecasts:
         return found
     record = record_for(vars(options)["past"], columns, options)
-    for name, forecast in forecasts(columns, options, record, review_of(options)).items():
+    for name, forecast in forecasts(columns, options, record, columns.timing.review).items():
         if name in found:
             doubts = [*lasting, *forecast.data_warnings(), *forecast.outside_record()]
             warnings = reviewed(doubts, options.accept)
             shown = {"forecast": forecast.interval, "forecast_basis": forecast.basis}
             is_sound = not any(warning.grave for warning in warnings)
-            found[name] = Reading(warnings, shown if is_sound else {})
+            found[name] = Assessment(warnings, shown if is_sound else {})
     return found
 
 
-def _timing(name: str, reading: Reading, columns: Columns, options: Timed) -> dict[str, Any]:
+def _timing(name: str, assessment: Assessment, columns: Columns, options: Timed) -> dict[str, Any]:
     """Whether every unit has matured, and if not, when there will be more to see."""
-    review = review_of(options)
+    review = columns.timing.review
     if review is None:
-        counts = reading.fields.get("counts", {}).values()
+        counts = assessment.fields.get("counts", {}).values()
         return {"finished": bool(counts) and all(one.labeled == one.units for one in counts)}
-    first, last = maturing_dates(columns, options, columns.arms.comparisons(options.pool)[name])
-    as_of = review if reading.date is None else reading.date
+    first, last = maturing_dates(columns, columns.arms.comparisons(options.pool)[name])
+    as_of = review if assessment.date is None else assessment.date
     finished = bool(last <= as_of)
-    date = first if not reading.evidence and first > as_of else last
+    date = first if not assessment.evidence and first > as_of else last
     return {"finished": finished, "next_result": None if finished else when(date, options.zone)}

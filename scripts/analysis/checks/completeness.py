@@ -6,18 +6,18 @@ import numpy as np
 
 from ...lib.estimate import Array
 from ...reading import when
-from ..options import Timed
+from ...reading.values.dates import DAY
 from ..results import Notice, notice
 from ..sample.log import Log
-from ..sample.periods import DAY
-from ..sample.units import Sample, window_of
+from ..sample.units import Sample
 
 # A gap counts if the units in it should have had this many events, at their quietest age.
 EXPECTED_EVENTS = 10
 HOUR = 3600
 
 
-def rows(log: Log) -> Iterator[Notice]:
+def odd_rows(log: Log) -> Iterator[Notice]:
+    """Warn of events that match no unit, repeat another, or lack a time or a value."""
     for note in log.notes:
         yield notice("guessed_encoding", note)
     counts = log.totals.counts
@@ -36,15 +36,15 @@ def rows(log: Log) -> Iterator[Notice]:
             yield notice("incomplete_events", f"{count:,} events have no {part}, and add nothing.")
 
 
-def ends_early(sample: Sample, log: Log, options: Timed) -> Iterator[Notice]:
+def ends_early(sample: Sample, log: Log) -> Iterator[Notice]:
     """A log whose last event comes early leaves sums that look whole and are not."""
     if log.totals.last is None:
         yield notice("log_ends_early", f"{log.name} has no event before the review.", grave=True)
         return
-    window = int(window_of(options).astype(np.int64))
+    window = sample.columns.timing.window_seconds
     _, after = _uncovered(sample, log, window)
     if after.max() >= HOUR and _quietest_rate(sample, log, window) * after.sum() > EXPECTED_EVENTS:
-        ending = when(np.datetime64(_seen_until(log), "s"), options.zone)
+        ending = when(np.datetime64(_seen_until(log), "s"), sample.columns.timing.zone)
         yield notice(
             "log_ends_early",
             f"{log.name} ends at {ending}, while {np.count_nonzero(after):,} units' windows were "
@@ -53,14 +53,14 @@ def ends_early(sample: Sample, log: Log, options: Timed) -> Iterator[Notice]:
         )
 
 
-def starts_late(sample: Sample, log: Log, options: Timed) -> Iterator[Notice]:
+def starts_late(sample: Sample, log: Log) -> Iterator[Notice]:
     """The same for a log whose first event comes late."""
     if log.totals.first is None:
         return
-    window = int(window_of(options).astype(np.int64))
+    window = sample.columns.timing.window_seconds
     before, _ = _uncovered(sample, log, window)
     if before.max() >= DAY and _quietest_rate(sample, log, window) * before.sum() > EXPECTED_EVENTS:
-        beginning = when(np.datetime64(log.totals.first, "s"), options.zone)
+        beginning = when(np.datetime64(log.totals.first, "s"), sample.columns.timing.zone)
         yield notice(
             "log_starts_late",
             f"{log.name} starts at {beginning}, after {np.count_nonzero(before):,} units had "

@@ -1,0 +1,98 @@
+"""How far each unit has come: which of its surrogates are known, in the order that they arrive."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...lib.estimate import Array
+from ...lib.stages import Column
+from .inclusion import Included
+
+UNLIKELY = 0.001
+UNLIKELY_Z = 3.1
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """The signals in the order of their arrival, and how far each unit has come."""
+
+    stages: list[list[Column]]  # The signals' columns, grouped by when they arrive.
+    depth: Array  # The number of stages that each unit has passed. The outcome is the last.
+    waiting: dict[str, int]  # By signal, the number of units that still wait for it, if any do.
+
+    @classmethod
+    def of(
+        cls,
+        signals: dict[str, Array],
+        filled: dict[str, Column],
+        units: Included,
+        labeled: Array,
+        enrolled: Array | None,
+    ) -> "Arrival":
+        """Signals for which equally many units wait make one stage, the least awaited first.
+
+        `filled` holds the same signals with their gaps filled in.
+        """
+        kept = units.kept
+        pending: dict[str, Array] = {}
+        columns: dict[str, list[Column]] = {}
+        for name, values in signals.items():
+            empty = np.isnan(values) & kept
+            pending[name] = _pending(empty, units.young.get(name), kept, labeled, enrolled)
+            has_lasting_gaps = (empty & ~pending[name]).any()
+            columns[name] = [filled[name], empty.take] if has_lasting_gaps else [filled[name]]
+        waiting = {name: int(np.count_nonzero(pending[name])) for name in signals}
+
+        stages = []
+        reached = kept.copy()
+        depth = np.zeros(len(kept), np.int8)
+        for count in sorted(set(waiting.values())):
+            names = [name for name in signals if waiting[name] == count]
+            stages.append([column for name in names for column in columns[name]])
+            for name in names:
+                reached &= ~pending[name]
+            depth += reached
+        return cls(
+            stages=stages,
+            depth=depth + labeled,
+            waiting={name: count for name, count in waiting.items() if count},
+        )
+
+
+def _pending(
+    empty: Array, young: Array | None, kept: Array, labeled: Array, enrolled: Array | None
+) -> Array:
+    """Marks a signal's cells that are yet to come, as against gaps that will stay empty.
+
+    Labeled units wait for nothing, so they show how often a gap stays.
+    """
+    gap_rate = np.count_nonzero(empty & labeled) / np.count_nonzero(labeled)
+    if not gap_rate:
+        return empty
+    pending = np.zeros_like(empty) if young is None else young & kept
+    if enrolled is not None:
+        newest = _after_last_value(empty, kept, enrolled) & ~labeled
+        if gap_rate ** np.count_nonzero(newest) < UNLIKELY:  # Too long a run of gaps for chance.
+            pending |= newest
+    undecided = kept & ~pending
+    if _is_emptier_without_label(empty, undecided, labeled, gap_rate):
+        pending |= empty & undecided & ~labeled
+    return pending
+
+
+def _after_last_value(empty: Array, kept: Array, enrolled: Array) -> Array:
+    """Marks the empty cells of units that enrolled after every unit that has a value."""
+    has_value = kept & ~empty & ~np.isnat(enrolled)
+    if not has_value.any():
+        return np.zeros_like(empty)
+    return np.asarray(empty & (enrolled > enrolled[has_value].max()))
+
+
+def _is_emptier_without_label(empty: Array, rows: Array, labeled: Array, gap_rate: float) -> bool:
+    """Whether the unlabeled among `rows` are empty more often than `gap_rate`, by a z-test."""
+    unlabeled = rows & ~labeled
+    if not unlabeled.any():
+        return False
+    share = empty[rows].mean()
+    variance = share * (1 - share) * (1 / unlabeled.sum() + 1 / labeled.sum())
+    return bool(empty[unlabeled].mean() - gap_rate > UNLIKELY_Z * variance**0.5)
