@@ -103,15 +103,15 @@ def test_sparks_own_csv(spark, tmp_path, expected):
 
 
 @pytest.mark.parametrize("zone", [None, "UTC"])
-def test_spark_infers_times_in_its_sessions_zone(spark, tmp_path, zone, expected):
-    def inferred(name, frame, times):
-        frame = frame.assign(**{times: frame[times].dt.tz_localize(zone)})
-        frame.to_csv(tmp_path / name, index=False)
-        return spark.read.csv(str(tmp_path / name), header=True, inferSchema=True)
-
-    events = inferred("log.csv", EVENTS, "at")
-    assert estimate(logged(events)) == expected
-    assert estimate(logged(EVENTS, inferred("units.csv", UNITS, "joined"))) == expected
+def test_spark_infers_times_in_its_sessions_zone(spark, tmp_path, zone):
+    events = EVENTS.assign(at=EVENTS["at"].dt.tz_localize(zone))
+    events.to_csv(tmp_path / "log.csv", index=False)
+    inferred = spark.read.csv(str(tmp_path / "log.csv"), header=True, inferSchema=True)
+    assert dict(inferred.dtypes)["at"] == "timestamp"
+    seconds = sorted(EVENTS["at"].to_numpy("datetime64[s]").astype(int))
+    with opened(inferred, Request(unit="id", time="at"), Dialect()) as log:
+        assert sorted(log.frame.collect("pyarrow")["time"].to_list()) == seconds
+    assert sorted(read(inferred, ["at"]).dates("at").astype(int)) == seconds
 
 
 def test_an_analyst_of_postgresql_who_may_only_select(postgres, expected):
