@@ -10,10 +10,11 @@ class TooEarly(InputError):
 
 
 def listing(names: list[str], most: int = 8) -> str:
+    """The names in quotes for a message, with a count in place of those beyond `most`."""
     shown = ", ".join(f"'{name}'" for name in names[:most])
     return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
 
 
 def printable(text: str) -> str:
-    """A label from a file must not move the cursor or recolour the terminal."""
-    return "".join(one if one.isprintable() else ascii(one)[1:-1] for one in text)
+    """The text with control characters escaped, so that a label cannot steer the terminal."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)

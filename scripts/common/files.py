@@ -25,7 +25,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
-    """None and NaN are written as empty fields, and text is never left to be read as a formula."""
+    """Write a table, with None and NaN as empty fields, and no text that reads as a formula."""
     with atomic(path) as partial, partial.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
         for row in (header, *rows):

@@ -9,11 +9,15 @@ from .errors import InputError
 
 
 def with_regressor(experiment: Experiment, regressor: Any, offset: float, seed: int) -> Experiment:
-    """`offset` restores the outcome's own scale, which a log link needs."""
+    """The experiment with each fold predicted by a copy of the regressor fitted on the others.
+
+    `offset` restores the outcome's own scale, which a log link needs.
+    """
     from sklearn.base import clone
 
     features = experiment.values[:, 1 : experiment.layout.design_width]
-    fold, labeled = experiment.fold, experiment.labeled
+    outcome = experiment.values[:, -1]
+    fold = experiment.fold
     predictions = np.empty(len(features))
     try:
         settings = regressor.get_params()
@@ -22,8 +26,8 @@ def with_regressor(experiment: Experiment, regressor: Any, offset: float, seed: 
         ]
         for number in np.unique(fold):
             model = clone(regressor).set_params(**dict.fromkeys(unseeded, seed % 2**32))
-            training = labeled & (fold != number)
-            model.fit(features[training], experiment.values[training, -1] + offset)
+            training = experiment.labeled & (fold != number)
+            model.fit(features[training], outcome[training] + offset)
             predictions[fold == number] = np.ravel(model.predict(features[fold == number])) - offset
     except (TypeError, ValueError) as error:
         raise InputError(f"The learner cannot be fitted. {error}") from error

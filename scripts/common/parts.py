@@ -50,18 +50,20 @@ def parts_of(source: str | os.PathLike[str]) -> dict[Path, dict[str, str]]:
             f"{source} is a Delta, Hudi or Iceberg table, whose files hold deleted rows too. "
             "Export it, or in Python pass it as a frame."
         )
-    if not (paths := [path for path in paths if path.stat().st_size]):
+    paths = [path for path in paths if path.stat().st_size]
+    if not paths:
         raise InputError(f"There is no file with data in {source}. Check the path.")
     return {path: keys_of(path.relative_to(root)) for path in paths}
 
 
 def is_part(path: Path) -> bool:
-    """Spark, Hive and macOS start the names of their own files with a dot or an underscore."""
+    """Whether the file holds data, unlike the marks and notes of Spark, Hive and macOS."""
     hidden = any(name.startswith((".", "_")) and "=" not in name for name in path.parts)
     return not hidden and not path.name.lower().endswith(NOT_PARTS)
 
 
 def keys_of(path: Path) -> dict[str, str]:
+    """The values of the `key=value` folders in a path, by key."""
     pairs = (folder.split("=", 1) for folder in path.parts[:-1] if "=" in folder)
     return {
         unquote(key): unquote(value).replace("__HIVE_DEFAULT_PARTITION__", "")
@@ -70,6 +72,7 @@ def keys_of(path: Path) -> dict[str, str]:
 
 
 def _below(path: str) -> Iterator[str]:
+    """The path, and every folder and file under it."""
     yield path
     for folder, _, names in os.walk(path):
         yield folder

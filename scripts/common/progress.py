@@ -21,7 +21,7 @@ SILENT = Progress()
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Progress]:
-    """It shows on a terminal only, and leaves no line behind."""
+    """Progress that moves a bar. It shows on a terminal only, and leaves no line behind."""
     if not (sys.stderr and sys.stderr.isatty()):
         yield SILENT
         return

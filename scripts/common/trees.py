@@ -28,13 +28,12 @@ def with_trees(experiment: Experiment, smallest_leaf: int = 1) -> Experiment:
     require_labels(experiment.labeled_size)
     parameters = PARAMETERS | {"min_data_in_leaf": smallest_leaf}
     features = experiment.values[:, 1 : experiment.layout.design_width]
-    fold, labeled = experiment.fold, experiment.labeled
+    outcome = experiment.values[:, -1]
+    fold = experiment.fold
     predictions = np.empty(len(features))
     for number in np.unique(fold):
-        training = labeled & (fold != number)
-        data = lightgbm.Dataset(
-            features[training], experiment.values[training, -1], params=parameters
-        )
+        training = experiment.labeled & (fold != number)
+        data = lightgbm.Dataset(features[training], outcome[training], params=parameters)
         booster = lightgbm.Booster(parameters, data)
         for _ in range(TREES):
             booster.update()

@@ -11,6 +11,8 @@ HEAD_ROWS = 100  # How far down a header is looked for.
 
 
 class NoColumn(InputError):
+    """The column `name` is not in `header`."""
+
     def __init__(self, message: str, header: Sequence[str] = (), name: str = "") -> None:
         super().__init__(message)
         self.header = header
@@ -19,10 +21,13 @@ class NoColumn(InputError):
 
 def rejoined(pieces: Sequence[str], known: Sequence[str]) -> list[str]:
     """A list that was split at every comma, with the known names that hold one put together."""
-    names, whole, start = [], set(map(fold, known)), 0
+    known_names = set(map(fold, known))
+    names = []
+    start = 0
     while start < len(pieces):
-        stops = range(len(pieces), start + 1, -1)
-        stop = next((at for at in stops if fold(",".join(pieces[start:at])) in whole), start + 1)
+        stop = len(pieces)  # The longest run that is a known name wins, or else a single piece.
+        while stop > start + 1 and fold(",".join(pieces[start:stop])) not in known_names:
+            stop -= 1
         names.append(",".join(pieces[start:stop]))
         start = stop
     return names
@@ -43,6 +48,11 @@ def locate(name: str, header: Sequence[str], source: str, advice: str = "") -> i
     if found:
         twins = " and ".join(f"{header[i]!r} (column {i + 1})" for i in found[:5])
         raise InputError(f"In {source}, {name!r} could be {twins}. Rename all but one of them.")
+    raise _no_column(name, header, source, advice)
+
+
+def _no_column(name: str, header: Sequence[str], source: str, advice: str) -> NoColumn:
+    """The error for a name that the header lacks. It lists the columns if none comes close."""
     spellings = {fold(cell): cell for cell in header if cell.strip()}
     nearest = difflib.get_close_matches(fold(name), spellings, n=1, cutoff=0)
     message = f"There is no column {name!r} in {source}."
@@ -50,8 +60,9 @@ def locate(name: str, header: Sequence[str], source: str, advice: str = "") -> i
         message += f" The nearest name is {spellings[nearest[0]][:80]!r}."
     if not difflib.get_close_matches(fold(name), spellings):
         shown = ", ".join(repr(cell[:40]) for cell in header[:12]) or "none"
-        message += f" Its columns: {shown}{', ...' * (len(header) > 12)}.{advice}"
-    raise NoColumn(message, header, name)
+        more = ", ..." if len(header) > 12 else ""
+        message += f" Its columns: {shown}{more}.{advice}"
+    return NoColumn(message, header, name)
 
 
 def locate_field(
@@ -69,6 +80,7 @@ def locate_field(
 
 
 def no_field(name: str, source: str) -> NoColumn:
+    """The error for a dotted name that is neither a column nor a field of one."""
     return NoColumn(
         f"There is no column {name!r} in {source}, and no row has such a field. Check its "
         "spelling and its capitals.",

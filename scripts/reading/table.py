@@ -16,25 +16,15 @@ Column = Any
 # An Arrow array of strings.
 Texts = Any
 
-# Compared in lower case. No category goes by the first kind; one may go by the second.
+# Spellings of an empty cell, in lower case. No category has one of the first kind as its name,
+# but one may have one of the second.
 NEVER_NAMES: tuple[str, ...] = (
-    "",
-    ".",
-    "nan",
-    "nat",
-    "n/a",
-    "#n/a",
-    "#na",
-    "<na>",
-    "\\n",
-    "\\\\n",
-    "null",
-    "#null!",
+    *("", ".", "nan", "nat", "n/a", "#n/a", "#na", "<na>", "\\n", "\\\\n", "null", "#null!"),
+    *("(null)", "[null]", "<null>", "{null}", "«null»", "ᴺᵁᴸᴸ", "␀", "∅", "¤"),
 )
-NEVER_NAMES += ("(null)", "[null]", "<null>", "{null}", "«null»", "ᴺᵁᴸᴸ", "␀", "∅", "¤")
 MAYBE_NAMES = ("na", "n.a.", "none", "nil", "missing", "undefined", "?", "-", "--", "–", "—")
 BOOLEANS = {"false": 0, "no": 0, "true": 1, "yes": 1}
-PART = 2**40  # A row's number counts its file in these.
+PART = 2**40  # In a table of several files, a row's number is file * PART + row in that file.
 
 
 @dataclass
@@ -63,10 +53,12 @@ class Table:
 
     @property
     def numbered(self) -> NDArray[np.int64]:
+        """Each row's number, as messages give it."""
         return np.arange(1, self.size + 1) if self.rows is None else self.rows
 
 
 def part_of(column: Column, part: slice | NDArray[Any]) -> Column:
+    """The cells of a slice, of a mask, or at these positions."""
     if isinstance(part, slice) or isinstance(column, np.ndarray):
         return column[part]
     return column.filter(part) if part.dtype == bool else column.take(part)
@@ -77,7 +69,8 @@ def joined(tables: Sequence[Table]) -> Table:
     tables = [table for table in tables if table.size] or tables[:1]
     if len(tables) == 1:
         return tables[0]
-    last, rows = tables[-1], np.concatenate([table.numbered for table in tables])
+    last = tables[-1]
+    rows = np.concatenate([table.numbered for table in tables])
     columns = {i: _chained([table.columns[i] for table in tables]) for i in last.columns}
     words = {
         i: _chained([table.value_labels.get(i, table.columns[i]) for table in tables])
@@ -90,7 +83,7 @@ def joined(tables: Sequence[Table]) -> Table:
 
 
 def _chained(pieces: list[Column]) -> Column:
-    """Parts may store a column in different types. Text is the one that holds them all."""
+    """The pieces as one column. It is text if they differ in type, since text holds them all."""
     pieces = list(map(plain, pieces))
     kinds = {piece.type for piece in pieces if piece.null_count < len(piece)} or {pa.null()}
     if len(kinds) > 1:
@@ -102,18 +95,17 @@ def _chained(pieces: list[Column]) -> Column:
 
 
 def without_headers(table: Table) -> Table:
-    """Text that was joined from parts has their headers among its rows."""
+    """The table without rows that repeat its header, as text joined from parts has them."""
     repeated = np.ones(table.size, dtype=bool)
+    # A quick test first, which nearly every table fails at its first column.
     for i, column in reversed(table.columns.items()):
         repeated &= flags(pc.ends_with(column, table.header[i].strip()).fill_null(False))
         if not repeated.any():
             return table
     for i, column in table.columns.items():
         repeated &= among(pc.utf8_trim(column.fill_null(""), ' \ufeff"'), [table.header[i].strip()])
-    columns, rows = (
-        {i: column.filter(~repeated) for i, column in table.columns.items()},
-        table.numbered[~repeated],
-    )
+    columns = {i: column.filter(~repeated) for i, column in table.columns.items()}
+    rows = table.numbered[~repeated]
     return replace(table, columns=columns, size=len(rows), rows=rows) if columns else table
 
 
@@ -188,12 +180,15 @@ def trimmed(column: Column) -> Texts:
 
 
 def flags(mask: Column) -> NDArray[np.bool_]:
+    """Arrow's booleans as NumPy's."""
     return np.asarray(mask.to_numpy(zero_copy_only=False), dtype=bool)
 
 
 def among(texts: Texts, words: Sequence[str]) -> NDArray[np.bool_]:
+    """Marks the texts that are one of the words."""
     return flags(pc.is_in(texts, pa.array(words, texts.type)))
 
 
 def matching(texts: Texts, pattern: str) -> NDArray[np.bool_]:
+    """Marks the texts that match the pattern in full."""
     return flags(pc.match_substring_regex(texts, f"^(?:{pattern})$"))

@@ -34,7 +34,10 @@ def declared_encoding(start: bytes) -> str | None:
 
 
 def western_note(words: list[str], name: str) -> str:
-    """No file names its code page, so Windows' Western one is assumed only if it reads well."""
+    """The note that a file was read as Windows-1252, or an error if its `words` look garbled.
+
+    No file names its code page, so this one is assumed only if it reads well.
+    """
     advice = "such as cp1250, cp1251, cp1252, mac-roman or shift-jis"
     for word in words:
         if GARBLED.search(word):
@@ -49,6 +52,7 @@ def western_note(words: list[str], name: str) -> str:
 
 
 def endless(name: str) -> InputError:
+    """The error for a line that is too long."""
     return InputError(
         f"{name} has a line of more than {LONGEST_LINE:,} characters, which is the limit. Check "
         "that it is a table, with a row on each line."

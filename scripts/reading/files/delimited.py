@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
-from typing import BinaryIO, TextIO
+from typing import BinaryIO, NamedTuple, TextIO
 
 import numpy as np
 import pyarrow as pa
@@ -23,15 +23,26 @@ from .layout import ALIGNED, FOOTER, SAMPLE_LINES, Layout, detect, is_blank, spl
 from .quoting import with_doubled_quotes
 
 BLOCK_CHARACTERS = 1 << 22
-Block = tuple[list[Texts], NDArray[np.int64], int]  # Columns, their rows, and the last line read.
+
+
+class Block(NamedTuple):
+    """The wanted columns of some lines, with each row's line in the file."""
+
+    columns: list[Texts]
+    rows: NDArray[np.int64]
+    last_line: int
 
 
 def load_text(
     stream: BinaryIO, wanted: Wanted, dialect: Dialect, name: str, whole: bool
 ) -> Iterator[Table]:
-    """UTF-8 unless declared otherwise. A file that is not starts over in Windows' code page."""
-    known = declared_encoding(stream.read(512))
-    known = dialect.encoding or known
+    """The file's rows, in one table if `whole` and else in several.
+
+    It is read as UTF-8 unless declared otherwise. If that fails, reading starts over in Windows'
+    code page, and skips the rows that were already given.
+    """
+    declared = declared_encoding(stream.read(512))
+    known = dialect.encoding or declared
     last_row = 0
     try:
         tables = _load(stream, known or "utf-8", "strict", wanted, dialect, name)
@@ -62,33 +73,33 @@ def _accented(table: Table) -> list[str]:
 def _load(
     stream: BinaryIO, encoding: str, errors: str, wanted: Wanted, dialect: Dialect, name: str
 ) -> Iterator[Table]:
+    """The file's rows under one encoding, a table for each piece of text."""
     stream.seek(0)
     text = io.TextIOWrapper(stream, encoding, errors)
     limit = csv.field_size_limit(LONGEST_LINE)
     try:
-        lines, head, size = iter(partial(_line, text, name), ""), [], 0
-        for first in islice(lines, min(dialect.header_row or 0, 10**6) + SAMPLE_LINES):
-            head.append(first)
-            if (size := size + len(first)) > LONGEST_LINE:
-                break
-        if head:
-            head[0] = head[0].lstrip("\ufeff")
-        if any("\0" in line for line in head):
-            raise InputError(f"{name} is not text. Save it as CSV, or give its --encoding.")
-        layout = detect(
-            io.StringIO(with_doubled_quotes("".join(head))).readlines(), wanted, dialect, name
-        )
+        lines = iter(partial(_line, text, name), "")
+        head = _head(lines, dialect, name)
+        requoted = io.StringIO(with_doubled_quotes("".join(head))).readlines()
+        layout = detect(requoted, wanted, dialect, name)
         advice = " If that is not the header, give --header-row, --sep or --encoding."
         positions = wanted.positions(layout.header, name, advice)
-        line, na_is_empty = layout.lines, layout.quoted
-        for block in _blocks("".join(head[line:]) or "\n", text, name):
-            na_is_empty = na_is_empty and '"NA"' not in block
-            columns, rows, line = _regular(block, line, layout, positions) or _irregular(
-                block, lines, line, layout, positions, name
-            )
-            loaded = dict(zip(positions, columns, strict=True))
+        last_line = layout.lines
+        na_is_empty = layout.quoted
+        for piece in _pieces("".join(head[last_line:]) or "\n", text, name):
+            na_is_empty = na_is_empty and '"NA"' not in piece
+            block = _regular(piece, last_line, layout, positions)
+            if block is None:
+                block = _irregular(piece, lines, last_line, layout, positions, name)
+            last_line = block.last_line
             table = Table(
-                layout.header, loaded, len(rows), rows, layout.separator, layout.sample, na_is_empty
+                header=layout.header,
+                columns=dict(zip(positions, block.columns, strict=True)),
+                size=len(block.rows),
+                rows=block.rows,
+                separator=layout.separator,
+                sample=layout.sample,
+                na_is_empty=na_is_empty,
             )
             yield without_headers(table)
     finally:
@@ -96,70 +107,109 @@ def _load(
         text.detach()
 
 
+def _head(lines: Iterator[str], dialect: Dialect, name: str) -> list[str]:
+    """The first lines, enough to detect the layout from."""
+    head = []
+    characters = 0
+    for line in islice(lines, min(dialect.header_row or 0, 10**6) + SAMPLE_LINES):
+        head.append(line)
+        characters += len(line)
+        if characters > LONGEST_LINE:
+            break
+    if head:
+        head[0] = head[0].lstrip("\ufeff")
+    if any("\0" in line for line in head):
+        raise InputError(f"{name} is not text. Save it as CSV, or give its --encoding.")
+    return head
+
+
 def _line(text: TextIO, name: str) -> str:
-    if len(line := text.readline(LONGEST_LINE + 1)) > LONGEST_LINE:
+    """The next line, or the empty text at the end. One that is too long is refused."""
+    line = text.readline(LONGEST_LINE + 1)
+    if len(line) > LONGEST_LINE:
         raise endless(name)
     return line
 
 
-def _blocks(start: str, text: TextIO, name: str) -> Iterator[str]:
-    while block := start + text.read(BLOCK_CHARACTERS) + _line(text, name):
+def _pieces(start: str, text: TextIO, name: str) -> Iterator[str]:
+    """`start` and the rest of the text, in pieces of whole lines in the usual quoting."""
+    while piece := start + text.read(BLOCK_CHARACTERS) + _line(text, name):
         start = ""
-        yield with_doubled_quotes(block if block.endswith("\n") else block + "\n")
+        yield with_doubled_quotes(piece if piece.endswith("\n") else piece + "\n")
 
 
-def _regular(block: str, line: int, layout: Layout, positions: list[int]) -> Block | None:
-    """The block, if each of its lines is one full row."""
-    separator = layout.separator
-    if separator == ALIGNED or not separator.isascii() or not positions:
+def _suits_arrow(piece: str, separator: str) -> bool:
+    """Whether Arrow would split the lines as the csv module does."""
+    if separator == ALIGNED or not separator.isascii():
+        return False
+    last_line = piece[piece.rfind("\n", 0, -1) + 1 :]
+    if FOOTER.fullmatch(last_line):
+        return False
+    if '"' not in piece:
+        return True
+    space_before_quote = separator != " " and (f'{separator} "' in piece or '\n "' in "\n" + piece)
+    return not space_before_quote and last_line.count('"') % 2 == 0
+
+
+def _regular(piece: str, line: int, layout: Layout, positions: list[int]) -> Block | None:
+    """The piece that follows `line`, read by Arrow. None unless each line is one full row."""
+    if not positions or not _suits_arrow(piece, layout.separator):
         return None
-    if FOOTER.fullmatch(block[block.rfind("\n", 0, -1) + 1 :]):
-        return None
-    if '"' in block:
-        spaced = separator != " " and (f'{separator} "' in block or '\n "' in "\n" + block)
-        if spaced or block[block.rfind("\n", 0, -1) + 1 :].count('"') % 2:
-            return None
     names = [str(i) for i in range(layout.width)]
     surplus = names[len(layout.header) :]
     kept = [names[i] for i in positions]
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(block.encode()),
+            pa.BufferReader(piece.encode()),
             pyarrow.csv.ReadOptions(column_names=names),
-            pyarrow.csv.ParseOptions(delimiter=separator),
+            pyarrow.csv.ParseOptions(delimiter=layout.separator),
             pyarrow.csv.ConvertOptions(
                 include_columns=kept + surplus, column_types=dict.fromkeys(names, pa.large_string())
             ),
         )
     except pa.ArrowInvalid:
         return None
-    if len(table) != block.count("\n"):
+    if len(table) != piece.count("\n"):
         return None
     if not all(flags(pc.equal(table[name], "")).all() for name in surplus):
         return None
+    if _has_blank_row(table, kept):
+        return None
+    return Block(
+        columns=[table[name].combine_chunks() for name in kept],
+        rows=np.arange(len(table)) + line + 1,
+        last_line=line + len(table),
+    )
+
+
+def _has_blank_row(table: pa.Table, names: list[str]) -> bool:
+    """Whether some row is blank in all of these columns."""
     blank = np.ones(len(table), dtype=bool)
-    for name in kept:
+    for name in names:
         blank &= flags(pc.equal(trimmed(table[name]), ""))
         if not blank.any():
-            columns = [table[name].combine_chunks() for name in kept]
-            return columns, np.arange(len(table)) + line + 1, line + len(table)
-    return None
+            return False
+    return True
 
 
 def _irregular(
-    block: str, rest: Iterator[str], line: int, layout: Layout, positions: list[int], name: str
+    piece: str, rest: Iterator[str], line: int, layout: Layout, positions: list[int], name: str
 ) -> Block:
-    """The block row by row, and as much of the rest as a quoted cell at its end runs into."""
-    lines = io.StringIO(block).readlines()
+    """The piece that follows `line`, read row by row.
+
+    A quoted cell at its end may run on into `rest`, the file's later lines.
+    """
+    lines = io.StringIO(piece).readlines()
     source = chain(lines, rest)
     width = len(layout.header)
-    least = max((i + 1 for i, cell in enumerate(layout.header) if cell.strip()), default=0)
+    fewest_cells = max((i + 1 for i, cell in enumerate(layout.header) if cell.strip()), default=0)
     columns: list[list[str]] = [[] for _ in positions]
-    rows, last = [], 0
+    rows = []
+    last = 0
     try:
         for first, last, cells in split(source, layout.separator, strict=True):
             if not is_blank(cells) and not FOOTER.fullmatch(lines[first - 1]):
-                if len(cells) < least or not is_blank(cells[width:]):
+                if len(cells) < fewest_cells or not is_blank(cells[width:]):
                     raise InputError(
                         f"In {name}, row {line + first} has {len(cells)} field(s) but the header "
                         f"has {width}: {lines[first - 1].strip()[:60]!r}. Complete or remove the "
@@ -176,4 +226,4 @@ def _irregular(
             "a cell. Correct the row, or export the file again if it is cut short."
         ) from None
     arrays = [pa.array(column, pa.large_string()) for column in columns]
-    return arrays, np.array(rows, dtype=np.int64), line + last
+    return Block(arrays, rows=np.array(rows, dtype=np.int64), last_line=line + last)

@@ -15,7 +15,7 @@ from .warehouses import failures_reported, fetch_ibis, fetch_spark
 
 
 def load_frame(frame: Any, wanted: Wanted, name: str) -> Table:
-    """Of a lazy frame, only the wanted columns are computed."""
+    """The wanted columns of a data frame. Of a lazy one, no others are computed."""
     if isinstance(frame, pd.DataFrame):
         return _load_pandas(frame, wanted, name)
     import narwhals as nw
@@ -35,17 +35,22 @@ def load_frame(frame: Any, wanted: Wanted, name: str) -> Table:
         elif wrapped.implementation.is_ibis():
             table = fetch_ibis(frame, positions)
         else:
-            chosen = wrapped.lazy().select(nw.nth(*positions))
-            wide = [name for name, kind in chosen.collect_schema().items() if kind == nw.Int128]
-            texts = [nw.col(name).cast(nw.String()) for name in wide]  # Arrow has no such type.
-            table = chosen.with_columns(texts).collect().to_arrow()
-    return Table(
-        header, dict(zip(positions, map(of_arrow, table.columns), strict=True)), len(table)
-    )
+            table = _collected(wrapped.lazy().select(nw.nth(*positions)))
+    columns = dict(zip(positions, map(of_arrow, table.columns), strict=True))
+    return Table(header, columns, len(table))
+
+
+def _collected(frame: Any) -> pa.Table:
+    """A lazy frame of Narwhals in Arrow, which has to take integers of 128 bits as text."""
+    import narwhals as nw
+
+    wide = [name for name, kind in frame.collect_schema().items() if kind == nw.Int128]
+    texts = [nw.col(name).cast(nw.String()) for name in wide]
+    return frame.with_columns(texts).collect().to_arrow()
 
 
 def _load_pandas(frame: pd.DataFrame, wanted: Wanted, name: str) -> Table:
-    """A named index counts as a column."""
+    """The wanted columns of a frame of pandas. A named index counts as a column."""
     header = [str(column) for column in frame.columns]
     levels = [level for level in frame.index.names if level is not None and level not in header]
     width = len(header)
@@ -60,6 +65,7 @@ def _load_pandas(frame: pd.DataFrame, wanted: Wanted, name: str) -> Table:
 
 
 def of_series(series: pd.Series) -> Column:
+    """A column of pandas as one of ours. Floats are not copied."""
     if series.dtype in (np.float32, np.float64):
         return series.to_numpy()
     if series.dtype != object or pd.api.types.infer_dtype(series) in ("string", "bytes"):
@@ -73,6 +79,7 @@ def of_series(series: pd.Series) -> Column:
 
 
 def of_arrow(column: Column) -> Column:
+    """The column with UUIDs spelled out, and views of strings as ordinary strings."""
     kind = column.type
     if kind in (pa.uuid(), pa.binary(16)) or _holds_uuids(column):
         cells = (column.cast(pa.binary(16)) if kind == pa.uuid() else column).to_pylist()

@@ -24,8 +24,10 @@ from ...common.parts import MOST_PARTS, is_part
 from .decoding import LONGEST_LINE, endless
 
 # Tables pack about tenfold. Beyond its first megabytes, nothing may unpack to more than this.
-MOST_GROWTH, FREE_BYTES = 200, 2**26
+MOST_GROWTH = 200
+FREE_BYTES = 2**26
 MOST_LAYERS = 2
+ENCRYPTED = 1  # A bit among the flags of a zip archive's member.
 DAMAGED = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
 CODECS: dict[bytes, Callable[[Any], Any]] = {
     rb"\x1f\x8b": gzip.open,
@@ -39,11 +41,11 @@ CODECS: dict[bytes, Callable[[Any], Any]] = {
 
 @contextmanager
 def opened(path: Path) -> Iterator[Any]:
+    """The bytes of a file, or of standard input for `-`, in a stream that can start over."""
     try:
         if str(path) == "-":
-            yield io.BufferedReader(
-                Unpacked(_spooled(sys.stdin.buffer), lambda file: file, "-", None)
-            )
+            copy = _spooled(sys.stdin.buffer)
+            yield io.BufferedReader(Unpacked(copy, lambda file: file, name="-", outermost=None))
             return
         with path.open("rb") as file:
             yield file if file.seekable() else _spooled(file)
@@ -59,7 +61,7 @@ def opened(path: Path) -> Iterator[Any]:
 
 @lru_cache(1)
 def _spooled(pipe: Any) -> Any:
-    """Kept, since a pipe can be read only once."""
+    """A temporary copy of a pipe. It is kept, since a pipe can be read only once."""
     start = pipe.read(LONGEST_LINE)
     if len(start) == LONGEST_LINE and not re.search(rb"[\n\r}]", start):
         raise endless("The input")
@@ -74,7 +76,10 @@ class Unpacked(io.RawIOBase):
     """A stream that can go back to its start, and leaves its `packed` file open."""
 
     def __init__(self, packed: Any, codec: Callable[[Any], Any], name: str, outermost: Any) -> None:
-        self.packed, self.codec, self.name, self.outermost = packed, codec, name, outermost
+        self.packed = packed
+        self.codec = codec
+        self.name = name
+        self.outermost = outermost  # The file against whose size growth is checked, if any.
         self.seek(0)
 
     def readable(self) -> bool:
@@ -89,7 +94,8 @@ class Unpacked(io.RawIOBase):
     def seek(self, position: int, whence: int = 0) -> int:
         assert not position and not whence
         self.packed.seek(0)
-        self.stream, self.position = self.codec(_Lent(self.packed)), 0
+        self.stream = self.codec(_Lent(self.packed))
+        self.position = 0
         return 0
 
     def readinto(self, buffer: Any) -> int:
@@ -105,7 +111,7 @@ class Unpacked(io.RawIOBase):
 
 
 class _Lent:
-    """Arrow would close the file that it reads from."""
+    """A file that ignores `close`, since Arrow would close the one that it reads from."""
 
     closed = False
 
@@ -117,17 +123,18 @@ class _Lent:
 
 
 def unpacked(stream: Any, start: bytes, name: str) -> Any:
-    """None unless the stream is compressed."""
+    """The decompressed stream, or None if `start`, its first bytes, show no compression."""
     for signature, codec in CODECS.items():
         if re.match(signature, start):
-            outermost = getattr(getattr(stream, "raw", None), "outermost", None) or stream
+            outer_layer = getattr(stream, "raw", None)
+            outermost = getattr(outer_layer, "outermost", None) or stream
             return io.BufferedReader(Unpacked(stream, codec, name, outermost), 2**16)
     return None
 
 
 @contextmanager
 def seekable(stream: Any) -> Iterator[Any]:
-    """For the formats that jump about."""
+    """The stream as a file that can seek anywhere, for the formats that jump about."""
     if not isinstance(getattr(stream, "raw", None), Unpacked):
         yield stream
         return
@@ -148,7 +155,19 @@ def members(file: Any, choice: object, name: str) -> dict[Path, Callable[[], Any
     if "[Content_Types].xml" in archive.namelist():
         return {}
     found = {Path(entry.filename): entry for entry in entries if entry.file_size}
-    tables = chosen = sorted(filter(is_part, found))
+    chosen = _chosen(sorted(filter(is_part, found)), choice, name)
+    if any(found[path].flag_bits & ENCRYPTED for path in chosen):
+        raise InputError(f"{name} has a password. Unpack it first.")
+
+    def member(path: Path) -> Any:
+        return io.BufferedReader(Unpacked(file, lambda _: archive.open(found[path]), name, file))
+
+    return {path: partial(member, path) for path in chosen}
+
+
+def _chosen(tables: list[Path], choice: object, name: str) -> list[Path]:
+    """The members that `--sheet` names or matches, or without it the only one."""
+    chosen = tables
     if choice is not None:
         chosen = [path for path in tables if choice in (str(path), path.name)]
         chosen = chosen or [path for path in tables if fnmatch(str(path), str(choice))]
@@ -159,13 +178,7 @@ def members(file: Any, choice: object, name: str) -> dict[Path, Callable[[], Any
             f"{name} holds {listing(list(map(str, tables)))}. Choose one with --sheet, or give "
             "--sheet '*' if they are parts of one table."
         )
-    if any(found[path].flag_bits & 1 for path in chosen):
-        raise InputError(f"{name} has a password. Unpack it first.")
-
-    def member(path: Path) -> Any:
-        return io.BufferedReader(Unpacked(file, lambda _: archive.open(found[path]), name, file))
-
-    return {path: partial(member, path) for path in chosen}
+    return chosen
 
 
 def _check_growth(unpacked: int, packed: int, name: str) -> None:

@@ -16,6 +16,7 @@ def with_doubled_quotes(text: str) -> str:
 
 
 def _closes(quoted: re.Pattern[str], text: str) -> bool:
+    """Whether, under this way of quoting, every quoted cell closes at its end."""
     if any(cell["stray"] for cell in quoted.finditer(text)):
         return False
     return not re.search(OPENING, quoted.sub("", text))

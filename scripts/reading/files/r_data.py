@@ -25,7 +25,7 @@ def load_r(stream: BinaryIO, wanted: Wanted, choice: str | int | None, name: str
     with damage_reported(name, "an R data file", *FAILURES), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="rdata")  # About classes such as a tibble's.
         objects = _converted(stream.read(), name)
-    frames = {str(key): one for key, one in objects.items() if isinstance(one, pd.DataFrame)}
+    frames = {str(key): item for key, item in objects.items() if isinstance(item, pd.DataFrame)}
     return load_frame(_chosen(frames, wanted, choice, name), wanted, name)
 
 
@@ -33,8 +33,8 @@ def _converted(data: bytes, name: str) -> dict[str, Any]:
     """The file's objects by name. A workspace's functions and models, which may fail, stay out."""
     import rdata
 
-    own = {"Date": _dates, "POSIXct": _times, "difftime": _durations, "integer64": _integers}
-    constructors = {**rdata.conversion.DEFAULT_CLASS_MAP, **own}
+    ours = {"Date": _dates, "POSIXct": _times, "difftime": _durations, "integer64": _integers}
+    constructors = {**rdata.conversion.DEFAULT_CLASS_MAP, **ours}
     is_workspace = data.startswith(b"RD")
     parsed = rdata.parser.parse_data(data, extension=".rda" if is_workspace else ".rds")
 
@@ -62,6 +62,7 @@ def _converted(data: bytes, name: str) -> dict[str, Any]:
 def _chosen(
     frames: dict[str, pd.DataFrame], wanted: Wanted, choice: str | int | None, name: str
 ) -> pd.DataFrame:
+    """The frame with that name or number, or else the one with the most wanted columns."""
     if not frames:
         raise InputError(f"{name} holds no data frame. In R, save as.data.frame() of the table.")
     if choice is not None:
@@ -91,16 +92,17 @@ def _times(seconds: Any, attributes: Mapping[str, Any]) -> Any:
 
 
 def _durations(counts: Any, attributes: Mapping[str, Any]) -> Any:
-    """Not bare numbers, since R picks their unit by itself."""
+    """R's difftime as durations, and not as bare numbers, since R picks their unit by itself."""
     return pd.to_timedelta(_floats(counts) * SECONDS[attributes["units"][0]], unit="s").array
 
 
 def _integers(bits: Any, attributes: Mapping[str, Any]) -> Any:
-    """The package bit64 keeps its integers in the bits of doubles, with the least for NA."""
+    """The integers that bit64 keeps in the bits of doubles, where the least stands for NA."""
     values = np.asarray(bits, np.float64).view(np.int64)
     return pd.arrays.IntegerArray(values, values == np.iinfo(np.int64).min)
 
 
 def _floats(values: Any) -> Any:
+    """The values as floats, with NaN for NA and for infinity."""
     floats = np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
     return np.where(np.isfinite(floats), floats, np.nan)

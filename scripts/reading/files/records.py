@@ -17,47 +17,62 @@ from ..table import Table
 from ..values.fields import DECODER, NOT_JSON, as_text, dig
 from .decoding import LONGEST_LINE, declared_encoding
 
-BLOCK_CHARACTERS, BATCH_ROWS = 1 << 22, 1 << 15
+BLOCK_CHARACTERS = 1 << 22
+BATCH_ROWS = 1 << 15
 MOST_KEYS = 100_000
 BETWEEN = re.compile(r"[\s,\[\]\ufeff]{0,100}+\s*")
 
 
 def is_json(start: bytes) -> bool:
+    """Whether a file's first bytes open an object or an array."""
     text = start.decode(declared_encoding(start) or "utf-8", "ignore")
     return bool(re.match(r'\ufeff?\s*(\[\s*)?(\{\s*["}]|\[\s*[\[{"\d]|\]\s*$)', text))
 
 
 def load_json(stream: BinaryIO, wanted: Wanted, dialect: Dialect, name: str) -> Iterator[Table]:
-    """A key that is left out is an empty cell."""
+    """The records, a table for each batch. A key that is left out is an empty cell."""
     encoding = dialect.encoding or declared_encoding(stream.read(512)) or "utf-8"
     stream.seek(0)
-    text, header = io.TextIOWrapper(stream, encoding), list(dict.fromkeys(wanted.names))
-    records, done = _records(text, name), 0
-    keys: dict[str, None] = {}
+    text = io.TextIOWrapper(stream, encoding)
+    records = _records(text, name)
+    header = list(dict.fromkeys(wanted.names))
+    keys: dict[str, None] = {}  # Those seen so far, in their order.
+    rows_read = 0
     try:
-        while (batch := list(islice(records, BATCH_ROWS))) or not done:
+        while True:
+            batch = list(islice(records, BATCH_ROWS))
+            if rows_read and not batch:
+                return
             keys |= {key: None for record in batch for key in record}
             if not batch or len(keys) > MOST_KEYS:
                 raise InputError(f"{name} must hold records with up to {MOST_KEYS:,} keys in all.")
-            if not done:
+            if not rows_read:
                 header += _notable_keys(batch, list(keys), wanted)
-            columns = {i: _cells(batch, one, list(keys), name) for i, one in enumerate(header)}
-            filled = [header[i] for i, cells in columns.items() if cells.null_count < len(cells)]
-            rows, done = done + 1 + np.arange(len(batch)), done + len(batch)
-            yield Table(
-                header,
-                columns,
-                len(batch),
-                rows,
-                keys=[*keys, *(one for one in filled if "." in one)],
-            )
+            yield _table(batch, header, list(keys), rows_read, name)
+            rows_read += len(batch)
     except UnicodeError:
         raise InputError(f"{name} is not valid {encoding}. Give its --encoding.") from None
     finally:
         text.detach()
 
 
+def _table(
+    batch: list[dict[str, Any]], header: list[str], keys: list[str], rows_before: int, name: str
+) -> Table:
+    """A batch of records as a table. A dotted name counts as a key once a record fills it."""
+    columns = {i: _cells(batch, column, keys, name) for i, column in enumerate(header)}
+    filled = [header[i] for i, cells in columns.items() if cells.null_count < len(cells)]
+    return Table(
+        header=header,
+        columns=columns,
+        size=len(batch),
+        rows=rows_before + 1 + np.arange(len(batch)),
+        keys=[*keys, *(column for column in filled if "." in column)],
+    )
+
+
 def _notable_keys(batch: list[dict[str, Any]], keys: list[str], wanted: Wanted) -> list[str]:
+    """The keys that pass `wanted.notable`, are not named anyway, and hold single values."""
     named = set(map(fold, wanted.names))
     notable = [key for key in keys if wanted.notable and wanted.notable(key)]
     return [
@@ -92,19 +107,27 @@ def _cells(batch: list[dict[str, Any]], column: str, keys: list[str], name: str)
 
 
 def _records(text: TextIO, name: str) -> Iterator[dict[str, Any]]:
-    block, at, number, brackets = "", 0, 1, 0
+    """Each object in the text, whether they stand on lines or in an array."""
+    block = ""
+    at = 0  # How far the block has been read.
+    number = 1
+    open_brackets = 0
     while True:
         between = BETWEEN.match(block, at)
         assert between
-        at, brackets = between.end(), brackets + between[0].count("[") - between[0].count("]")
+        at = between.end()
+        open_brackets += between[0].count("[") - between[0].count("]")
         try:
             record, at = DECODER.raw_decode(block, at)
         except json.JSONDecodeError as error:
-            block, at = block[at:], 0
-            if more := len(block) < LONGEST_LINE and text.read(BLOCK_CHARACTERS):
+            # The block may just end inside a record, so try again with more of the text.
+            block = block[at:]
+            at = 0
+            more = text.read(BLOCK_CHARACTERS) if len(block) < LONGEST_LINE else ""
+            if more:
                 block += more
                 continue
-            if not block and not brackets:
+            if not block and not open_brackets:
                 return
             raise InputError(
                 f"In {name}, record {number:,} is cut short, is not JSON, or is longer than "
@@ -112,7 +135,7 @@ def _records(text: TextIO, name: str) -> Iterator[dict[str, Any]]:
             ) from None
         except RecursionError:
             record = None
-        if not isinstance(record, dict) or brackets > 1:
+        if not isinstance(record, dict) or open_brackets > 1:
             raise InputError(
                 f"In {name}, record {number:,} is no object, or is nested past the limit of about "
                 "1,000 levels. Export flat records, one for each row."

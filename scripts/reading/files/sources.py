@@ -14,7 +14,7 @@ from ...common.errors import InputError, listing
 from ...common.parts import keys_of, parts_of
 from ..dialect import Dialect
 from ..names import Wanted, fold, locate, no_field
-from ..table import PART, Table, in_sizes, joined
+from ..table import PART, Column, Table, in_sizes, joined
 from ..values.sheet import Sheet
 from . import packing, r_data
 from .delimited import load_text
@@ -58,6 +58,7 @@ SUFFIXES = {
 
 
 def name_of(data: Any) -> str:
+    """What messages call the source."""
     if not isinstance(data, str | PathLike):
         return "the data frame"
     return "standard input" if str(data) == "-" else Path(data).name or str(data)
@@ -86,8 +87,8 @@ def read_pieces(
     rows: int,
     notable: Callable[[str], bool] | None = None,
 ) -> Iterator[Sheet]:
-    """The same, `rows` at a time. Text and columnar files may so be larger than memory."""
-    lacking = None
+    """What `read` gives, `rows` at a time, so that a file may be larger than memory."""
+    lacking = None  # The fields that no piece has had so far.
     for table in in_sizes(_tables(data, Wanted(wanted, notable), dialect, whole=False), rows):
         sheet = Sheet(name_of(data), table, dialect, notable)
         lacking = list(filter(sheet.lacks_field, wanted if lacking is None else lacking))
@@ -97,6 +98,10 @@ def read_pieces(
 
 
 def _tables(data: Any, wanted: Wanted, dialect: Dialect, whole: bool) -> Iterator[Table]:
+    """The source's rows, in as many tables as its format gives.
+
+    `whole` tells a loader that they will be joined, so that it may save memory by giving one.
+    """
     if not isinstance(data, str | PathLike):
         yield load_frame(data, wanted, name_of(data))
         return
@@ -122,18 +127,15 @@ def _parts(
     depth: int = 0,
 ) -> Iterator[Table]:
     """Every part in the columns of the first. The key of a `key=value` folder is a column."""
-    kinds = {suffix: path for path in openers for suffix in SUFFIXES.intersection(path.suffixes)}
-    if len(set(kinds.values())) > 1:
-        raise InputError(
-            f"{listing(list(map(str, kinds.values())))} are of different formats, so they are "
-            "hardly parts of one table. Name one file, or a glob such as 'folder/*.csv'."
-        )
-    files, first = list(map(str, openers)) if len(openers) > 1 else [], None
+    _refuse_mixed_formats(list(openers))
+    files = list(map(str, openers)) if len(openers) > 1 else []
+    first = None
     for number, (path, opener) in enumerate(openers.items()):
-        name, keys = str(path) if files else name_of(path), folders[path]
-        own = _beside_keys(wanted, keys)
+        name = str(path) if files else name_of(path)
+        keys = folders[path]
+        wanted_in_file = _beside_keys(wanted, keys)
         with opener() as stream:
-            for table in _load(stream, own, dialect, name, whole, depth):
+            for table in _load(stream, wanted_in_file, dialect, name, whole, depth):
                 table = _with_keys(table, keys) if keys else table
                 if files:
                     first = first or table
@@ -142,8 +144,17 @@ def _parts(
                 yield table
 
 
+def _refuse_mixed_formats(paths: list[Path]) -> None:
+    examples = {suffix: path for path in paths for suffix in SUFFIXES.intersection(path.suffixes)}
+    if len(set(examples.values())) > 1:
+        raise InputError(
+            f"{listing(list(map(str, examples.values())))} are of different formats, so they are "
+            "hardly parts of one table. Name one file, or a glob such as 'folder/*.csv'."
+        )
+
+
 def _beside_keys(wanted: Wanted, keys: dict[str, str]) -> Wanted:
-    """A column that a folder's key can give is loaded only if the file has it too."""
+    """What to load from a file: a column that its folders' keys can give is optional."""
     given = set(map(fold, keys)).intersection(map(fold, wanted.names))
 
     def optional(name: str) -> bool:
@@ -166,24 +177,31 @@ def _with_keys(table: Table, keys: dict[str, str]) -> Table:
 
 
 def _aligned(table: Table, header: Sequence[str], name: str, first: str) -> Table:
+    """The part `name` with its columns in the order of `header`, that of the part `first`."""
     if list(table.header) == list(header):
         return table
-    if odd := sorted(set(table.header) ^ set(header)):
+    odd = sorted(set(table.header) ^ set(header))
+    if odd:
         raise InputError(
             f"The parts {first} and {name} disagree on their columns: only one has "
             f"{listing(odd)}. Export them alike, or name the right ones with a glob."
         )
-    columns, words = (
-        {locate(table.header[i], header, name): column for i, column in part.items()}
-        for part in (table.columns, table.value_labels)
+
+    def moved(columns: dict[int, Column]) -> dict[int, Column]:
+        return {locate(table.header[i], header, name): column for i, column in columns.items()}
+
+    return replace(
+        table, header=header, columns=moved(table.columns), value_labels=moved(table.value_labels)
     )
-    return replace(table, header=header, columns=columns, value_labels=words)
 
 
 def _load(
     stream: BinaryIO, wanted: Wanted, dialect: Dialect, name: str, whole: bool, depth: int
 ) -> Iterator[Table]:
-    """The format is told from the content."""
+    """The tables in a stream, whose format is told from its content.
+
+    `depth` counts the layers of compression and archives around it.
+    """
     start = stream.read(512)
     stream.seek(0)
     if depth > packing.MOST_LAYERS:
@@ -192,16 +210,11 @@ def _load(
         if re.match(signature, start):
             raise InputError(f"{name} is {kind}. Save the table as CSV, .xlsx or parquet.")
     loader = next((TYPED[signature] for signature in TYPED if re.match(signature, start)), None)
-    if unpacked := packing.unpacked(stream, start, name):
+    unpacked = packing.unpacked(stream, start, name)
+    if unpacked:
         yield from _load(unpacked, wanted, dialect, name, whole, depth + 1)
     elif start.startswith(b"PK\x03\x04"):
-        with packing.seekable(stream) as file:
-            if members := packing.members(file, dialect.sheet, name):
-                folders = {path: keys_of(path) for path in members}
-                inner = replace(dialect, sheet=None)
-                yield from _parts(members, folders, wanted, inner, whole, depth + 1)
-            else:
-                yield load_workbook(file, wanted, dialect, name)
+        yield from _load_zip(stream, wanted, dialect, name, whole, depth)
     elif re.match(r_data.SIGNATURE, start):
         yield r_data.load_r(stream, wanted, dialect.sheet, name)
     elif dialect.sheet is not None:
@@ -213,3 +226,16 @@ def _load(
         yield from load_json(stream, wanted, dialect, name)
     else:
         yield from load_text(stream, wanted, dialect, name, whole)
+
+
+def _load_zip(
+    stream: BinaryIO, wanted: Wanted, dialect: Dialect, name: str, whole: bool, depth: int
+) -> Iterator[Table]:
+    """The tables of an archive's chosen members, or of a workbook, which is a zip file too."""
+    with packing.seekable(stream) as file:
+        members = packing.members(file, dialect.sheet, name)
+        if not members:
+            yield load_workbook(file, wanted, dialect, name)
+            return
+        folders = {path: keys_of(path) for path in members}
+        yield from _parts(members, folders, wanted, replace(dialect, sheet=None), whole, depth + 1)

@@ -33,33 +33,47 @@ def damage_reported(name: str, kind: str, *errors: type[Exception]) -> Iterator[
 
 
 def load_parquet(stream: BinaryIO, wanted: Wanted, name: str, whole: bool) -> Iterator[Table]:
-    """Read `whole`, floats go batch by batch into their final arrays, so none exists twice."""
+    """The wanted columns, in one table if `whole` and else in one for each batch."""
     import pyarrow.parquet as pq
 
     with damage_reported(name, "a parquet file", pa.ArrowException):
         file = pq.ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
-        schema, size = file.schema_arrow, file.metadata.num_rows
-        fields = {i: schema.field(i) for i in wanted.positions(schema.names, name)}
-        floats = {
-            i: np.empty(size, field.type.to_pandas_dtype())
-            for i, field in fields.items()
-            if whole and field.type in (pa.float32(), pa.float64())
-        }
-        chunks: dict[int, list[Column]] = {i: [] for i in fields if i not in floats}
-        start = 0
-        for batch in file.iter_batches(BATCH_ROWS, columns=[f.name for f in fields.values()]):
-            columns = {i: of_arrow(batch[field.name]) for i, field in fields.items()}
-            if not whole:
-                yield Table(schema.names, columns, len(batch), start + 1 + np.arange(len(batch)))
-            else:
-                for i, values in floats.items():
-                    values[start : start + len(batch)] = columns[i].to_numpy(zero_copy_only=False)
-                for i, parts in chunks.items():
-                    parts.append(columns[i])
-            start += len(batch)
-    if whole:
-        others = {i: pa.chunked_array(parts or [pa.nulls(0)]) for i, parts in chunks.items()}
-        yield Table(schema.names, floats | others, size)
+        positions = wanted.positions(file.schema_arrow.names, name)
+        if whole:
+            yield _whole_parquet(file, positions)
+        else:
+            yield from _parquet_batches(file, positions)
+
+
+def _parquet_batches(file: Any, positions: list[int]) -> Iterator[Table]:
+    header = file.schema_arrow.names
+    start = 1
+    for batch in file.iter_batches(BATCH_ROWS, columns=[header[i] for i in positions]):
+        columns = {i: of_arrow(batch[header[i]]) for i in positions}
+        yield Table(header, columns, size=len(batch), rows=start + np.arange(len(batch)))
+        start += len(batch)
+
+
+def _whole_parquet(file: Any, positions: list[int]) -> Table:
+    """One table. Floats go batch by batch into their final arrays, so that none exists twice."""
+    schema = file.schema_arrow
+    size = file.metadata.num_rows
+    types = {i: schema.field(i).type for i in positions}
+    floats = {
+        i: np.empty(size, kind.to_pandas_dtype())
+        for i, kind in types.items()
+        if kind in (pa.float32(), pa.float64())
+    }
+    chunks: dict[int, list[Column]] = {i: [] for i in positions if i not in floats}
+    start = 0
+    for batch in _parquet_batches(file, positions):
+        for i, values in floats.items():
+            values[start : start + batch.size] = batch.columns[i].to_numpy(zero_copy_only=False)
+        for i, parts in chunks.items():
+            parts.append(batch.columns[i])
+        start += batch.size
+    others = {i: pa.chunked_array(parts or [pa.nulls(0)]) for i, parts in chunks.items()}
+    return Table(schema.names, floats | others, size)
 
 
 def load_arrow(stream: BinaryIO, wanted: Wanted, name: str, whole: bool) -> Iterator[Table]:
@@ -94,6 +108,7 @@ def load_orc(stream: BinaryIO, wanted: Wanted, name: str, whole: bool) -> Iterat
 
 
 def _numbered(header: list[str], positions: list[int], batches: Iterable[Any]) -> Iterator[Table]:
+    """A table for each batch, after an empty one that stands for a file without batches."""
     yield Table(header, {i: pa.nulls(0) for i in positions}, 0)
     start = 1
     for batch in batches:
@@ -104,7 +119,7 @@ def _numbered(header: list[str], positions: list[int], batches: Iterable[Any]) -
 
 
 def load_stata(stream: BinaryIO, wanted: Wanted, name: str, whole: bool) -> Iterator[Table]:
-    """A column with value labels gives its codes as numbers and its words as labels."""
+    """A Stata file. Value labels give their codes as numbers and their words as labels."""
     with damage_reported(name, "a Stata file", struct.error, StopIteration):
         with pd.read_stata(stream, iterator=True) as reader:
             header = list(reader.variable_labels())
@@ -142,7 +157,8 @@ def load_readstat(
         if kind == "xport" and stream.seek(0, io.SEEK_END) % 80:
             raise EOFError("its last record is not whole")
         stream.seek(0)
-        header = load(stream, metadataonly=True)[1].column_names
+        _, facts = load(stream, metadataonly=True)
+        header = facts.column_names
         if None in header:
             raise ValueError("a column has no name")
         positions = wanted.positions(header, name)
@@ -150,7 +166,8 @@ def load_readstat(
         frame, facts = load(stream, usecols=[header[i] for i in positions])
         table = Table(header, {i: of_series(frame[header[i]]) for i in positions}, len(frame))
     for i in positions:
-        words, codes = facts.variable_value_labels.get(header[i], {}), frame[header[i]]
+        words = facts.variable_value_labels.get(header[i], {})
+        codes = frame[header[i]]
         # Words for the missing values alone do not make a number a category.
         if codes.isin(words).any() and len(set(words.values())) == len(words):
             table.value_labels[i] = of_series(codes.map(words).astype(object).fillna(codes))

@@ -20,33 +20,38 @@ from .typed import damage_reported
 
 
 def load_workbook(stream: BinaryIO, wanted: Wanted, dialect: Dialect, name: str) -> Table:
-    import openpyxl
-
+    """The wanted columns of the chosen sheet, or else of the only one that has them."""
     errors = (zipfile.BadZipFile, zlib.error, SyntaxError, TypeError)
     with damage_reported(name, "an .xlsx workbook", *errors), warnings.catch_warnings():
-        merged = _has_merged_cells(zipfile.ZipFile(stream))  # Only the slow mode knows which.
         warnings.filterwarnings("ignore", module="openpyxl")  # About styles, which are not read.
-        values, formulas = (
-            openpyxl.load_workbook(stream, read_only=not merged, data_only=computed)
-            for computed in (True, False)
-        )
-        for sheet in values.worksheets + formulas.worksheets:
-            if merged:
-                _unmerge(sheet)
-            else:
-                sheet.reset_dimensions()  # Some programs record too few rows.
+        values, formulas = _opened(stream)
         sheets = _named(formulas.worksheets, dialect.sheet, name)
         headers = {sheet.title: _header(sheet, wanted, dialect.header_row) for sheet in sheets}
-        found = {title: wanted.count_in(header) for title, (_, header) in headers.items()}
-        complete = [title for title in found if found[title] == wanted.count_in(wanted.names)]
+        named = {title: wanted.count_in(header) for title, (_, header) in headers.items()}
+        complete = [title for title in named if named[title] == wanted.count_in(wanted.names)]
         if len(complete) > 1:
             raise InputError(f"The sheets {complete} of {name} all have the columns. Give --sheet.")
-        title = max(found, key=lambda title: found[title])
+        title = max(named, key=lambda title: named[title])
         top, header = headers[title]
         advice = " If that is not the header, give --header-row or --sheet."
         positions = wanted.positions(header, f"{name} (sheet {title!r})", advice)
         table = without_headers(_body(values[title], formulas[title], top, header, positions))
         return replace(table, days_late=(values.epoch - datetime(1899, 12, 30)).days)
+
+
+def _opened(stream: BinaryIO) -> tuple[Any, Any]:
+    """The workbook twice: with the values that its formulas last had, and with the formulas."""
+    import openpyxl
+
+    merged = _has_merged_cells(zipfile.ZipFile(stream))  # Only the slow mode knows which.
+    values = openpyxl.load_workbook(stream, read_only=not merged, data_only=True)
+    formulas = openpyxl.load_workbook(stream, read_only=not merged, data_only=False)
+    for sheet in values.worksheets + formulas.worksheets:
+        if merged:
+            _unmerge(sheet)
+        else:
+            sheet.reset_dimensions()  # Some programs record too few rows.
+    return values, formulas
 
 
 def _has_merged_cells(archive: zipfile.ZipFile) -> bool:
@@ -55,7 +60,7 @@ def _has_merged_cells(archive: zipfile.ZipFile) -> bool:
 
 
 def _unmerge(sheet: Any) -> None:
-    """A merged value holds in all its rows, and unless it is a title, in all its columns."""
+    """Copy each merged value into all its rows, and unless it is text, all its columns."""
     for span in list(sheet.merged_cells.ranges):
         value = sheet.cell(span.min_row, span.min_col).value
         sheet.unmerge_cells(span.coord)
@@ -77,16 +82,14 @@ def _named(sheets: list[Any], choice: str | int | None, name: str) -> list[Any]:
 
 
 def _header(sheet: Any, wanted: Wanted, given: int | None) -> tuple[int, list[str]]:
-    """The first row with the most wanted names, or failing that with the most words."""
+    """The number and the cells of the first row with the most wanted names, or else words."""
     rows = sheet.iter_rows(min_row=given or 1, max_row=given or HEAD_ROWS, values_only=True)
-    _, top, cells = max(
-        (
-            ((wanted.count_in(_texts(row)), sum(isinstance(c, str) for c in row)), top, row)
-            for top, row in enumerate(rows, given or 1)
-        ),
-        key=lambda candidate: candidate[0],
-        default=((0, 0), 1, ()),
-    )
+
+    def score(numbered_row: tuple[int, Sequence[object]]) -> tuple[int, int]:
+        _, row = numbered_row
+        return wanted.count_in(_texts(row)), sum(isinstance(cell, str) for cell in row)
+
+    top, cells = max(enumerate(rows, given or 1), key=score, default=(1, ()))
     return top, _texts(cells)
 
 
@@ -95,8 +98,10 @@ def _texts(row: Sequence[object]) -> list[str]:
 
 
 def _body(values: Any, formulas: Any, top: int, header: list[str], positions: list[int]) -> Table:
+    """The wanted cells below the row `top` as text, without blank rows and footers."""
     columns: dict[int, list[str | None]] = {i: [] for i in positions}
     rows: list[int] = []
+    # The cells that are stored without a value: by the sheet's row, their column and our row.
     uncomputed: dict[int, list[tuple[int, int]]] = {}
     for number, cells in enumerate(values.iter_rows(min_row=top + 1), top + 1):
         filled = [
@@ -107,7 +112,8 @@ def _body(values: Any, formulas: Any, top: int, header: list[str], positions: li
         for i, column in columns.items():
             cell = cells[i] if i < len(cells) else None
             column.append(spell(cell and cell.value))
-            if hasattr(cell, "row") and column[-1] is None and cells[i].data_type == "n":
+            is_stored = hasattr(cell, "row")
+            if is_stored and column[-1] is None and cells[i].data_type == "n":
                 uncomputed.setdefault(number, []).append((i, len(rows)))
         rows.append(number)
     # A formula that no spreadsheet has computed has no value. It must not pass for an empty cell.

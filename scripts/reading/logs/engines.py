@@ -55,6 +55,7 @@ def opened(source: Any, request: Request, dialect: Dialect) -> Iterator[Events]:
 
 
 def _connect(folder: Path) -> duckdb.DuckDBPyConnection:
+    """A DuckDB of our own, which spills into `folder`."""
     database = duckdb.connect(
         config={
             "temp_directory": str(folder),
@@ -95,7 +96,7 @@ def _backend(source: Any, database: Any) -> Backend | None:
 
 
 def _in_place(backend: Backend, source: Any, request: Request, dialect: Dialect) -> Events | None:
-    """None if the log is at hand, and some column has to be parsed."""
+    """The events as the backend reads them, or None if our own reader has to parse a column."""
     try:
         log = TypedLog(backend, request, dialect, name_of(source))
         return log.events(ours=isinstance(source, str | PathLike))
@@ -108,7 +109,8 @@ def _in_place(backend: Backend, source: Any, request: Request, dialect: Dialect)
 def _parsed(source: Any, request: Request, dialect: Dialect, database: Any, folder: Path) -> Events:
     """The log through our own reader, a piece at a time, so that it may be larger than memory."""
     sheets = read_pieces(source, request.columns, dialect, PIECE_ROWS, request.notable)
-    if (first := next(sheets, None)) is None:
+    first = next(sheets, None)
+    if first is None:
         raise InputError(f"There are no events in {name_of(source)}. Export it again.")
     notable = notable_aliases(first.notable)
     notes = list(first.notes)
@@ -134,6 +136,7 @@ def _parsed(source: Any, request: Request, dialect: Dialect, database: Any, fold
 
 
 def _piece(sheet: Sheet, request: Request, notable: dict[str, str]) -> pa.Table:
+    """A sheet's rows in the columns of `Events.frame`."""
     columns = {alias: sheet.ids(name) for alias, name in request.ids.items()}
     times, clocks = sheet.dates_and_clocks(request.time)
     columns["time"] = pa.array(times).cast(pa.int64())

@@ -31,7 +31,7 @@ class Request:
     @property
     def columns(self) -> list[str]:
         """Each column that is named, once."""
-        filtered = [one.column for conditions in self.filters.values() for one in conditions]
+        filtered = [condition.column for group in self.filters.values() for condition in group]
         named = [*self.ids.values(), self.time, *self.numbers.values(), *self.labels.values()]
         return list(dict.fromkeys([*named, *filtered]))
 
@@ -55,4 +55,5 @@ class Events:
 
 
 def notable_aliases(names: Sequence[str]) -> dict[str, str]:
+    """The notable columns' names, by the names that they get in the frame."""
     return {f"notable_{number}": name for number, name in enumerate(names)}

@@ -40,13 +40,13 @@ class Excerpt:
         return gaps
 
     def of_rows(self, rows: slice) -> "Excerpt":
-        """That of a run of units, numbered from its first."""
-        own = slice(*np.searchsorted(self.unit, [rows.start, rows.stop]))
+        """The excerpt of a run of units, which are numbered anew from its first."""
+        events = slice(*np.searchsorted(self.unit, [rows.start, rows.stop]))
         return replace(
             self,
-            unit=self.unit[own] - rows.start,
-            age=self.age[own],
-            amount=self.amount[own],
+            unit=self.unit[events] - rows.start,
+            age=self.age[events],
+            amount=self.amount[events],
             drawn=self.drawn[rows],
         )
 
@@ -59,11 +59,17 @@ def excerpts(
     measures: Sequence[Measure],
     sizes: Sequence[int],
 ) -> list[Excerpt]:
-    """One for each measure, from one pass over `eligible` units. `sizes` count their events."""
+    """Each measure's excerpt, all from one pass over the events of the `eligible` units.
+
+    `sizes` has each measure's number of events. Every unit gets one random lot, and a measure
+    draws the units whose lot is below the share that gives it about `SAMPLED_EVENTS`.
+    """
     lots = np.random.default_rng(0).random(len(roster), np.float32)
     shares = [min(SAMPLED_EVENTS / max(size, 1), 1.0) for size in sizes]
     drawn = [eligible & (lots < share) for share in shares]
-    # A rare measure draws many units, whose events of the common measures must stay behind.
+    # A rare measure draws many units, whose events of the common measures must stay behind. A
+    # unit's tier is the number of measures that did not draw it. They are those with the smallest
+    # shares, so a measure drew the unit if at least `tier` measures have a smaller share.
     tier = np.array([lots >= share for share in shares]).sum(axis=0, dtype=np.int16)
     wanted = [
         measure.counts & (nw.col("tier") <= sum(other < share for other in shares))
@@ -91,8 +97,10 @@ def _excerpt(
     roster: Roster,
     notable: dict[str, str],
 ) -> Excerpt:
-    counts = pc.and_(table[measure.kept].cast(pa.bool_()), table[measure.amount].is_valid())
-    table = table.filter(np.asarray(counts) & drawn[np.asarray(table["unit"].cast(pa.int64()))])
+    """One measure's events, out of the table that was fetched for all measures."""
+    counted = pc.and_(table[measure.kept].cast(pa.bool_()), table[measure.amount].is_valid())
+    of_drawn_unit = drawn[np.asarray(table["unit"].cast(pa.int64()))]
+    table = table.filter(np.asarray(counted) & of_drawn_unit)
     unit = np.asarray(table["unit"].cast(pa.int32()))
     age = np.asarray(table["age"].cast(pa.int64()))
     amount = np.asarray(table[measure.amount].cast(pa.float64()))

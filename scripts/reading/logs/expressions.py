@@ -109,6 +109,7 @@ def holds(condition: Condition, cells: Cells, dialect: Dialect) -> nw.Expr:
 
 
 def _equal(condition: Condition, cells: Cells, dialect: Dialect) -> nw.Expr:
+    """Where a cell equals one of the condition's values. It may be null where a cell is."""
     numbers = sorted(matching.numbers_of(condition))
     if cells.kind in TIMES:
         return _among(cells.values, _seconds(condition, dialect))
@@ -142,6 +143,7 @@ def _in_any_locale(words: set[str]) -> list[str]:
 
 
 def _seconds(condition: Condition, dialect: Dialect) -> list[int]:
+    """The condition's values as seconds since 1970."""
     dates = matching.dates_of(condition, dialect)
     if any(map(is_day_number, dates)):
         raise matching.unlike_dates(condition)
@@ -154,11 +156,15 @@ def _as_stored(number: Decimal, kind: Kind) -> float:
 
 
 def _among(values: nw.Expr, listed: list[str] | list[int] | list[float]) -> nw.Expr:
+    """Where the value is listed. An empty list, which SQL refuses, gives false in every row."""
     return values.is_in(listed) if listed else values.is_null() & ~values.is_null()
 
 
 def _finite(values: nw.Expr) -> nw.Expr:
-    """Every engine ranks NaN above all numbers, and not every engine can test for it."""
+    """The values, and null for NaN and infinity.
+
+    Every engine ranks NaN above all numbers, and not every engine can test for it.
+    """
     return nw.when(values.abs() <= sys.float_info.max).then(values)
 
 

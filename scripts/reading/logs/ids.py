@@ -15,19 +15,19 @@ def matched(events: Events, ids: pa.Array) -> tuple[Frame, pa.Array]:
     """The log and the units' ids, ready to be joined. An id that the log cannot hold is null."""
     frame = events.frame
     kind = frame.collect_schema()["id"]
-    own = nw.col("id")
+    log_id = nw.col("id")
     if kind == nw.UInt64:
         return frame, _as_integers(ids, pa.uint64())
     if kind.is_float():
-        own = nw.when(own == own.round()).then(own)
+        log_id = nw.when(log_id == log_id.round()).then(log_id)
     if kind.is_numeric():
-        return frame.with_columns(id=own.cast(nw.Int64())), _as_integers(ids, pa.int64())
+        return frame.with_columns(id=log_id.cast(nw.Int64())), _as_integers(ids, pa.int64())
     keys = ids.cast(pa.string())
     if events.ids_are_bytes and not _are_uuids(keys):
         spelled = [key and key.encode().hex() for key in keys.to_pylist()]
-        return frame.with_columns(id=own.str.to_lowercase()), pa.array(spelled, pa.string())
-    own, keys = _respelled(own, keys, _in_lower_case(keys, events))
-    return frame.with_columns(id=own), keys
+        return frame.with_columns(id=log_id.str.to_lowercase()), pa.array(spelled, pa.string())
+    log_id, keys = _respelled(log_id, keys, _in_lower_case(keys, events))
+    return frame.with_columns(id=log_id), keys
 
 
 def _are_uuids(keys: pa.Array) -> bool:
@@ -46,23 +46,28 @@ def _in_lower_case(keys: pa.Array, events: Events) -> pa.Array:
     return lowered.to_native().sort_by("row")["key"].combine_chunks().cast(pa.string())
 
 
-def _respelled(own: nw.Expr, keys: pa.Array, lower: pa.Array) -> tuple[nw.Expr, pa.Array]:
-    """Case, zeros and a UUID's dashes count only where they tell units apart."""
+def _respelled(log_id: nw.Expr, keys: pa.Array, lower: pa.Array) -> tuple[nw.Expr, pa.Array]:
+    """The log's id and the units' keys without case, padding zeros or a UUID's dashes.
+
+    Each of these stays where it tells two units apart. `lower` holds the keys in lower case.
+    """
     different = pc.count_distinct(keys)
     patterns = ["-"] if _are_uuids(keys) else [r"[.]0+$", r"^0+"]
     if pc.count_distinct(lower) == different:
-        own = own.str.to_lowercase()
+        log_id = log_id.str.to_lowercase()
         keys = lower
     for pattern in patterns:
         bare = pc.replace_substring_regex(keys, pattern, "")
         if pc.count_distinct(bare) == different:
-            own = own.str.replace_all(pattern, "", literal=pattern == "-")  # Quicker, for UUIDs.
+            log_id = log_id.str.replace_all(
+                pattern, "", literal=pattern == "-"
+            )  # Quicker, for UUIDs.
             keys = bare
-    return own, keys
+    return log_id, keys
 
 
 def _as_integers(ids: pa.Array, kind: pa.DataType) -> pa.Array:
-    """Null for an id that no such integer spells."""
+    """The ids as integers of that type, and null for one that no such integer spells."""
     if ids.type == kind:
         return ids
     texts = pc.replace_substring_regex(ids.cast(pa.string()), r"\.0+$", "")

@@ -47,6 +47,7 @@ class TypedLog:
         self.frame = backend.select({self.aliases[name]: typed[name].expression for name in names})
 
     def events(self, ours: bool) -> Events:
+        """The log in the columns of `Events.frame`. `ours` says that the engine is our DuckDB."""
         request = self.request
         columns = {"time": self._cells(request.time, TIMES, "timestamps or dates").values}
         columns["clock"] = self._stored(request.time)
@@ -70,10 +71,13 @@ class TypedLog:
         )
 
     def _notable_names(self) -> list[str]:
+        """The notable columns that can be read as labels, and whose names come once."""
         header = list(self.backend.header)
         names = filter(self.request.notable, header) if self.request.notable else ()
         single = [name for name in names if header.count(name) == 1]
-        return [n for n in single if self.backend.column(header.index(n), "").kind in LABELS]
+        return [
+            name for name in single if self.backend.column(header.index(name), "").kind in LABELS
+        ]
 
     def _stored(self, name: str) -> nw.Expr:
         return nw.col(self.aliases[name])
@@ -94,7 +98,7 @@ class TypedLog:
         return Cells(values, kind)
 
     def _without_coded_days(self, seconds: nw.Expr) -> nw.Expr:
-        """A time is empty on a day that stands for unknown, such as 1970-01-01."""
+        """The times, made null on any day that stands for unknown, such as 1970-01-01."""
         for code in self.dialect.missing or ():
             with suppress(InputError):
                 start = int(parse_date(code, self.dialect.date_order).astype("int64")) // DAY * DAY
@@ -112,6 +116,7 @@ class TypedLog:
         return ids
 
     def _numbers(self, name: str) -> Cells:
+        """The column, if the engine can read every filled cell as a number."""
         cells = self._cells(name, (*NUMBERS, "text"), "numbers")
         if cells.kind == "text" and (
             self.dialect.decimal == ","
@@ -132,11 +137,12 @@ class TypedLog:
         return expressions.holds(condition, cells, self.dialect)
 
     def _refuse_missing_fields(self) -> None:
-        """JSON has no header, so a misspelled field would pass for an empty column."""
+        """Raise for a field of JSON that no row has. Misspelled, it would pass for empty."""
         for name, (_, path) in self.places.items():
             if path and self.kinds[name] == "text" and not self._any(~self._stored(name).is_null()):
                 raise no_field(name, self.source)
 
     def _any(self, test: nw.Expr) -> bool:
+        """Whether any row passes the test. This runs a query."""
         first = self.frame.filter(test).head(1)
         return bool(first.select(nw.len()).collect("pyarrow").item())

@@ -36,7 +36,7 @@ class Roster:
             if (ordered[1:] != ordered[:-1]).all():
                 return np.ones(len(self), bool)
         numbers, ids = distinct(self.keys)
-        chosen = np.empty(len(ids), int)
+        chosen = np.empty(len(ids), int)  # Each id's row. The last one written stays.
         chosen[numbers] = np.arange(len(self))
         inside = np.flatnonzero(self.arms >= 0)
         chosen[numbers[inside]] = inside
@@ -57,5 +57,6 @@ def joined(
 
 
 def kept_by_any(measures: Sequence[Measure]) -> nw.Expr:
+    """Marks the events that at least one measure keeps."""
     names = dict.fromkeys(measure.kept for measure in measures)
     return nw.any_horizontal(*map(nw.col, names), ignore_nulls=False)

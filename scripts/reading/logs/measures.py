@@ -69,6 +69,7 @@ def without_copies(events: Frame, measures: Sequence[Measure]) -> Frame:
 
 
 def _amount(measure: Measure, codes: Sequence[float]) -> nw.Expr:
+    """What an event adds to the measure, and null if its value is unknown."""
     one = nw.lit(1).cast(nw.Float64())  # A bare 1.0 is no float in PostgreSQL.
     if measure.column is None:
         return one

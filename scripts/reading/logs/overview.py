@@ -49,37 +49,56 @@ class Overview:
     days: Days
 
 
+@dataclass(frozen=True)
+class _Groups:
+    """The log's events, grouped by UTC day and by their marks. Each array has an entry a group."""
+
+    rows: Array  # How many events the group holds.
+    day: Array
+    dated: Array  # They have a time.
+    in_time: Array  # They came before the review, or have no time.
+    no_id: Array
+    has_hour: Array  # Some event is not at midnight on the log's own clock.
+    first: Array
+    last: Array
+    kept: dict[str, Array]  # They pass a filter, by `Measure.kept`.
+    has_value: dict[str, Array]  # By `Measure.amount`.
+
+    def span(self, chosen: Array) -> tuple[int | None, int | None]:
+        """The times of the first and the last event in the chosen groups."""
+        if not chosen.any():
+            return None, None
+        return int(self.first[chosen].min()), int(self.last[chosen].max())
+
+
 def overviews(events: Frame, measures: Sequence[Measure], review: int | None) -> list[Overview]:
-    """One for each measure, from marked events."""
-    table = _by_day(events, measures, review)
-    cells = {
-        name: np.asarray(table[name].cast(pa.int64()).fill_null(0)) for name in table.schema.names
-    }
-    dated = np.asarray(table["day"].is_valid())
-    in_time = cells["late"] == 0
+    """Each measure's overview of the marked events, all from one pass."""
+    groups = _grouped(events, measures, review)
+    first, last = groups.span(groups.dated)
     whole = Whole(
-        int(cells["rows"].sum()),
-        *_span(cells, dated),
-        by_day=bool(dated.any() and not cells["hour"].any()),
+        rows=int(groups.rows.sum()),
+        first=first,
+        last=last,
+        by_day=bool(groups.dated.any() and not groups.has_hour.any()),
     )
-    first, last = _span(cells, dated & in_time)
-    found = []
-    for measure in measures:
-        kept = cells["rows"] * cells[measure.kept]
-        counted = kept * cells[f"has_{measure.amount}"]
-        found.append(
-            Overview(
-                whole=whole,
-                keeps_any=bool(kept.any()),
-                rows=int(kept[in_time].sum()),
-                without_time=int(kept[~dated].sum()),
-                without_value=int((kept - counted)[in_time].sum()),
-                first=first,
-                last=last,
-                days=_days(cells, counted * (dated & in_time)),
-            )
-        )
-    return found
+    return [_overview(groups, measure, whole) for measure in measures]
+
+
+def _overview(groups: _Groups, measure: Measure, whole: Whole) -> Overview:
+    kept = groups.rows * groups.kept[measure.kept]
+    counted = kept * groups.has_value[measure.amount]
+    before_review = groups.dated & groups.in_time
+    first, last = groups.span(before_review)
+    return Overview(
+        whole=whole,
+        keeps_any=bool(kept.any()),
+        rows=int(kept[groups.in_time].sum()),
+        without_time=int(kept[~groups.dated].sum()),
+        without_value=int((kept - counted)[groups.in_time].sum()),
+        first=first,
+        last=last,
+        days=_days(groups, counted * before_review),
+    )
 
 
 def commonest_labels(events: Frame, alias: str) -> list[str]:
@@ -90,10 +109,11 @@ def commonest_labels(events: Frame, alias: str) -> list[str]:
 
 
 def _by_day(events: Frame, measures: Sequence[Measure], review: int | None) -> pa.Table:
-    """The rows of each day, apart for each combination of the marks."""
+    """The engine's count of the events of each day, apart for each combination of the marks."""
     time = nw.col("time")
     keys = {"day": time // DAY, "no_id": _lacks_id(events)}
-    keys["late"] = time.is_null() & ~time.is_null() if review is None else time >= review
+    never = time.is_null() & ~time.is_null()  # Not every engine groups by a constant.
+    keys["late"] = never if review is None else time >= review
     for measure in measures:
         keys[measure.kept] = nw.col(measure.kept)
         keys[f"has_{measure.amount}"] = ~nw.col(measure.amount).is_null()
@@ -106,23 +126,40 @@ def _by_day(events: Frame, measures: Sequence[Measure], review: int | None) -> p
     )
 
 
+def _grouped(events: Frame, measures: Sequence[Measure], review: int | None) -> _Groups:
+    table = _by_day(events, measures, review)
+
+    def column(name: str) -> Array:
+        """Whole numbers, with 1 for true, and 0 for false and for null."""
+        return np.asarray(table[name].cast(pa.int64()).fill_null(0))
+
+    return _Groups(
+        rows=column("rows"),
+        day=column("day"),
+        dated=np.asarray(table["day"].is_valid()),
+        in_time=column("late") == 0,
+        no_id=column("no_id"),
+        has_hour=column("hour") != 0,
+        first=column("first"),
+        last=column("last"),
+        kept={measure.kept: column(measure.kept) for measure in measures},
+        has_value={measure.amount: column(f"has_{measure.amount}") for measure in measures},
+    )
+
+
 def _lacks_id(events: Frame) -> nw.Expr:
-    own = nw.col("id")
+    """Marks the events whose id is null, or a word that trackers write in place of one."""
+    ids = nw.col("id")
     is_text = events.collect_schema()["id"] == nw.String
-    return own.is_null() | own.is_in(NO_IDS) if is_text else own.is_null()
+    return ids.is_null() | ids.is_in(NO_IDS) if is_text else ids.is_null()
 
 
-def _span(cells: dict[str, Array], chosen: Array) -> tuple[int | None, int | None]:
-    if not chosen.any():
-        return None, None
-    return int(cells["first"][chosen].min()), int(cells["last"][chosen].max())
-
-
-def _days(cells: dict[str, Array], counted: Array) -> Days:
+def _days(groups: _Groups, counted: Array) -> Days:
+    """The events by day, given how many of each group count."""
     used = counted > 0
-    day, position = np.unique(cells["day"][used], return_inverse=True)
+    day, position = np.unique(groups.day[used], return_inverse=True)
     return Days(
         day=day,
         events=np.bincount(position, counted[used]),
-        without_id=np.bincount(position, (counted * cells["no_id"])[used]),
+        without_id=np.bincount(position, (counted * groups.no_id)[used]),
     )

@@ -1,6 +1,7 @@
 """Each unit's sums between checkpoints, for any number of measures in one pass over a log."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from math import gcd
 
 import narwhals as nw
@@ -16,28 +17,41 @@ from .measures import Measure
 BATCH_ROWS = 2**18
 
 
+@dataclass(frozen=True)
+class Batch:
+    """Events added up by unit and age. Each array has an entry for each such group."""
+
+    unit: Array  # A row of the roster.
+    age: Array  # In whole steps: −1 before enrollment, and at most that of the longest window.
+    events: Array  # How many the group stands for.
+    kept: dict[str, Array]  # Whether they pass a filter, by `Measure.kept`.
+    amounts: dict[str, Array]  # What they add, by `Measure.amount`.
+
+
 class Sums:
     """A measure's sums, by period of age and unit: before enrollment, and up to each checkpoint."""
 
     def __init__(self, measure: Measure, units: int, step: int) -> None:
         self.measure = measure
-        self.edges = np.array([0, *measure.ages]) // step
+        self.units = units
+        self.edges = np.array([0, *measure.ages]) // step  # Where each period ends, in steps.
         self.by_period = np.zeros((len(self.edges), units))
         self.matched = 0  # The kept events that have a unit, at any age.
 
-    def add(self, batch: dict[str, Array]) -> None:
-        kept = batch[self.measure.kept]
-        self.matched += int(batch["rows"][kept].sum())
-        chosen = np.flatnonzero(kept & (batch["step"] < self.edges[-1]))
-        period = np.searchsorted(self.edges, batch["step"][chosen], side="right")
-        cell = period * self.by_period.shape[1] + batch["unit"][chosen]
-        np.add.at(self.by_period.reshape(-1), cell, batch[self.measure.amount][chosen])
+    def add(self, batch: Batch) -> None:
+        """Add the amount of each kept group to its unit's period."""
+        kept = batch.kept[self.measure.kept]
+        self.matched += int(batch.events[kept].sum())
+        chosen = np.flatnonzero(kept & (batch.age < self.edges[-1]))
+        period = np.searchsorted(self.edges, batch.age[chosen], side="right")
+        cell = period * self.units + batch.unit[chosen]
+        np.add.at(self.by_period.reshape(-1), cell, batch.amounts[self.measure.amount][chosen])
 
     def accumulate(self) -> tuple[Array, list[Array]]:
         """The total before enrollment and those at each age, written over the sums."""
         before, *running = self.by_period
         for age, earlier, later in zip(self.measure.ages, running, running[1:], strict=False):
-            if age != self.measure.after:
+            if age != self.measure.after:  # There, the total starts anew.
                 later += earlier
         if self.measure.aggregate == "any":
             for total in running:
@@ -48,25 +62,26 @@ class Sums:
 def summed(
     events: Frame, measures: Sequence[Measure], roster: Roster, in_process: bool, progress: Progress
 ) -> tuple[list[Sums], Array]:
-    """From joined events: each measure's sums, and a mark on the units with any kept event."""
+    """Each measure's sums of the joined events, and a mark on the units with any kept event."""
+    # Ages are counted in the longest step on which every checkpoint falls.
     step = gcd(*(age for measure in measures for age in measure.ages))
     sums = [Sums(measure, len(roster), step) for measure in measures]
     active = np.zeros(len(roster), bool)
     has_repeats = not roster.once.all()
     for batch in _batches(events, measures, step, in_process):
-        progress.advance(batch["rows"].sum())
-        active[batch["unit"]] = True
-        if has_repeats:
-            batch["rows"] = batch["rows"] * roster.once[batch["unit"]]
-        for own in sums:
-            own.add(batch)
+        progress.advance(batch.events.sum())
+        active[batch.unit] = True
+        if has_repeats:  # An event is counted once, though it adds to each row with its id.
+            batch = replace(batch, events=batch.events * roster.once[batch.unit])
+        for measure_sums in sums:
+            measure_sums.add(batch)
     return sums, active
 
 
 def _batches(
     events: Frame, measures: Sequence[Measure], step: int, in_process: bool
-) -> Iterator[dict[str, Array]]:
-    """Amounts by `unit` and `step` of age, with the number of `rows` that each stands for.
+) -> Iterator[Batch]:
+    """The events that any measure keeps, a batch at a time. `step` is in seconds.
 
     A user's engine adds them up first, so that little leaves it. Our own hands them over one by
     one: arrays take them faster than its hash table does, and need a fraction of the memory.
@@ -84,13 +99,19 @@ def _batches(
     else:
         grouped = rows.group_by("unit", "step", *filters).agg(nw.col(amounts).sum(), rows=nw.len())
         tables = grouped.collect("pyarrow").to_native().to_batches(BATCH_ROWS)
-    kinds = dict.fromkeys(["unit", "step", "rows"], pa.int64())
-    kinds |= dict.fromkeys(filters, pa.bool_()) | dict.fromkeys(amounts, pa.float64())
     for table in tables:
-        batch = {name: _filled(table[name], kinds[name]) for name in table.schema.names}
-        yield {"rows": np.ones(len(table), np.int8)} | batch
+        yield Batch(
+            unit=_filled(table["unit"], pa.int64()),
+            age=_filled(table["step"], pa.int64()),
+            events=np.ones(len(table), np.int8)
+            if in_process
+            else _filled(table["rows"], pa.int64()),
+            kept={name: _filled(table[name], pa.bool_()) for name in filters},
+            amounts={name: _filled(table[name], pa.float64()) for name in amounts},
+        )
 
 
 def _filled(column: pa.Array, kind: pa.DataType) -> Array:
+    """The column as an array of that type, with zero for null."""
     zero = pa.scalar(0).cast(kind)
     return np.asarray(column.cast(kind).fill_null(zero).to_numpy(zero_copy_only=False))

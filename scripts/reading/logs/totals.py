@@ -85,7 +85,7 @@ class Totals:
         return not self.roster.once.all()
 
     def of_rows(self, rows: slice) -> "Totals":
-        """Those of a run of units. What is said of the log as a whole stays."""
+        """The totals of a run of units. What is said of the log as a whole stays."""
         roster = self.roster
         return replace(
             self,
@@ -118,30 +118,32 @@ def totals(
     seen = overviews(events, measures, review)
     progress.advance(0.25)
 
-    by_day = seen[0].whole.by_day
+    whole = seen[0].whole
     if review is not None:
         events = events.filter(nw.col("time").is_null() | (nw.col("time") < review))
-    if by_day:
+    if whole.by_day:  # Without hours, ages are counted in calendar days.
         events = events.with_columns(time=nw.col("clock"))
     events, keys = matched(replace(log, frame=events), units.ids)
-    roster = Roster(keys, _seconds(units.local_days if by_day else units.enrolled), units.arms)
+    starts = _seconds(units.local_days if whole.by_day else units.enrolled)
+    roster = Roster(keys=keys, starts=starts, arms=units.arms)
 
     eligible = np.ones(len(roster), bool) if units.apart else roster.once
-    rows_an_id = eligible.sum() / roster.once.sum()
-    sizes = [int(overview.days.events.sum() * rows_an_id) for overview in seen]
+    rows_per_id = eligible.sum() / roster.once.sum()
+    sizes = [int(overview.days.events.sum() * rows_per_id) for overview in seen]
     samples = excerpts(log, events, roster, eligible, measures, sizes)
     progress.advance(0.2)
-    by_row = progress.part(0.55 / max(seen[0].whole.rows, 1))
+
+    by_row = progress.part(0.55 / max(whole.rows, 1))
     sums, active = summed(joined(log, events, roster), measures, roster, log.ours, by_row)
     found = []
-    for own, overview, excerpt in zip(sums, seen, samples, strict=True):
-        before, running = own.accumulate()
+    for measure_sums, overview, excerpt in zip(sums, seen, samples, strict=True):
+        before, running = measure_sums.accumulate()
         found.append(
             Totals(
-                measure=own.measure,
+                measure=measure_sums.measure,
                 running=running,
                 before=before,
-                unknown_id=overview.rows - own.matched,
+                unknown_id=overview.rows - measure_sums.matched,
                 ids=units.ids,
                 roster=roster,
                 active=active,
@@ -153,5 +155,5 @@ def totals(
 
 
 def _seconds(dates: Array) -> Array:
-    """Zero where there is no date. Such units are left out later."""
+    """Seconds since 1970, and zero where there is no date. Such units are left out later."""
     return np.where(np.isnat(dates), 0, dates.astype("datetime64[s]").view(np.int64))

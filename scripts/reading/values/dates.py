@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -50,18 +51,39 @@ CLOCKS = (r"^(\d{8})t?(\d\d)(\d\d)(\d\d)", r"^(\w+-\w+-\d+)[ -](\d\d?)\.(\d\d)\.
 # Small counts of days may start from 1960, 1970 or the launch. They are kept on a calendar of their
 # own, far from any real date, so that the two can never be mixed unnoticed.
 DAY_ZERO = np.datetime64("5000-01-01", "s")
-# Lowest value, highest value, units a second and origin. The ranges do not overlap.
-COUNTS = [(32874.0, 73051.0, 1 / DAY, -25569 * DAY)]  # Excel's days, from 1990 to 2099.
-COUNTS += [(-32874.0, 32874.0, 1 / DAY, int(DAY_ZERO.astype(int)))]
-COUNTS += [(3e8 * units, 4.2e9 * units, units, 0) for units in (1, 10**3, 10**6, 10**9)]
+
+
+class Count(NamedTuple):
+    """A way to write a time as a number, with the range of the numbers that are taken so."""
+
+    lowest: float
+    highest: float
+    per_second: float
+    origin: int  # The time of zero, in seconds since 1970.
+
+    def covers(self, numbers: NDArray[np.float64]) -> NDArray[np.bool_]:
+        return (numbers >= self.lowest) & (numbers < self.highest)
+
+
+# The ranges do not overlap. Excel's days are taken from 1990 to 2099.
+EXCEL_DAYS = Count(lowest=32874.0, highest=73051.0, per_second=1 / DAY, origin=-25569 * DAY)
+DAY_NUMBERS = Count(
+    lowest=-32874.0, highest=32874.0, per_second=1 / DAY, origin=int(DAY_ZERO.astype(int))
+)
+UNIX_TIMES = [
+    Count(lowest=3e8 * units, highest=4.2e9 * units, per_second=units, origin=0)
+    for units in (1, 10**3, 10**6, 10**9)
+]
+COUNTS = [EXCEL_DAYS, DAY_NUMBERS, *UNIX_TIMES]
 
 
 def is_day_number(time: np.datetime64) -> bool:
+    """Whether the time was written as a small count of days, and not as a date."""
     return bool(abs(time - DAY_ZERO) < np.timedelta64(10**5, "D"))
 
 
 def when(time: np.datetime64, zone: str | None = None) -> str:
-    """As short as it can be, on the zone's clock: 2026-03-09, 2026-03-09 14:30, or day 8."""
+    """The time as short text on the zone's clock: 2026-03-09, 2026-03-09 14:30, or day 8."""
     if is_day_number(time):
         return f"day {(time - DAY_ZERO) / np.timedelta64(1, 'D'):g}"
     time = time.astype("datetime64[s]")
@@ -104,12 +126,22 @@ def parse_dates(
     iso = pc.if_else(empty, None, texts)
     if as_written:
         iso = pc.replace_substring_regex(iso, ISO_OFFSET, r"\1")
-    for own_zone in [None] if as_written else [None, "UTC"]:
+    for iso_zone in [None] if as_written else [None, "UTC"]:  # Arrow is quick, where it can.
         with suppress(pa.ArrowInvalid):
-            return _typed(iso.cast(pa.timestamp("us", own_zone)), zone, as_written)[codes]
+            return _typed(iso.cast(pa.timestamp("us", iso_zone)), zone, as_written)[codes]
 
     texts = pc.utf8_lower(texts)
     readings = _readings(texts, (order,) if order else DATE_ORDERS, days_late, zone, as_written)
+    return np.floor(_only_reading(readings, texts, empty, codes)).astype("datetime64[s]")[codes]
+
+
+def _only_reading(
+    readings: dict[str, Seconds], texts: Texts, empty: NDArray[np.bool_], codes: NDArray[np.int32]
+) -> Seconds:
+    """The reading that fits every cell. It is an error if none does, or if two that differ do.
+
+    `readings` and `empty` go with the distinct `texts`, and `codes` gives each row's text.
+    """
     failures = {name: (np.isnan(seconds) & ~empty)[codes] for name, seconds in readings.items()}
     best = min(failures, key=lambda name: failures[name].sum())
     if failures[best].any():
@@ -126,10 +158,11 @@ def parse_dates(
                 ((seconds != readings[best]) & ~empty)[codes],
                 f"can be read in more than one order. Give --date-order {best} or {name}.",
             )
-    return np.floor(readings[best]).astype("datetime64[s]")[codes]
+    return readings[best]
 
 
 def _typed(column: Column, zone: str | None, as_written: bool) -> Dates:
+    """A column of Arrow's dates or timestamps, as `parse_dates` gives it."""
     zoned = getattr(column.type, "tz", None)
     if zoned and as_written:
         column = pc.local_timestamp(column)
@@ -147,13 +180,12 @@ def _readings(
     zone: str | None = None,
     as_written: bool = False,
 ) -> dict[str, Seconds]:
-    """The cells under each order. Days and times are parsed apart, since each has few values."""
+    """The cells' times under each order of day, month and year.
+
+    Days and hours are parsed apart, since each has few distinct values.
+    """
     zone = None if as_written else zone
-    counted = matching(texts, r"-?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?") & ~matching(texts, r"\d{8}(\.0)?")
-    counts = np.full(len(texts), np.nan)
-    if counted.any():
-        numbers = standard(pc.replace_substring(texts.filter(counted), ",", "."), ".")
-        counts[counted] = _from_counts(np.asarray(numbers.cast(pa.float64())), days_late, zone)
+    counts = _counted(texts, days_late, zone)
     stamped = np.isnan(counts)
     spelled = texts.filter(stamped)
     for clock in CLOCKS:
@@ -161,6 +193,7 @@ def _readings(
     parts = pc.extract_regex(spelled, "(?s)" + STAMP)
 
     def each(parse: Callable[[str], float], *fields: str) -> Seconds:
+        """Some fields of every stamp, joined and parsed once for each distinct value."""
         pieces = [parts.field(name) for name in fields]
         codes, values = distinct(pc.binary_join_element_wise(*pieces, pa.scalar("", texts.type)))
         return np.array([parse(value) for value in values.to_pylist()], dtype=float)[codes]
@@ -180,23 +213,37 @@ def _readings(
     return readings
 
 
-def _from_counts(counts: Seconds, days_late: int, zone: str | None) -> Seconds:
-    """Excel's days or Unix time, in the unit that most cells have. Only Excel's lack a zone."""
-    low, high, units, origin = max(
-        COUNTS, key=lambda kind: ((counts >= kind[0]) & (counts < kind[1])).sum()
-    )
-    origin += DAY * days_late * (origin < 0)
-    # Excel's fraction of a day can fall just short of the second that it stands for.
-    seconds = np.round(counts / units) if units < 1 else counts / units
-    seconds = np.where((counts >= low) & (counts < high), seconds + origin, np.nan)
-    return from_zone(seconds, zone) if origin < 0 else seconds
+def _counted(texts: Texts, days_late: int, zone: str | None) -> Seconds:
+    """The times that are written as one number, and NaN for the others, such as 20260331."""
+    is_count = matching(texts, r"-?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?")
+    is_count = is_count & ~matching(texts, r"\d{8}(\.0)?")
+    seconds = np.full(len(texts), np.nan)
+    if is_count.any():
+        numbers = standard(pc.replace_substring(texts.filter(is_count), ",", "."), ".")
+        seconds[is_count] = _from_counts(np.asarray(numbers.cast(pa.float64())), days_late, zone)
+    return seconds
+
+
+def _from_counts(numbers: NDArray[np.float64], days_late: int, zone: str | None) -> Seconds:
+    """The numbers as times, in the count that covers most of them. Only Excel's lacks a zone."""
+    count = max(COUNTS, key=lambda count: count.covers(numbers).sum())
+    seconds = numbers / count.per_second
+    if count.per_second < 1:  # A fraction of a day can fall just short of its second.
+        seconds = np.round(seconds)
+    seconds = np.where(count.covers(numbers), seconds + count.origin, np.nan)
+    return from_zone(seconds + DAY * days_late, zone) if count is EXCEL_DAYS else seconds
 
 
 def _midnight(text: str, order: str, given: bool) -> float:
-    """The start of a day. The order matters only where the spelling does not show it."""
+    """The second at which a day starts, or NaN.
+
+    `order` matters only where the spelling does not show it. `given` says that the user chose it.
+    """
     if re.fullmatch(r"\d{8}(\.0)?", text):
-        cuts = (4, 6) if order == "ymd" or _is_compact_iso(text) else (2, 4)
-        text = f"{text[: cuts[0]]} {text[cuts[0] : cuts[1]]} {text[cuts[1] : 8]}"
+        if order == "ymd" or _is_compact_iso(text):
+            text = f"{text[:4]} {text[4:6]} {text[6:8]}"
+        else:
+            text = f"{text[:2]} {text[2:4]} {text[4:8]}"
     parts = re.findall(r"\d+|[a-z]+", FILLER.sub(" ", text))
     if len(parts) != 3:
         return np.nan
@@ -223,7 +270,9 @@ def _is_compact_iso(text: str) -> bool:
 
 
 def _clock(text: str) -> float:
-    hour, minute, second, *_ = [*map(int, re.findall(r"\d+", text)), 0, 0, 0]
+    """The seconds since midnight of a text such as 14:05 or 2:05:30pm, or NaN."""
+    numbers = [int(digits) for digits in re.findall(r"\d+", text)]
+    hour, minute, second = [*numbers, 0, 0, 0][:3]
     if "m" in text:
         if hour > 12:
             return np.nan
@@ -232,6 +281,7 @@ def _clock(text: str) -> float:
 
 
 def _offset(text: str) -> float:
+    """The seconds east of UTC of a text such as +01:00, -0530 or +2. Zero if it is empty."""
     digits = text[1:].replace(":", "")
     hours, minutes = (digits[:-2], digits[-2:]) if len(digits) > 2 else (digits or "0", "0")
     return (3600 * int(hours) + 60 * int(minutes)) * (-1 if text.startswith("-") else 1)

@@ -54,9 +54,10 @@ def parse_labels(
     empty = among(keys, NEVER_NAMES) | (na_is_empty & among(spellings, ["NA"]))
     if keys[codes[-1]].as_py() in TOTALS and (codes == codes[-1]).sum() == 1:
         raise CellError(len(codes) - 1, "marks a row of totals. Remove that row.")
-    unsure = among(keys, MAYBE_NAMES)
+    unsure = among(keys, MAYBE_NAMES)  # Empty or a name, as the other cells decide.
     numeric = matching(keys, NUMBER)
-    if (empty | unsure | among(keys, list(TRUTH))).all() and not (empty | unsure).all():
+    only_truths = (empty | unsure | among(keys, list(TRUTH))).all() and not (empty | unsure).all()
+    if only_truths:
         empty |= unsure
         if among(keys, list(BOOLEANS)).any():
             truths = ["true" if TRUTH.get(key) else "false" for key in keys.to_pylist()]
@@ -65,21 +66,31 @@ def parse_labels(
     elif (empty | unsure | numeric).all():
         empty |= unsure & ~among(keys, ["none"])
 
-    sizes = pc.if_else(numeric, keys, None).cast(pa.float64())
-    kept = np.flatnonzero(~empty)
-    by_key = pa.table({"size": sizes, "key": keys}).take(kept)
-    order = kept[pc.sort_indices(by_key, [("size", "ascending"), ("key", "ascending")]).to_numpy()]
-    ordered = keys.take(order)
-    first = np.ones(len(order), dtype=bool)
-    first[1:] = flags(pc.not_equal(ordered[1:], ordered[:-1]))
-    levels = np.full(len(values), -1, dtype=np.int32)
-    levels[order] = np.cumsum(first) - 1
-    if not first.all():
+    levels, order = _sorted_levels(keys, numeric, empty)
+    if len(order) > levels.max(initial=-1) + 1:  # Some level has several spellings.
         order = _commonest(spellings, levels, np.bincount(codes))
     return levels[codes], _as_list(spellings.take(order))
 
 
+def _sorted_levels(
+    keys: Texts, numeric: NDArray[np.bool_], empty: NDArray[np.bool_]
+) -> tuple[NDArray[np.int32], NDArray[np.intp]]:
+    """Each key's level, -1 where empty, and the positions of the filled keys in sorted order."""
+    sizes = pc.if_else(numeric, keys, None).cast(pa.float64())
+    filled = np.flatnonzero(~empty)
+    by_key = pa.table({"size": sizes, "key": keys}).take(filled)
+    ascending = pc.sort_indices(by_key, [("size", "ascending"), ("key", "ascending")])
+    order = filled[ascending.to_numpy()]
+    ordered = keys.take(order)
+    starts_level = np.ones(len(order), dtype=bool)
+    starts_level[1:] = flags(pc.not_equal(ordered[1:], ordered[:-1]))
+    levels = np.full(len(keys), -1, dtype=np.int32)
+    levels[order] = np.cumsum(starts_level) - 1
+    return levels, order
+
+
 def refuse_inexact(floats: Column) -> None:
+    """Raise for a float so large that two whole numbers could have been rounded to it."""
     exact = 2.0 ** (np.finfo(floats.type.to_pandas_dtype()).nmant + 1)
     refuse(
         np.abs(floats.to_numpy(zero_copy_only=False)) > exact,
@@ -93,9 +104,10 @@ def match_label(value: object, levels: Sequence[str]) -> int | None:
     keys = [fold(level) for level in levels]
     if typed in keys:
         return keys.index(typed)
-    candidates = [typed, _respell(pa.array([typed]), ",")[0].as_py()]
-    if candidates[1] in TRUTH and set(keys) <= set(TRUTH):
-        candidates += [word for word in TRUTH if TRUTH[word] == TRUTH[candidates[1]]]
+    respelled = _respell(pa.array([typed]), ",")[0].as_py()
+    candidates = [typed, respelled]
+    if respelled in TRUTH and set(keys) <= set(TRUTH):
+        candidates += [word for word in TRUTH if TRUTH[word] == TRUTH[respelled]]
     return next((keys.index(key) for key in candidates if key in keys), None)
 
 
@@ -106,19 +118,26 @@ def _respell(texts: Texts, decimal: str | None) -> Texts:
     if flags(pc.match_substring(texts, "  ")).any():
         texts = pc.replace_substring_regex(texts, " +", " ")
     pointed = pc.utf8_lower(pc.replace_substring(texts, ",", ".") if decimal == "," else texts)
-    loose = ~flags(pc.ascii_is_alnum(texts))
-    loose[loose] = matching(pointed.filter(loose), NUMBER)
-    if not loose.any():
+    # Only a number with a sign or a decimal mark has other spellings.
+    to_shorten = ~flags(pc.ascii_is_alnum(texts))
+    to_shorten[to_shorten] = matching(pointed.filter(to_shorten), NUMBER)
+    if not to_shorten.any():
         return texts
-    written = pointed.filter(loose).to_pylist()
+    short = _shortened(pointed.filter(to_shorten).to_pylist())
+    return pc.replace_with_mask(texts, pa.array(to_shorten), pa.array(short, texts.type))
+
+
+def _shortened(written: list[str]) -> list[str]:
+    """Each number in its shortest spelling, unless that would join two that may differ.
+
+    Such are the versions 1.1 and 1.10, or the ids 1 and 1.000.
+    """
     short = [_shortest(text) for text in written]
-    # Two spellings stay apart where they may differ: versions 1.1 and 1.10, or ids 1 and 1.000.
-    ways = Counter(dict(zip(written, short, strict=True)).values())
-    short = [
-        text if ways[number] > 1 and re.search(r"\.(\d*[1-9]0+|000)$", text) else number
+    spellings = Counter(dict(zip(written, short, strict=True)).values())
+    return [
+        text if spellings[number] > 1 and re.search(r"\.(\d*[1-9]0+|000)$", text) else number
         for text, number in zip(written, short, strict=True)
     ]
-    return pc.replace_with_mask(texts, pa.array(loose), pa.array(short, texts.type))
 
 
 def _shortest(number: str) -> str:
@@ -129,14 +148,16 @@ def _shortest(number: str) -> str:
 
 def _commonest(spellings: Texts, levels: NDArray[np.int32], counts: NDArray[np.intp]) -> Column:
     """For each level in turn, the position of its commonest spelling."""
-    same, words = distinct(spellings)
-    totals = np.bincount(same, counts)[same]
-    alphabet = _ranks(pc.sort_indices(words).to_numpy(), len(words))[same]
-    order = np.lexsort((-alphabet, -totals, levels))
-    return order[np.diff(levels[order], prepend=-1) > 0]
+    codes, words = distinct(spellings)
+    frequency = np.bincount(codes, counts)[codes]
+    alphabetical = _ranks(pc.sort_indices(words).to_numpy(), len(words))[codes]
+    order = np.lexsort((-alphabetical, -frequency, levels))
+    starts_level = np.diff(levels[order], prepend=-1) > 0
+    return order[starts_level]
 
 
 def _ranks(order: NDArray[np.intp], size: int) -> NDArray[np.int32]:
+    """Each position's place in `order`, and -1 for those that it lacks."""
     ranks = np.full(size, -1, dtype=np.int32)
     ranks[order] = np.arange(len(order))
     return ranks

@@ -36,11 +36,11 @@ LETTERS = ({"f": 0, "t": 1}, {"n": 0, "y": 1})
 
 
 def number_pattern(mark: str) -> str:
-    """A number in lower case, with thousands grouped in threes or in the Indian way."""
+    """A pattern for a number in lower case, with thousands in threes or in the Indian way."""
     group = f"[{OTHER_MARK[mark]}{SPACERS}]"
-    whole = rf"\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:,\d\d)+{group}\d{{3}}"
-    if mark == ",":
-        whole = whole.rpartition("|")[0]
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+"
+    if mark == ".":
+        whole += rf"|[1-9]\d?(?:,\d\d)+{group}\d{{3}}"
     return rf"[-+−]?(?:(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[-+]?\d+)?"
 
 
@@ -81,29 +81,47 @@ def parse_numbers(
             return np.asarray(column.cast(pa.float64())), ""
     texts = pc.utf8_lower(trimmed(column))
     empty = among(texts, NEVER_NAMES + MAYBE_NAMES)
-    texts, plain = pc.if_else(empty, "nan", texts), None
-    with suppress(pa.ArrowInvalid):
-        plain = np.asarray(texts.cast(pa.float64()))
-    texts, unit = _without_unit(texts) if plain is None else (texts, "")
-    if mark is None:  # No price has three decimals, so a comma-separated file proves nothing.
-        mark = _decimal_mark(texts, ";" if unit.strip("%") else separator, file_mark)
-    if mark == "." and plain is not None:
-        return plain, ""
+    texts = pc.if_else(empty, "nan", texts)
+    unit = ""
+    try:
+        plain_numbers = np.asarray(texts.cast(pa.float64()))
+    except pa.ArrowInvalid:
+        plain_numbers = None
+    if plain_numbers is None:
+        texts, unit = _without_unit(texts)
+    if mark is None:
+        # No price has three decimals, so for prices a comma-separated file proves nothing.
+        is_price = unit not in ("", "%")
+        mark = _decimal_mark(texts, ";" if is_price else separator, file_mark)
+    if mark == "." and plain_numbers is not None:
+        return plain_numbers, ""
+    texts = _truths_as_digits(texts, empty)
+    _refuse_other_text(texts, empty, mark)
+    return np.asarray(standard(texts, mark).cast(pa.float64())), unit
+
+
+def _truths_as_digits(texts: Texts, empty: NDArray[np.bool_]) -> Texts:
+    """The cells with 1 and 0 for yes and no. Letters such as t and f count only without numbers."""
     truths = BOOLEANS
-    for letters in LETTERS:  # A stray letter among numbers is no truth value.
+    for letters in LETTERS:
         if (empty | among(texts, [*letters, *BOOLEANS])).all():
             truths = BOOLEANS | letters
-    words = pc.index_in(texts, pa.array(list(truths), texts.type))
-    texts = pc.coalesce(pa.array(map(str, truths.values()), texts.type).take(words), texts)
+    digits = pa.array(map(str, truths.values()), texts.type)
+    positions = pc.index_in(texts, pa.array(list(truths), texts.type))
+    return pc.coalesce(digits.take(positions), texts)
+
+
+def _refuse_other_text(texts: Texts, empty: NDArray[np.bool_], mark: str) -> None:
+    """Raise for the first filled cell that is no number under this decimal mark."""
     bad = ~(empty | matching(texts, number_pattern(mark) + "|[-+]?inf(inity)?"))
     complaint = "is not a number. Correct the cell, or if it stands for unknown, give --missing."
     if matching(texts.filter(bad)[:1], number_pattern(OTHER_MARK[mark])).any():
         complaint = f"is not a number with the decimal mark {mark!r}. Correct it, or set --decimal."
     refuse(bad, complaint)
-    return np.asarray(standard(texts, mark).cast(pa.float64())), unit
 
 
 def _without_unit(texts: Texts) -> tuple[Texts, str]:
+    """The cells without their currency or percent sign, and that sign, which all must share."""
     if not flags(pc.match_substring_regex(texts, rf"[%(]|{CURRENCY}")).any():
         return texts, ""
     parts = pc.extract_regex(texts, f"^{WITH_UNIT}$")
@@ -111,7 +129,8 @@ def _without_unit(texts: Texts) -> tuple[Texts, str]:
     def join(*fields: str) -> Texts:
         return pc.binary_join_element_wise(*map(parts.field, fields), pa.scalar("", texts.type))
 
-    units, found = join("before", "after"), flags(parts.is_valid())
+    units = join("before", "after")
+    found = flags(parts.is_valid())
     named = found & ~among(units, [""])
     unit = units.filter(named)[0].as_py() if named.any() else ""
     refuse(

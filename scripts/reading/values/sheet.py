@@ -29,8 +29,8 @@ from ..table import (
     refuse,
     trimmed,
 )
-from . import matching
-from .dates import Dates, is_day_number, parse_date, parse_dates
+from . import filters
+from .dates import Dates, parse_date, parse_dates
 from .fields import field_of
 from .labels import parse_labels, refuse_inexact
 from .numbers import marks_shown, mostly_numbers, parse_numbers
@@ -39,7 +39,7 @@ NOT_A_TIME = np.datetime64("NaT", "s")
 
 
 class Sheet:
-    """A table. `notes` gathers, in sentences, what had to be assumed while reading it."""
+    """A table read by column name. `notes` gathers, in sentences, what had to be assumed."""
 
     def __init__(
         self,
@@ -49,16 +49,17 @@ class Sheet:
         notable: Callable[[str], bool] | None = None,
     ) -> None:
         self.name = name
-        self.header, self.notes = table.header, table.notes
-        self._table = table
-        self._dialect = dialect
+        self.header = table.header
+        self.notes = table.notes
+        self.table = table
+        self.dialect = dialect
         self._notable = notable
         self._fields: dict[str, Column] = {}
         self.coded: dict[str, NDArray[np.bool_]] = {}  # The cells that held a code for unknown.
         self.units: dict[str, str] = {}  # A currency or a percent sign.
 
     def __len__(self) -> int:
-        return self._table.size
+        return self.table.size
 
     def resolve(self, name: str) -> str:
         """The column's name as the file has it."""
@@ -70,30 +71,35 @@ class Sheet:
         """The columns whose names passed `notable`, if they can be read as labels."""
         return [
             self.header[position]
-            for position, column in sorted(self._table.columns.items())
+            for position, column in sorted(self.table.columns.items())
             if self._notable
             and self._notable(self.header[position])
             and self.header.count(self.header[position]) == 1
             and _holds_labels(column)
         ]
 
+    @property
+    def usual_decimal_mark(self) -> str:
+        """The mark for numbers among labels: the one given, or the one that suits the separator."""
+        return self.dialect.decimal or ("," if self.table.separator == ";" else ".")
+
     def rows(self, kept: NDArray[np.bool_]) -> "Sheet":
         """A sheet of some rows, which keep the numbers that they have in the file."""
-        return Sheet(self.name, self._table[kept], self._dialect, self._notable)
+        return Sheet(self.name, self.table[kept], self.dialect, self._notable)
 
     def split(self, name: str) -> dict[str, "Sheet"]:
         """A sheet for each label in a column, under "" for its empty cells."""
         codes, levels = self.labels(name)
-        table = self._table[:]  # Its rows now have their numbers, which each part would make anew.
+        table = self.table[:]  # Its rows now have their numbers, which each part would make anew.
         changes = np.flatnonzero(codes[1:] != codes[:-1]) + 1
-        if len(changes) >= len(levels):
+        if len(changes) >= len(levels):  # A label's rows may not lie together yet.
             order = np.argsort((codes + 1).astype(np.min_scalar_type(len(levels))), kind="stable")
             table = table[order]
             codes = codes[order]
             changes = np.flatnonzero(codes[1:] != codes[:-1]) + 1
         names = [*levels, ""]
         return {
-            names[codes[start]]: Sheet(self.name, table[start:stop], self._dialect, self._notable)
+            names[codes[start]]: Sheet(self.name, table[start:stop], self.dialect, self._notable)
             for start, stop in pairwise([0, *changes.tolist(), len(codes)])
         }
 
@@ -101,18 +107,18 @@ class Sheet:
         """Whether a dotted name reads a field that no row has."""
         if not locate_field(name, self.header, self.name)[1]:
             return False
-        with self._cells(name) as column:
+        with self.cells(name) as column:
             return bool(column.null_count == len(column))
 
     def where(self, position: int) -> str:
         """The row as an editor or a spreadsheet numbers it; other sources count from 1."""
-        rows, files = self._table.rows, self._table.files
-        part, row = divmod(position + 1 if rows is None else int(rows[position]), PART)
-        return f"row {row} of {files[part]}" if files else f"row {row}"
+        number = position + 1 if self.table.rows is None else int(self.table.rows[position])
+        part, row = divmod(number, PART)
+        return f"row {row} of {self.table.files[part]}" if self.table.files else f"row {row}"
 
     def numbers(self, name: str) -> NDArray[np.floating[Any]]:
         """Finite floats, NaN where empty. The array may be the user's own, and is read-only."""
-        with self._cells(name) as cells:
+        with self.cells(name) as cells:
             column, coded = self._without_codes(cells)
             if isinstance(column, np.ndarray):
                 values = column.view()
@@ -122,10 +128,10 @@ class Sheet:
                 values = np.asarray(column.cast(pa.large_string()).cast(pa.float64()))
             else:
                 values, self.units[name] = parse_numbers(
-                    column, self._dialect.decimal, self._table.separator, lambda: self._file_mark
+                    column, self.dialect.decimal, self.table.separator, lambda: self._file_mark
                 )
             refuse(np.isinf(values), "is infinite. Correct the cell, or leave it empty.")
-        if codes := self._codes(float):
+        if codes := self._missing_codes(float):
             coded = coded | np.isin(values, np.array(codes, values.dtype))
             values = np.where(coded, np.nan, values)
         self.coded[name] = coded
@@ -134,25 +140,24 @@ class Sheet:
 
     def is_text(self, name: str) -> bool:
         """Whether the column holds categories. A stray word among numbers does not make it so."""
-        with self._cells(name, worded=True) as column:
+        with self.cells(name, worded=True) as column:
             return not (is_numeric(column) or mostly_numbers(column))
 
     def labels(self, name: str) -> tuple[NDArray[np.int32], list[str]]:
         """Codes, -1 where empty, and the sorted levels. See `labels` for "NA" and "None"."""
-        with self._cells(name, worded=True) as column:
-            decimal = self._dialect.decimal or ("," if self._table.separator == ";" else ".")
-            return parse_labels(column, decimal, self._table.na_is_empty)
+        with self.cells(name, worded=True) as column:
+            return parse_labels(column, self.usual_decimal_mark, self.table.na_is_empty)
 
     def spellings(self, name: str) -> tuple[NDArray[np.int32], list[str | None]]:
         """Codes into the cells as they are written, and so alike in every piece of a file."""
-        with self._cells(name, worded=True) as column:
+        with self.cells(name, worded=True) as column:
             codes, values = distinct(column)
             words = trimmed(values).to_pylist()
             return codes, [None if word.lower() in (*NEVER_NAMES, "na") else word for word in words]
 
     def ids(self, name: str) -> Column:
-        """As integers where they are stored so, and else as they are written. Null where empty."""
-        with self._cells(name) as cells:
+        """Integers where they are stored so, and else the text as written. Null where empty."""
+        with self.cells(name) as cells:
             column = plain(cells)
             if pa.types.is_floating(column.type):
                 refuse_inexact(column)
@@ -164,7 +169,7 @@ class Sheet:
 
     def texts(self, name: str) -> Texts:
         """The cells as text without surrounding spaces, and null where empty."""
-        with self._cells(name, worded=True) as column:
+        with self.cells(name, worded=True) as column:
             return _filled_texts(column)
 
     def dates(self, name: str) -> Dates:
@@ -174,104 +179,54 @@ class Sheet:
     def dates_and_clocks(self, name: str) -> tuple[Dates, Dates]:
         """The dates, and the same before the dialect's zone was assumed."""
         clocks = self._dates(name)
-        if codes := self._codes(lambda code: parse_date(code, self._dialect.date_order)):
+        if codes := self._missing_codes(lambda code: parse_date(code, self.dialect.date_order)):
             days = np.array(codes, "datetime64[D]")
             clocks = np.where(np.isin(clocks.astype(days.dtype), days), NOT_A_TIME, clocks)
-        if self._dialect.zone is None:
+        if self.dialect.zone is None:
             return clocks, clocks
-        return np.where(np.isnat(clocks), clocks, self._dates(name, self._dialect.zone)), clocks
+        return np.where(np.isnat(clocks), clocks, self._dates(name, self.dialect.zone)), clocks
 
     def local_days(self, name: str) -> Dates:
         """The calendar day as each cell has it, in its own offset or zone."""
         days = self._dates(name, as_written=True).astype("datetime64[D]")
-        if self._dialect.missing:
+        if self.dialect.missing:
             days[np.isnat(self.dates(name))] = NOT_A_TIME
         return days
 
     def holds(self, condition: Condition) -> NDArray[np.bool_]:
         """The rows in which the condition holds. An empty cell passes only `!=` and `COL=`."""
-        with self._cells(condition.column) as column:
-            dated = pa.types.is_temporal(plain(column[:0]).type)
-        if condition.operator in matching.ORDERINGS:
-            return self._in_order(condition, dated)
-        if dated or self._equals_dates(condition):
-            dates = self.dates(condition.column)
-            equal = np.isin(dates, np.array(self._dates_of(condition, dates), dates.dtype))
-            equal |= np.isnat(dates) & matching.asks_for_empty(condition)
-        else:
-            equal = self._equal(condition, worded=False)
-            if self._table.value_labels:
-                equal |= self._equal(condition, worded=True)
-        return equal if condition.operator == "=" else ~equal
-
-    def _equals_dates(self, condition: Condition) -> bool:
-        """Whether the values and the cells are all dates, though written as text."""
-        if matching.numbers_of(condition):
-            return False
-        try:
-            return bool(matching.dates_of(condition, self._dialect)) and not all(
-                map(is_day_number, self.dates(condition.column)[:1])
-            )
-        except InputError:
-            return False
-
-    def _in_order(self, condition: Condition, dated: bool) -> NDArray[np.bool_]:
-        compare = matching.ORDERINGS[condition.operator]
-        limit = matching.as_number(condition.values[0])
-        if dated or limit is None:
-            matching.dates_of(condition, self._dialect)  # A bad value is named before a bad cell.
-            dates = self.dates(condition.column)
-            return np.asarray(compare(dates, self._dates_of(condition, dates)[0]))
-        with self._cells(condition.column) as column:
-            single = plain(column[:0]).type == pa.float32()
-        stored = np.float32(limit) if single else float(limit)
-        return np.asarray(compare(self.numbers(condition.column), stored))
-
-    def _dates_of(self, condition: Condition, cells: Dates) -> list[np.datetime64]:
-        """The condition's values, which must be day numbers just if the cells are."""
-        values = matching.dates_of(condition, self._dialect)
-        if len(set(map(is_day_number, [*values, *cells[~np.isnat(cells)][:1]]))) > 1:
-            raise matching.unlike_dates(condition)
-        return values
-
-    def _equal(self, condition: Condition, worded: bool) -> NDArray[np.bool_]:
-        with self._cells(condition.column, worded) as column:
-            codes, values = distinct(column)
-            texts = trimmed(values)
-        comma = self._dialect.decimal == "," or (
-            self._dialect.decimal is None and self._table.separator == ";"
-        )
-        equal = matching.equal_texts(texts, condition, decimal_comma=comma)
-        if self._table.na_is_empty and matching.asks_for_empty(condition):
-            equal |= among(texts, ["NA"])
-        return equal[codes]
+        return filters.holds(self, condition)
 
     def _dates(self, name: str, zone: str | None = None, as_written: bool = False) -> Dates:
-        with self._cells(name) as column:
+        with self.cells(name) as column:
             cells = self._without_codes(column)[0]
-            order = self._dialect.date_order
-            return parse_dates(cells, order, self._table.days_late, zone, as_written)
+            order = self.dialect.date_order
+            return parse_dates(cells, order, self.table.days_late, zone, as_written)
 
     def _without_codes(self, column: Column) -> tuple[Column, NDArray[np.bool_]]:
-        """Text that is one of the codes becomes empty, before it can be refused."""
-        if not self._dialect.missing or is_numeric(column) or pa.types.is_temporal(column.type):
+        """The column with any text that stands for unknown made null, and a mark on those cells."""
+        if not self.dialect.missing or is_numeric(column) or pa.types.is_temporal(column.type):
             return column, np.zeros(len(column), dtype=bool)
-        codes = [code.strip().lower() for code in self._dialect.missing]
+        codes = [code.strip().lower() for code in self.dialect.missing]
         coded = among(pc.utf8_lower(trimmed(column)), codes)
         return pc.if_else(coded, None, plain(column)), coded
 
-    def _codes(self, parse: Callable[[str], Any]) -> list[Any]:
+    def _missing_codes(self, parse: Callable[[str], Any]) -> list[Any]:
+        """The codes of `--missing` that `parse` can read, as it reads them."""
         parsed = []
-        for code in self._dialect.missing or ():
+        for code in self.dialect.missing or ():
             with suppress(ValueError):
                 parsed.append(parse(code))
         return parsed
 
     @contextmanager
-    def _cells(self, name: str, worded: bool = False) -> Iterator[Column]:
-        """The column, with any complaint about it turned into a message for the user."""
+    def cells(self, name: str, worded: bool = False) -> Iterator[Column]:
+        """The column, with any complaint about it turned into a message for the user.
+
+        `worded` gives value labels, as Stata and SPSS have them, in place of their codes.
+        """
         position, path = locate_field(name, self.header, self.name)
-        column = self._table.columns[position]
+        column = self.table.columns[position]
         place = f"In {self.name}, column {self.resolve(name)!r}"
         try:
             if path and name not in self._fields:
@@ -279,7 +234,7 @@ class Sheet:
             column = self._fields.get(name, column)
             if isinstance(getattr(column, "type", None), pa.DurationType | pa.ExtensionType):
                 raise pa.ArrowNotImplementedError  # Their unit would be lost.
-            yield self._table.value_labels.get(position, column) if worded else column
+            yield self.table.value_labels.get(position, column) if worded else column
         except CellError as error:
             value = str(plain(column[error.position : error.position + 1])[0].as_py())
             shown = value if len(value) <= 60 else value[:60] + "..."
@@ -293,18 +248,20 @@ class Sheet:
     @cached_property
     def _file_mark(self) -> str | None:
         """The decimal mark, if the cells of a text file that show one all agree."""
-        if self._table.separator is None:
+        if self.table.separator is None:
             return None
-        columns = [pa.array(self._table.sample, pa.string()), *self._table.columns.values()]
+        columns = [pa.array(self.table.sample, pa.string()), *self.table.columns.values()]
         marks = {mark for column in columns for mark in marks_shown(trimmed(column))}
         return marks.pop() if len(marks) == 1 else None
 
 
 def _filled_texts(column: Column) -> Texts:
+    """The trimmed cells, and null for those that spell an empty one."""
     texts = trimmed(column)
     return pc.if_else(among(pc.utf8_lower(texts), NEVER_NAMES), None, texts)
 
 
 def _holds_labels(column: Column) -> bool:
+    """Whether the column's type is one of numbers or of text."""
     kind = plain(column[:0]).type
     return is_numeric(pa.nulls(0, kind)) or kind in (pa.string(), pa.large_string())

@@ -33,9 +33,13 @@ HOURS = {
 
 
 def in_utc(local: NDArray[np.float64], places: Texts) -> NDArray[np.float64]:
-    """NaN where the zone is unknown. An hour that comes twice is taken as the first."""
+    """Wall-clock seconds in UTC, each from the zone that `places` names, or NaN if unknown.
+
+    An hour that comes twice is taken as the first.
+    """
     codes, found = distinct(places.fill_null(""))
-    names, seconds = found.to_pylist(), np.full(len(local), np.nan)
+    names = found.to_pylist()
+    seconds = np.full(len(local), np.nan)
     hours = HOURS | {"cst": -6} if "cdt" in names else HOURS  # Or else it may be China's.
     for code, name in enumerate(names):
         if name in hours:
@@ -47,6 +51,7 @@ def in_utc(local: NDArray[np.float64], places: Texts) -> NDArray[np.float64]:
 
 @cache
 def _zones() -> dict[str, str]:
+    """The IANA names, by their lower case."""
     return {name.lower(): name for name in available_timezones()}
 
 
@@ -80,7 +85,8 @@ def offsets(zone: str, first: int, last: int) -> tuple[list[int], list[int]]:
         before = found[-1]
         if offset_at(start + DAY) != before:
             day = range(start, start + DAY + 1)
-            changes.append(day[bisect_left(day, True, key=lambda at: offset_at(at) != before)])
+            unchanged = bisect_left(day, True, key=lambda clock: offset_at(clock) != before)
+            changes.append(day[unchanged])
             found.append(offset_at(changes[-1]))
     return changes, found
 

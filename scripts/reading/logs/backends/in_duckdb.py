@@ -37,10 +37,10 @@ class InDuckDB:
 
     remote = False
 
-    def __init__(self, relation: Any, header: Sequence[str], own: Any = None) -> None:
+    def __init__(self, relation: Any, header: Sequence[str], our_connection: Any = None) -> None:
         self.relation = relation
         self.header = header
-        self.own = own  # The connection, if it is ours.
+        self.our_connection = our_connection  # None for a user's relation.
         self.sent = 0
 
     def column(self, position: int, path: str) -> Typed:
@@ -69,21 +69,25 @@ class InDuckDB:
         return frame
 
     def send(self, table: pa.Table) -> Any:
-        """A user's connection is reached through the relation, where DuckDB finds the variable."""
+        """The table as a relation on the log's connection.
+
+        A user's connection is reached through the relation, where DuckDB finds the variable.
+        """
         self.sent += 1
-        if self.own is None:
+        if self.our_connection is None:
             surrogate_metrics_units = table  # noqa: F841 (read by DuckDB)
             return self.relation.query(VIEW, "FROM surrogate_metrics_units")
         # From a table's statistics, DuckDB sees that a plain array can hold the sums.
-        self.own.from_arrow(table).create(f"sent_{self.sent}")
-        return self.own.table(f"sent_{self.sent}")
+        self.our_connection.from_arrow(table).create(f"sent_{self.sent}")
+        return self.our_connection.table(f"sent_{self.sent}")
 
     def close(self) -> None:
-        if self.sent and self.own is None:
+        if self.sent and self.our_connection is None:
             self.relation.query(VIEW, f"DROP VIEW IF EXISTS {VIEW}")
 
 
 def _json_field(cells: Any, stored: Any, path: str) -> Any:
+    """The field at a dotted path, as text. A blank cell has none."""
     if stored.id == "varchar":
         text = FunctionExpression("trim", cells.cast("VARCHAR"))
         cells = duckdb.CaseExpression(text != ConstantExpression(""), text)
