@@ -147,24 +147,32 @@ def _without_unit(texts: Texts) -> tuple[Texts, str]:
     return pc.if_else(found, bare, texts), unit
 
 
+def _has_whole_numbers(texts: Texts) -> bool:
+    return bool(matching(texts, r"[-+]?\d+").any())
+
+
 def _decimal_mark(texts: Texts, separator: str | None, file_mark: Callable[[], str | None]) -> str:
     """The mark that the column shows, or else the one that the rest of the file shows."""
     commas = flags(pc.match_substring(texts, ",")).any()
-    if not commas and "." in marks_shown(texts[:1000]):
+    if not commas and "." in marks_shown(texts[:1000]):  # The usual case, told quickly.
         return "."
     if not commas and not flags(pc.match_substring(texts, ".")).any():
         return "."
-    if shown := marks_shown(texts):
+    shown = marks_shown(texts)
+    if shown:
         return max(shown, key=lambda mark: shown[mark])
-    doubtful = matching(texts, EITHER_WAY)
-    # Whoever writes 987 without decimals would write 1.23 without its last zero.
-    padded = matching(texts.filter(doubtful), ".*0").any() and matching(texts, r"[-+]?\d+").any()
-    if not doubtful.any() or (separator in (",", None) and not commas and not padded):
+    doubtful = matching(texts, EITHER_WAY)  # Such as 1.234, which may stand for 1234.
+    if not doubtful.any():
         return "."
-    if mark := file_mark():
+    # Whoever writes 987 without decimals would write 1.23 without its last zero.
+    padded = matching(texts.filter(doubtful), ".*0").any() and _has_whole_numbers(texts)
+    if separator in (",", None) and not commas and not padded:
+        return "."
+    mark = file_mark()
+    if mark:
         return mark
     # Three decimals in every cell are a fixed format; beside 987, 1.234 may well be 1234.
-    if commas or separator == ";" or matching(texts, r"[-+]?\d+").any():
+    if commas or separator == ";" or _has_whole_numbers(texts):
         refuse(
             doubtful,
             "may have a decimal mark or a thousands separator. "
