@@ -1,83 +1,122 @@
 """Do the arms differ, within strata and phases, in what the treatment cannot have moved?"""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import chdtrc
 
-from ...lib.estimate import divide
+from ...lib.estimate import Array, divide
 from ...lib.staged import Staged, staged
-from ...lib.stages import OTHER_ARM, Column, Moments
+from ...lib.stages import CONTROL, OTHER_ARM, TREATED, Column, Moments, Stages
 from ..results import Notice, notice
 from ..sample.design import Design
 from ..sample.log import BEFORE
 from . import LEVEL
 
 SLIGHT = 0.25  # In standard deviations: the usual limit for trusting a regression adjustment.
+SUSPECT_CHI_SQUARED = 6  # A column beyond this, by the moments alone, is tested row by row.
+
+
+@dataclass(frozen=True)
+class Imbalance:
+    p_value: float
+    gap: float  # In standard deviations.
 
 
 def differs_by_arm(design: Design, column: Column) -> float:
-    """A score test's p-value. Of two variances it takes the larger, which long tails require."""
+    """The p-value of a score test that a column has the same mean in both arms, within strata."""
     stages = design.stages
     rows = np.flatnonzero(stages.side < OTHER_ARM)
-    stratum, treated, values = stages.stratum[rows], stages.side[rows], column(rows).astype(float)
+    stratum = stages.stratum[rows]
+    treated = stages.side[rows]
     sizes = np.bincount(stratum)
+    values = column(rows).astype(float)
     values -= divide(np.bincount(stratum, values), sizes)[stratum]
     share = divide(np.bincount(stratum, treated), sizes)[stratum]
-    scores, spreads = (treated - share) * values, np.sqrt(share * (1 - share)) * values
+    scores = (treated - share) * values
+    spreads = np.sqrt(share * (1 - share)) * values
     if stages.cluster is not None:
         scores = np.bincount(stages.cluster[rows], scores)
         if design.whole_clusters:
             spreads = np.bincount(stages.cluster[rows], spreads)
-    return float(chdtrc(1, divide(scores.sum() ** 2, max(scores @ scores, spreads @ spreads))))
+    # The observed variance or that of the randomisation: long tails require the larger.
+    variance = max(scores @ scores, spreads @ spreads)
+    return float(chdtrc(1, divide(scores.sum() ** 2, variance)))
 
 
 def covariate_imbalance(
     design: Design, fitted: Staged, names: list[str], alpha: float
 ) -> Iterator[Notice]:
-    """It is grave unless it is slight, and the answer is the same without them."""
-    if not (found := _imbalances(design, fitted.moments, names)):
+    """Warn of each covariate that differs between the arms. `names` has one for each column.
+
+    That is grave unless the gap is slight, and the answer is the same without those covariates.
+    """
+    imbalances = _imbalances(design, fitted.moments, names)
+    if not imbalances:
         return
-    stages, gone = design.stages, [at for at, name in enumerate(names) if name in found]
-    columns = [column for at, column in enumerate(stages.columns) if at not in gone]
-    without = staged(
-        replace(stages, columns=columns, widths=[width - len(gone) for width in stages.widths])
-    )
-    lower, upper = fitted.bounds(alpha)
-    same_sign = (np.sign([lower, upper]) == np.sign(without.bounds(alpha))).all()
-    for name, (p, gap) in found.items():
-        advice = (
-            f"If units were randomised by it, give --strata {name}. If the treatment moved it, "
-            "drop it from --covariates. The data cannot tell which."
-        )
-        if name == BEFORE:
-            advice = "Check that --enrolled precedes the treatment, or drop them from the log."
+    positions = [position for position, name in enumerate(names) if name in imbalances]
+    without = staged(_without_covariates(design.stages, positions))
+    same_answer = _agree(fitted, without, alpha)
+    for name, imbalance in imbalances.items():
         yield notice(
             "covariate_imbalance",
-            f"'{name}' differs between the arms, by {gap:.2f} standard deviations (p = {p:.1g}). "
-            f"{advice} The staged estimate is {fitted.value:+.4g} with it, and "
-            f"{without.value:+.4g} without.",
-            grave=gap > SLIGHT or not (same_sign and lower < without.value < upper),
+            f"'{name}' differs between the arms, by {imbalance.gap:.2f} standard deviations "
+            f"(p = {imbalance.p_value:.1g}). {_advice(name)} The staged estimate is "
+            f"{fitted.value:+.4g} with it, and {without.value:+.4g} without.",
+            grave=imbalance.gap > SLIGHT or not same_answer,
         )
 
 
-def _imbalances(
-    design: Design, moments: Moments, names: list[str]
-) -> dict[str, tuple[float, float]]:
-    """P-values and standardised gaps. Only the moments' suspects are tested row by row."""
-    sizes, sums = moments.counts[:2].sum(axis=1), moments.sums[:2, ..., : len(names)].sum(axis=1)
-    squares = moments.products.sum(axis=(0, 1)).diagonal()[: len(names)]
-    units, totals = sizes.sum(axis=0), sums.sum(axis=0)
-    variance = (squares - divide(1, units) @ totals**2) / units.sum()
-    score = (sums[1] - divide(sizes[1], units)[:, None] * totals).sum(axis=0)
-    varies = variance * units.sum() > 1e-10 * squares
-    information = divide(sizes.prod(axis=0), units).sum()
-    screen = divide(score**2, varies * variance * information)
-    found = {}
-    for column in np.argsort(-screen)[: np.count_nonzero(screen > 6)]:
-        if names[column] not in found:
-            p = differs_by_arm(design, design.stages.columns[column]) * len(names)
-            if p < LEVEL:
-                found[names[column]] = p, float(screen[column] / information) ** 0.5
+def _imbalances(design: Design, moments: Moments, names: list[str]) -> dict[str, Imbalance]:
+    """The covariates that differ, each by its worst column, with Bonferroni's p-values."""
+    statistics, information = _screen(moments, len(names))
+    suspects = np.argsort(-statistics)[: np.count_nonzero(statistics > SUSPECT_CHI_SQUARED)]
+    found: dict[str, Imbalance] = {}
+    for column in suspects:
+        if names[column] in found:
+            continue
+        p_value = differs_by_arm(design, design.stages.columns[column]) * len(names)
+        if p_value < LEVEL:
+            gap = float(statistics[column] / information) ** 0.5
+            found[names[column]] = Imbalance(p_value=p_value, gap=gap)
     return found
+
+
+def _screen(moments: Moments, covariates: int) -> tuple[Array, float]:
+    """Each covariate's χ² as if units were independent, and the χ² of a gap of one deviation."""
+    arms = [CONTROL, TREATED]
+    sizes = moments.counts[arms].sum(axis=1)  # [arm, stratum]
+    sums = moments.sums[arms, ..., :covariates].sum(axis=1)  # [arm, stratum, column]
+    squares = moments.products.sum(axis=(0, 1)).diagonal()[:covariates]  # [column]
+    units = sizes[CONTROL] + sizes[TREATED]  # [stratum]
+    totals = sums[CONTROL] + sums[TREATED]  # [stratum, column]
+
+    variance = (squares - divide(1, units) @ totals**2) / units.sum()  # Within strata.
+    varies = variance * units.sum() > 1e-10 * squares
+    expected_treated = divide(sizes[TREATED], units)[:, None] * totals
+    score = (sums[TREATED] - expected_treated).sum(axis=0)
+    information = divide(sizes[CONTROL] * sizes[TREATED], units).sum()
+    return divide(score**2, varies * variance * information), information
+
+
+def _without_covariates(stages: Stages, positions: list[int]) -> Stages:
+    columns = [column for at, column in enumerate(stages.columns) if at not in positions]
+    widths = [width - len(positions) for width in stages.widths]
+    return replace(stages, columns=columns, widths=widths)
+
+
+def _agree(fitted: Staged, other: Staged, alpha: float) -> bool:
+    """Whether both intervals' ends have the same signs, and the first holds the other estimate."""
+    lower, upper = fitted.bounds(alpha)
+    same_signs = (np.sign([lower, upper]) == np.sign(other.bounds(alpha))).all()
+    return bool(same_signs and lower < other.value < upper)
+
+
+def _advice(name: str) -> str:
+    if name == BEFORE:
+        return "Check that --enrolled precedes the treatment, or drop them from the log."
+    return (
+        f"If units were randomised by it, give --strata {name}. If the treatment moved it, "
+        "drop it from --covariates. The data cannot tell which."
+    )

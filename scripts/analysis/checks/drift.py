@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import chdtrc
 
-from ...lib.estimate import divide
+from ...lib.estimate import Array, divide
 from ..results import Notice, notice
 from ..sample.pair import Pair
 from . import FEW_LABELS, LEVEL
@@ -15,43 +15,72 @@ MOST_UNITS = 2_000_000  # More are looked at in even steps.
 
 
 def drift(pair: Pair) -> Iterator[Notice]:
-    """Is each surrogate's effect the same in all waves of enrollment? Cochran's Q."""
-    columns, signals = pair.sample.columns, pair.sample.signals
+    """Warn of each signal on which the effect differs between waves of enrollment."""
+    columns = pair.sample.columns
+    signals = pair.sample.signals
     if columns.enrolled is None or not signals:
         return
-    dated = np.flatnonzero(~np.isnat(columns.enrolled[pair.rows]))
-    if columns.cluster is not None:  # One unit from each is independent.
-        dated = dated[np.unique(columns.cluster[pair.rows[dated]], return_index=True)[1]]
-    if not len(dated):
+    positions = _independent_units(pair, columns.enrolled)
+    if not len(positions):
         return
-    dated = dated[:: len(dated) // MOST_UNITS + 1]
-    rows = pair.rows[dated]
-    times = columns.enrolled[rows].view(np.int64)
-    # A wave never splits the units of one date.
-    edges = np.quantile(
-        times[:: len(times) // 10**6 + 1], np.arange(1, WAVES) / WAVES, method="lower"
-    )
-    cells = 2 * (np.searchsorted(edges, times) + (times == times.max())) + pair.treated[dated]
-    for name, column in signals.items():
-        values = column[rows].astype(float)
-        known = ~np.isnan(values)
-        values, own = values[known] - values[known][:1].sum(), cells[known]
-        sums = np.array(
-            [np.bincount(own, terms, 2 * WAVES + 2) for terms in (None, values, values**2)]
-        )
-        sums = sums.reshape(3, -1, 2)
-        size, total, squares = sums[:, sums[0].min(axis=-1) >= FEW_LABELS]
-        effects = np.diff(total / size).ravel()
-        weights = divide(1, ((squares - total**2 / size) / (size - 1) / size).sum(axis=-1))
-        if (waves := np.count_nonzero(weights)) < 2:
-            continue
-        statistic = weights @ (effects - np.average(effects, weights=weights)) ** 2
-        if (p := chdtrc(waves - 1, statistic)) < LEVEL / len(signals):
+    rows = pair.rows[positions]
+    wave = _waves(columns.enrolled[rows].view(np.int64))
+    treated = pair.treated[positions]
+    for name, values in signals.items():
+        effects, variances = _effects_by_wave(values[rows].astype(float), wave, treated)
+        p_value = _p_value(effects, variances)
+        if p_value < LEVEL / len(signals):
             yield notice(
                 "surrogate_drift",
-                f"The effect on '{name}' changes across waves of enrollment (p = {p:.1g}), from "
-                f"{effects[0]:+.3g} in the first to {effects[-1]:+.3g} in the last. If the effect "
-                "on the outcome drifts too, the units that matured first will mislead you.",
+                f"The effect on '{name}' changes across waves of enrollment (p = {p_value:.1g}), "
+                f"from {effects[0]:+.3g} in the first to {effects[-1]:+.3g} in the last. If the "
+                "effect on the outcome drifts too, the units that matured first will mislead you.",
             )
-            if columns.log and name in columns.log.ages:  # Later totals would say the same.
+            if name in columns.running_totals:  # Later totals would say the same.
                 return
+
+
+def _independent_units(pair: Pair, enrolled: Array) -> Array:
+    """The positions in the pair of its dated units, or of one from each cluster."""
+    positions = np.flatnonzero(~np.isnat(enrolled[pair.rows]))
+    cluster = pair.sample.columns.cluster
+    if cluster is not None:
+        positions = positions[np.unique(cluster[pair.rows[positions]], return_index=True)[1]]
+    return positions[:: len(positions) // MOST_UNITS + 1]
+
+
+def _waves(times: Array) -> Array:
+    """Each unit's wave, from 0 to WAVES. Units of one time stay together, the last on their own."""
+    thinned = times[:: len(times) // 10**6 + 1]
+    edges = np.quantile(thinned, np.arange(1, WAVES) / WAVES, method="lower")
+    return np.asarray(np.searchsorted(edges, times) + (times == times.max()))
+
+
+def _effects_by_wave(values: Array, wave: Array, treated: Array) -> tuple[Array, Array]:
+    """The difference in means and its variance, in each wave with enough units in both arms."""
+    known = ~np.isnan(values)
+    values = values[known]
+    values = values - values[:1].sum()  # Measured from the first, squares keep their precision.
+    cells = (2 * wave + treated)[known]
+
+    def by_wave_and_arm(terms: Array | None) -> Array:
+        return np.bincount(cells, terms, minlength=2 * (WAVES + 1)).reshape(WAVES + 1, 2)
+
+    sizes = by_wave_and_arm(None)
+    large = sizes.min(axis=1) >= FEW_LABELS
+    sizes = sizes[large]
+    totals = by_wave_and_arm(values)[large]
+    squares = by_wave_and_arm(values**2)[large]
+    control_means, treated_means = (totals / sizes).T
+    variances_of_means = (squares - totals**2 / sizes) / (sizes - 1) / sizes
+    return treated_means - control_means, variances_of_means.sum(axis=1)
+
+
+def _p_value(effects: Array, variances: Array) -> float:
+    """Cochran's Q test that the effects are equal. Those without any variance do not count."""
+    weights = divide(1, variances)
+    waves = np.count_nonzero(weights)
+    if waves < 2:
+        return 1.0
+    statistic = weights @ (effects - np.average(effects, weights=weights)) ** 2
+    return float(chdtrc(waves - 1, statistic))

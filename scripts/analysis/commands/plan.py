@@ -6,7 +6,8 @@ from typing import Any
 
 from ...lib.estimate import critical_value
 from ..checks import calendar, completeness, every, values
-from ..estimates.planning import PastUnits, day_by_day, with_looks
+from ..estimates.past_units import PastUnits
+from ..estimates.planning import day_by_day, with_looks
 from ..options import PlanOptions
 from ..results import Notice, notice, reviewed
 from ..sample.loading import read_columns
@@ -18,7 +19,7 @@ from .shown import Plan
 def plan(data: Any, options: PlanOptions) -> Plan:
     columns, options = read_columns(data, options)
     sample = Sample.at_review(columns, options, columns.timing.review)
-    past = PastUnits.of(sample, options)
+    past = PastUnits.of(sample)
     effect, margin = (
         past.size_of(options.effect, "--effect"),
         past.size_of(options.margin, "--margin"),

@@ -19,6 +19,7 @@ from ..sample.pair import Pair
 from ..sample.periods import periods
 from . import primary
 from .ageing import by_age
+from .borderline import borderline
 from .calibration import by_index
 from .effect import (
     Effect,
@@ -28,7 +29,7 @@ from .effect import (
     staged_interval,
     wald_interval,
 )
-from .indexed import Indexed, borderline, indexed, no_variation
+from .indexed import Indexed, indexed, no_variation
 from .threads import second_thread
 
 
@@ -54,20 +55,20 @@ def compare(
     with second_thread(pair, options) as beside:
         paper = beside.submit(_paper_rows, pair, design, options, proxy_weights)
         pictures = beside.submit(_pictures, pair, design, options) if with_pictures else None
-        own = _staged_row(pair, design, options)
+        staged_row = _staged_row(pair, design, options)
     try:
         rows = paper.result()
     except EstimationError as error:
-        rows = _without_index(pair, design, options, own, error)
+        rows = _without_index(pair, design, options, staged_row, error)
 
-    flaws = [*own.flaws, *primary.flaws_among(rows.notices + own.warnings)]
-    estimates = rows.estimates | {"staged": staged_interval(own.fitted, options.alpha)}
+    flaws = [*staged_row.flaws, *primary.flaws_among(rows.notices + staged_row.warnings)]
+    estimates = rows.estimates | {"staged": staged_interval(staged_row.fitted, options.alpha)}
     reasons = primary.reasons_for_staged(pair, options, flaws)
     method, reason = primary.choose(pair, options, reasons, estimates)
     interval = estimates[method]
-    effect = _effect(method, interval, pair, own.fitted, rows.fit)
+    effect = _effect(method, interval, pair, staged_row.fitted, rows.fit)
 
-    found = [*shared, *primary.overruled(method, flaws), *rows.notices, *own.warnings]
+    found = [*shared, *primary.overruled(method, flaws), *rows.notices, *staged_row.warnings]
     warnings = reviewed(_still_meaningful(found, flaws), options.accept)
     withheld = any(warning.grave for warning in warnings)
     chance = p_value(effect.bounds) if interval.p_value is None else interval.p_value
@@ -92,7 +93,7 @@ def compare(
         means=effect.means,
         relative=effect.relative(options.alpha),
         margin=effect.margin(options, options.alpha, withheld),
-        phases=own.phases,
+        phases=staged_row.phases,
         **(pictures.result() if pictures else {}),
     )
     return comparison, effect
@@ -144,10 +145,10 @@ def _plain_rows(pair: Pair, design: Design, options: Options) -> Indexed:
 
 
 def _without_index(
-    pair: Pair, design: Design, options: Options, own: StagedRow, error: EstimationError
+    pair: Pair, design: Design, options: Options, staged_row: StagedRow, error: EstimationError
 ) -> Indexed:
     """Where the staged row is primary, it does not wait for an index that cannot be fitted."""
-    if not primary.reasons_for_staged(pair, options, own.flaws):
+    if not primary.reasons_for_staged(pair, options, staged_row.flaws):
         raise _too_few(pair, error) from None
     rows = _plain_rows(pair, design, options)
     left_out = notice("few_labels", f"The methods that need an index are left out. {error}")

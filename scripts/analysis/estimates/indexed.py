@@ -24,10 +24,10 @@ from ..sample.pair import Pair
 from .nuisance import labeling_model
 
 WARNING_LEVEL = 0.1
-REFOLDS = 8
 TRUST_THE_INDEX = ("si", "hybrid", "bounded", "cp")
 # Nearer to AIPW's floor, clipping would bias its estimate and shrink its interval.
 SMALLEST_MODELED_SHARE = 2 * PROPENSITY_RANGE[0]
+CANNOT_MODEL = f"AIPW cannot model who matures below {SMALLEST_MODELED_SHARE:.0%} of an arm."
 EXACT_INDEX = (
     "The index matches every matured outcome exactly, so the diagnostic is left out. Check that "
     "no surrogate, covariate or prediction is a copy of the outcome."
@@ -36,6 +36,8 @@ EXACT_INDEX = (
 
 @dataclass(frozen=True)
 class Indexed:
+    """A comparison's rows beside the staged one. Without an index, most of this is None."""
+
     fit: Fit | None = None
     estimates: dict[str, Interval] = field(default_factory=dict)
     tuning: float | None = None
@@ -47,69 +49,70 @@ class Indexed:
 
 
 def indexed(pair: Pair, design: Design, options: Options, proxy_weights: Array | None) -> Indexed:
-    fit, selection = _fitted(pair, design, options, proxy_weights)
+    """Fit the index, and give every method's interval with the warnings that go with them."""
+    plain_fit = Fit(pair.pieces(options.learner))
+    selection = _selection_warnings(pair, design, plain_fit.arms)
+    can_model = _can_model_labels(plain_fit.arms)
+    settings = _settings(pair, options, proxy_weights, can_model, looks_selected=bool(selection))
+    fit = Fit(plain_fit.pieces, settings, like=plain_fit)
+
     informative = has_signal(fit.arms, pair)
     estimates, flat = _estimates(fit, pair, options, informative)
     gain = _gain(fit)
     exact = gain.r_squared > 1 - 1e-9  # The diagnostic would divide by rounding error.
-    notices = [*_fallbacks(pair, informative, flat, exact), *selection]
-    rows = Indexed(fit, estimates, fit.weight.item(), gain, notices=notices)
+    notices = [*_fallbacks(pair, informative, flat, exact), *_advised(selection, can_model)]
+    rows = Indexed(
+        fit=fit, estimates=estimates, tuning=fit.weight.item(), gain=gain, notices=notices
+    )
     if "si" not in estimates or exact:
         return rows
     diagnostic = _diagnostic(fit)
-    notices += _disagreement(diagnostic)
     return replace(
-        rows, diagnostic=diagnostic, blind_spot=_blind_spot(fit), breakdown=_breakdown(fit)
+        rows,
+        diagnostic=diagnostic,
+        blind_spot=_blind_spot(fit),
+        breakdown=_breakdown(fit),
+        notices=[*notices, *_disagreement(diagnostic)],
     )
 
 
-def borderline(pair: Pair, options: Options, method: str, interval: Interval) -> bool:
-    """Whether other folds could put an end of PPI++'s interval on the other side of zero."""
-    nearest = min(interval.lower, interval.upper, key=abs)
-    # The folds move an end by an amount that shrinks with the labels.
-    reach = 10 * (pair.layout.width / pair.labeled.sum()) ** 0.5
-    if options.fold or pair.layout.predicted or abs(nearest) > reach * interval.se:
-        return False
-    others = [pair.refolded(number).pieces(options.learner) for number in range(REFOLDS)]
-    fit = Fit(
-        lambda labeled_only: (
-            (number, piece)
-            for number, pieces in enumerate(others)
-            for _, piece in pieces(labeled_only)
-        ),
-        Settings(options.alpha),
-    )
-    ends = np.append(METHODS[method](fit).bounds(options.alpha)[nearest == interval.upper], nearest)
-    return bool(abs(ends.mean()) < 3 * ends.std(ddof=1))
-
-
-def _fitted(
-    pair: Pair, design: Design, options: Options, proxy_weights: Array | None
-) -> tuple[Fit, list[Notice]]:
-    """The fit, and any warnings that labels are selected. Those make AIPW model the labels."""
-    plain = Fit(pair.pieces(options.learner))
-    unequal = labels.share_p_value(pair) < LEVEL
-    selection = list(labels.labeled_shares(pair, design))
+def _selection_warnings(pair: Pair, design: Design, arms: Arms) -> list[Notice]:
+    """Warnings that the labeled units are no random subset."""
+    warnings = list(labels.labeled_shares(pair, design))
     # Signals that are known by age would differ for that reason alone.
     if not (pair.sample.columns.known_after and pair.sample.arrival.waiting):
-        selection += labels.labeled_balance(plain.arms, pair.layout.predicted)
-    possible = (plain.arms.labeled_size / plain.arms.size).min() >= SMALLEST_MODELED_SHARE
-    obstacle = f"AIPW cannot model who matures below {SMALLEST_MODELED_SHARE:.0%} of an arm."
-    if options.propensity and not possible:
-        raise InputError(f"{obstacle} Leave out --propensity, or wait for more outcomes.")
-    modeled = possible and (selection or unequal or options.propensity) and not pair.labeled.all()
-    if proxy_weights is not None:
+        warnings += labels.labeled_balance(arms, pair.layout.predicted)
+    return warnings
+
+
+def _can_model_labels(arms: Arms) -> bool:
+    return bool((arms.labeled_size / arms.size).min() >= SMALLEST_MODELED_SHARE)
+
+
+def _advised(selection: list[Notice], can_model: bool) -> list[Notice]:
+    """The warnings about selected labels, each with a word on whether AIPW helps."""
+    advice = "Compare with AIPW, which here models who has matured." if can_model else CANNOT_MODEL
+    return [notice(warning.code, f"{warning.message} {advice}") for warning in selection]
+
+
+def _settings(
+    pair: Pair, options: Options, proxy_weights: Array | None, can_model: bool, looks_selected: bool
+) -> Settings:
+    """The methods' settings. AIPW models who is labeled on request, or if that is not random."""
+    if options.propensity and not can_model:
+        raise InputError(f"{CANNOT_MODEL} Leave out --propensity, or wait for more outcomes.")
+    shares_differ = labels.share_p_value(pair) < LEVEL
+    wants_model = looks_selected or shares_differ or options.propensity
+    modeled = can_model and wants_model and not pair.labeled.all()
+    if proxy_weights is not None:  # The indicators of gaps get no weight.
         proxy_weights = np.pad(proxy_weights, (0, pair.layout.surrogates - len(proxy_weights)))
-    settings = Settings(
+    return Settings(
         alpha=options.alpha,
         bound=options.max_direct_effect or 0,
         proxy_weights=proxy_weights,
         propensity=labeling_model(pair) if modeled else None,
-        share_by_arm=unequal,
+        share_by_arm=shares_differ,
     )
-    advice = "Compare with AIPW, which here models who has matured." if possible else obstacle
-    advised = [notice(warning.code, f"{warning.message} {advice}") for warning in selection]
-    return Fit(plain.pieces, settings, like=plain), advised
 
 
 def _estimates(
@@ -147,6 +150,7 @@ def no_variation(outcome: str) -> InputError:
 
 
 def methods_for(pair: Pair) -> list[str]:
+    """The methods that apply to this pair, with its form of PPI++ first."""
     methods = ["ppi", "lo", "aipw"]
     if pair.binary:
         methods.insert(0, "ppi_binary")
@@ -157,9 +161,11 @@ def methods_for(pair: Pair) -> list[str]:
 
 def has_signal(arms: Arms, pair: Pair) -> bool:
     """Whether any surrogate, or the given predictions, varies among the labeled units."""
-    sums = arms.labeled.products[0].sum(axis=0)
-    squares = sums.diagonal()
-    varies = squares - sums[0] ** 2 / sums[0, 0] > ROUNDING * squares
+    products = arms.labeled.products[0].sum(axis=0)  # [column, column], over both arms.
+    totals = products[0]  # The first column is the constant.
+    units = totals[0]
+    squares = products.diagonal()
+    varies = squares - totals**2 / units > ROUNDING * squares
     return bool(varies[pair.layout.signal_columns].any())
 
 
@@ -197,8 +203,12 @@ def _gain(fit: Fit) -> Gain:
 
 def _diagnostic(fit: Fit) -> Diagnostic:
     gap = fit.joint.diagnostic
-    difference, se, statistic = gap.value.item(), gap.se.item(), gap.statistic.item()
-    return Diagnostic(difference=difference, se=se, statistic=statistic, p_value=wald_p_value(gap))
+    return Diagnostic(
+        difference=gap.value.item(),
+        se=gap.se.item(),
+        statistic=gap.statistic.item(),
+        p_value=wald_p_value(gap),
+    )
 
 
 def _blind_spot(fit: Fit) -> BlindSpot:
@@ -216,6 +226,7 @@ def _breakdown(fit: Fit) -> Breakdown:
 
 
 def _fallbacks(pair: Pair, informative: bool, flat: list[str], exact: bool) -> Iterator[Notice]:
+    """Say which rows are left out or reduced to a simpler one, and why."""
     if pair.labeled.all():
         yield notice(
             "fully_labeled",
@@ -238,8 +249,8 @@ def _fallbacks(pair: Pair, informative: bool, flat: list[str], exact: bool) -> I
         yield notice("no_variation", EXACT_INDEX)
 
 
-def _disagreement(diagnostic: Diagnostic | None) -> list[Notice]:
-    if not diagnostic or diagnostic.p_value >= WARNING_LEVEL:
+def _disagreement(diagnostic: Diagnostic) -> list[Notice]:
+    if diagnostic.p_value >= WARNING_LEVEL:
         return []
     message = (
         f"The surrogate index and PPI++ disagree (p = {diagnostic.p_value:.2g}). The signals "

@@ -1,7 +1,6 @@
 """Comparisons with a record of past experiments: the forecast, until outcomes take over."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 import numpy as np
 
@@ -33,28 +32,24 @@ def compare_with_record(
     review = columns.timing.review
     found = forecasts(columns, options, record, review)
     lasting = list(every.of_table(columns, options))
-    own_options = options
-    if options.primary == "forecast":
-        own_options = options.model_copy(update={"primary": None})
-    sample, shared = None, lasting
-    with suppress(*_waived(own_options, has_forecast=True)):
-        sample = Sample.at_review(columns, own_options, review)
-        shared = [*lasting, *every.of_sample(sample, own_options)]
+    on_request = options.primary == "forecast"
+    outcome_options = options.model_copy(update={"primary": None}) if on_request else options
+    sample = _sample_if_matured(columns, outcome_options)
     if sample is None:
         lasting += _overdue(columns, options)
+    shared = [*lasting, *every.of_sample(sample, outcome_options)] if sample else lasting
 
-    comparisons, too_small = [], []
+    comparisons = []
+    too_small = []
     for name in columns.arms.comparisons(options.pool):
-        forecast, own = found.get(name), None
-        with suppress(*_waived(own_options, forecast is not None)):
-            pair = _own_pair(sample, name, own_options, needs_enough=forecast is not None)
-            if pair:
-                own = compare(pair, own_options, shared, proxy_weights)[0]
-                own = _beside(own, pair, forecast, options) if forecast else own
-        if forecast and (own is None or options.primary == "forecast"):
-            comparisons.append(_decided_by(forecast, own, sample, lasting, options))
-        elif own and options.primary != "forecast":
-            comparisons.append(own)
+        forecast = found.get(name)
+        measured = None
+        if sample and name in sample.arms.comparisons(options.pool):
+            measured = _measured(sample, name, forecast, outcome_options, shared, proxy_weights)
+        if measured and not on_request:
+            comparisons.append(measured)
+        elif forecast:
+            comparisons.append(_decided_by(forecast, measured, sample, lasting, options))
         else:
             too_small.append(name)
     if not comparisons:
@@ -63,45 +58,66 @@ def compare_with_record(
     return [_naming(too_small, comparison) for comparison in comparisons], left_out
 
 
-def _waived(options: Options, has_forecast: bool) -> list[type[Exception]]:
-    """Too few outcomes are no error if a forecast stands in, unless another row was asked for."""
-    return [TooEarly] if has_forecast and options.primary is None else []
-
-
-def _own_pair(
-    sample: Sample | None, name: str, options: Options, needs_enough: bool
-) -> Pair | None:
-    if sample is None or name not in sample.arms.comparisons(options.pool):
+def _sample_if_matured(columns: Columns, options: Options) -> Sample | None:
+    """The sample, or None if it is too early and --primary asks for no row that needs outcomes."""
+    try:
+        return Sample.at_review(columns, options, columns.timing.review)
+    except TooEarly:
+        if options.primary:
+            raise
         return None
-    pair = pair_of(sample, name, options)
-    waits = needs_enough and options.primary is None and pair.fewest_labels < FEWEST_LABELS
-    return None if waits else pair
 
 
-def _beside(own: Comparison, pair: Pair, forecast: Forecast, options: Options) -> Comparison:
+def _measured(
+    sample: Sample,
+    name: str,
+    forecast: Forecast | None,
+    options: Options,
+    shared: list[Notice],
+    proxy_weights: Array | None,
+) -> Comparison | None:
+    """The comparison on matured outcomes, or None if they are few and the forecast stands in."""
+    may_wait = forecast is not None and options.primary is None
+    try:
+        pair = pair_of(sample, name, options)
+        if may_wait and pair.fewest_labels < FEWEST_LABELS:
+            return None
+        comparison, _ = compare(pair, options, shared, proxy_weights)
+        return _beside(comparison, pair, forecast, options) if forecast else comparison
+    except TooEarly:
+        if not may_wait:
+            raise
+        return None
+
+
+def _beside(measured: Comparison, pair: Pair, forecast: Forecast, options: Options) -> Comparison:
     """The experiment's own result, with the forecast as one more row."""
     influence = np.zeros(len(pair.sample.outcome))
     fitted = fit_staged(pair, Design.of(pair), options.outcome, influence)
     doubts = [*forecast.contradicted(fitted, influence), *forecast.outside_record()]
     update = {
-        "estimates": own.estimates | {"forecast": forecast.interval},
-        "warnings": own.warnings + doubts,
+        "estimates": measured.estimates | {"forecast": forecast.interval},
+        "warnings": measured.warnings + doubts,
         "forecast_basis": forecast.basis,
     }
-    return own.model_copy(update=update)
+    return measured.model_copy(update=update)
 
 
 def _decided_by(
     forecast: Forecast,
-    own: Comparison | None,
+    measured: Comparison | None,
     sample: Sample | None,
     lasting: list[Notice],
     options: Options,
 ) -> Comparison:
-    """The final mean of the control is unknown, so there is no relative effect."""
-    interval, pair = forecast.interval, forecast.pair
-    if own:
-        warnings = own.warnings
+    """A comparison whose primary row is the forecast.
+
+    The final mean of the control is unknown, so there is no relative effect.
+    """
+    interval = forecast.interval
+    pair = forecast.pair
+    if measured:
+        warnings = measured.warnings
     else:
         found = [*lasting, *forecast.data_warnings(), *forecast.outside_record()]
         warnings = reviewed(found, options.accept)
@@ -112,7 +128,7 @@ def _decided_by(
         control=pair.names["control"],
         primary="forecast",
         counts=_counts(pair, sample),
-        estimates={"forecast": interval} | (own.estimates if own else {}),
+        estimates={"forecast": interval} | (measured.estimates if measured else {}),
         tuning=None,
         gain=None,
         diagnostic=None,
@@ -122,18 +138,18 @@ def _decided_by(
         p_value=interval.p_value,
         p_value_holm=interval.p_value,
         conclusion=effect.conclusion(interval.lower, interval.upper, withheld),
-        primary_reason=ON_REQUEST if own else WHILE_WAITING,
-        broken=own.broken if own else {},
+        primary_reason=ON_REQUEST if measured else WHILE_WAITING,
+        broken=measured.broken if measured else {},
         means=None,
         relative=None,
         margin=effect.margin_of(options, interval, None, withheld),
-        enrollment=own.enrollment if own else _without_outcomes(pair),
+        enrollment=measured.enrollment if measured else _without_outcomes(pair),
         forecast_basis=forecast.basis,
     )
 
 
 def _counts(early: Pair, sample: Sample | None) -> dict[str, Count]:
-    """Of the units whose real outcome has matured, and not of those that reached a stage."""
+    """Each arm's units, labeled where the real outcome has matured and not just the stage."""
     matured = sample.labeled[early.rows] if sample else np.zeros(len(early.rows), bool)
     sides = {"treated": early.treated, "control": ~early.treated}
     return {
@@ -155,6 +171,7 @@ def _overdue(columns: Columns, options: Options) -> Iterator[Notice]:
 
 
 def _naming(too_small: list[str], comparison: Comparison) -> Comparison:
+    """The comparison, with a warning that names the arms which are left out."""
     if not too_small or any(warning.code == "small_arm" for warning in comparison.warnings):
         return comparison
     message = f"Too few units have come far enough in {listing(too_small)}, which is left out."

@@ -4,18 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import chdtrc
 
 from ...common.errors import InputError, TooEarly
 from ...lib.estimate import Array, EstimationError
-from ...lib.phases import find_phases, merge_small
 from ...lib.ratio import as_ratio
 from ...lib.stages import CONTROL, OTHER_ARM, OUTSIDE, TREATED, Column, Stages
-from .columns import Columns
 from .pair import Pair
+from .strata import Strata
+from .units import Sample
 
-FEW_LABELS, FEW_CLUSTERS = 5, 3  # In a stratum's smaller arm, below which it is merged.
-MOST_STRATA = 10_000
 WHOLE = 0.8  # Clusters count as randomised if this share of units is in one with a single arm.
 
 
@@ -68,51 +65,77 @@ class Design:
 
     @classmethod
     def of(cls, pair: Pair) -> "Design":
-        sample, columns = pair.sample, pair.sample.columns
-        sides = np.full(len(sample.arms.names) + 1, OTHER_ARM, np.int8)
-        sides[pair.treated_arms], sides[sample.arms.control], sides[-1] = TREATED, CONTROL, OUTSIDE
-        side, cluster = sides[sample.arms.codes], _clusters(pair)
-        stratum = strata_of(columns)
-        whole = cluster is not None and _single_armed(cluster[pair.rows], pair.treated) > WHOLE
-        randomised = cluster if whole else None
+        """The pair's units in strata that hold both arms, with what is known of them by stage."""
+        sample = pair.sample
+        side = _sides(pair)
+        cluster = _clusters(pair)
+        whole_clusters = cluster is not None and _single_armed_share(cluster, pair) > WHOLE
+        strata = Strata.of(pair, side, randomised=cluster if whole_clusters else None)
 
-        def tally(stratum: Array) -> Array:
-            rows = _heads(pair.rows, randomised, stratum, side)
-            strata = int(stratum.max()) + 1
-            return (
-                np.bincount(2 * stratum[rows] + side[rows], minlength=2 * strata).reshape(-1, 2).T
-            )
-
-        counts = tally(stratum)
-        unequal, cuts = _shares_differ(counts), np.empty(0, np.int64)
-        if columns.enrolled is not None:
-            cuts, phase = _phases(pair, columns.enrolled, side, stratum, randomised)
-            if len(cuts):
-                stratum = stratum * (len(cuts) + 2) + phase
-                counts = tally(stratum)
-        stratum = merge_small(counts, FEW_CLUSTERS if whole else FEW_LABELS / pair.labeled.mean())[
-            stratum
-        ]
-        if stratum.max() < 0:
-            raise TooEarly(
-                "No stratum or phase holds both arms. Check that --strata does not decide the arm."
-            )
-        if stratum.max() >= MOST_STRATA:
-            raise InputError(
-                f"There are over {MOST_STRATA:,} strata. Give --strata coarser columns."
-            )
-        dropped = int(np.count_nonzero((stratum < 0) & (side < OTHER_ARM)))
-        side[stratum < 0] = OUTSIDE
-        known: list[list[Column]] = [
-            sample.predictors.covariates,
-            *sample.arrival.stages,
-            [sample.outcome.take],
-        ]
-        widths = np.cumsum([len(stage) for stage in known]).tolist()
-        predictors = [column for stage in known for column in stage]
-        stages = Stages(predictors, widths, side, sample.arrival.depth, stratum, cluster)
-        design = cls(stages, cuts.astype("datetime64[s]"), unequal, dropped, whole)
+        lacks_an_arm = strata.stratum < 0
+        dropped = int(np.count_nonzero(lacks_an_arm & (side < OTHER_ARM)))
+        side[lacks_an_arm] = OUTSIDE
+        design = cls(
+            stages=_stages(sample, side, strata.stratum, cluster),
+            cuts=strata.cuts.astype("datetime64[s]"),
+            unequal=strata.unequal,
+            dropped=dropped,
+            whole_clusters=whole_clusters,
+        )
         return design if sample.denominator is None else _per(design, pair, sample.denominator)
+
+
+def _sides(pair: Pair) -> Array:
+    """For each row of the table: CONTROL, TREATED, OTHER_ARM or OUTSIDE."""
+    arms = pair.sample.arms
+    side_of_arm = np.full(len(arms.names) + 1, OTHER_ARM, np.int8)
+    side_of_arm[pair.treated_arms] = TREATED
+    side_of_arm[arms.control] = CONTROL
+    side_of_arm[-1] = OUTSIDE  # A row outside the sample has the arm −1.
+    return np.asarray(side_of_arm[arms.codes])
+
+
+def _clusters(pair: Pair) -> Array | None:
+    """Each row's cluster, if there are any. Each arm needs outcomes from at least two."""
+    cluster = pair.sample.columns.cluster
+    if cluster is None:
+        return None
+    empty = (cluster < 0) & (pair.sample.arms.codes >= 0)
+    if empty.any():
+        place = pair.sample.columns.sheet.where(int(empty.argmax()))
+        raise InputError(f"The column of --cluster is empty in {place}. Give every row a cluster.")
+    for side, inside in (("treated", pair.treated), ("control", ~pair.treated)):
+        if not np.ptp(cluster[pair.rows[inside & pair.labeled]]):
+            raise TooEarly(
+                f"All matured units of arm '{pair.names[side]}' are in one cluster, so its "
+                "uncertainty cannot be estimated. Check --cluster, or wait for more outcomes."
+            )
+    return cluster
+
+
+def _single_armed_share(cluster: Array, pair: Pair) -> float:
+    """The share of the pair's units whose cluster lies in one arm."""
+    sizes = np.bincount(cluster[pair.rows])
+    treated = np.bincount(cluster[pair.rows], pair.treated)
+    single_armed = (treated == 0) | (treated == sizes)
+    return float(sizes[single_armed].sum() / len(pair.rows))
+
+
+def _stages(sample: Sample, side: Array, stratum: Array, cluster: Array | None) -> Stages:
+    """The columns in the order that they become known: covariates, signals, and the outcome."""
+    by_stage: list[list[Column]] = [
+        sample.predictors.covariates,
+        *sample.arrival.stages,
+        [sample.outcome.take],
+    ]
+    return Stages(
+        columns=[column for stage in by_stage for column in stage],
+        widths=np.cumsum([len(stage) for stage in by_stage]).tolist(),
+        side=side,
+        depth=sample.arrival.depth,
+        stratum=stratum,
+        cluster=cluster,
+    )
 
 
 def _per(design: Design, pair: Pair, denominator: Array) -> Design:
@@ -128,73 +151,3 @@ def _per(design: Design, pair: Pair, denominator: Array) -> Design:
     except EstimationError as error:
         raise TooEarly(f"{error} Wait for more outcomes.") from None
     return replace(design, stages=stages, ratio=(design.stages, denominator.take))
-
-
-def strata_of(columns: Columns) -> Array:
-    """Every combination of the columns' values. An empty cell is a value."""
-    stratum = np.zeros(len(columns.outcome), np.int32)
-    for codes, levels in columns.strata.values():
-        combined = stratum * np.int64(len(levels) + 1) + (codes + 1)
-        crowded = combined.max() > MOST_STRATA
-        stratum = (np.unique(combined, return_inverse=True)[1] if crowded else combined).astype(
-            np.int32
-        )
-    return stratum
-
-
-def _clusters(pair: Pair) -> Array | None:
-    cluster = pair.sample.columns.cluster
-    if cluster is None:
-        return None
-    if (empty := (cluster < 0) & (pair.sample.arms.codes >= 0)).any():
-        place = pair.sample.columns.sheet.where(int(empty.argmax()))
-        raise InputError(f"The column of --cluster is empty in {place}. Give every row a cluster.")
-    for side, inside in (("treated", pair.treated), ("control", ~pair.treated)):
-        if not np.ptp(cluster[pair.rows[inside & pair.labeled]]):
-            raise TooEarly(
-                f"All matured units of arm '{pair.names[side]}' are in one cluster, so its "
-                "uncertainty cannot be estimated. Check --cluster, or wait for more outcomes."
-            )
-    return cluster
-
-
-def _single_armed(cluster: Array, treated: Array) -> float:
-    sizes = np.bincount(cluster)
-    return float(
-        sizes[np.bincount(cluster, treated) % np.maximum(sizes, 1) == 0].sum() / len(cluster)
-    )
-
-
-def _heads(rows: Array, cluster: Array | None, stratum: Array, side: Array) -> Array:
-    """One row for each thing that was randomised, in each of its strata."""
-    if cluster is None:
-        return rows
-    keys = (cluster[rows] * np.int64(stratum.max() + 1) + stratum[rows]) * 2 + side[rows]
-    return np.asarray(rows[np.unique(keys, return_index=True)[1]])
-
-
-def _shares_differ(counts: Array) -> bool:
-    counts = counts[:, counts.any(axis=0)]
-    expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum()
-    statistic = ((counts - expected) ** 2 / expected).sum()
-    return bool(counts.shape[1] > 1 and chdtrc(counts.shape[1] - 1, statistic) < 0.001)
-
-
-def _phases(
-    pair: Pair, enrolled: Array, side: Array, stratum: Array, cluster: Array | None
-) -> tuple[Array, Array]:
-    """The cuts, and each row's phase. A cluster has its first unit's, undated rows their own."""
-    times, dated, rows = enrolled.view(np.int64), ~np.isnat(enrolled), pair.rows
-    rows = rows if dated.all() else rows[dated[rows]]
-    if cluster is not None:
-        rows = rows[np.lexsort((stratum[rows], side[rows], times[rows]))]
-        found, first = np.unique(cluster[rows], return_index=True)
-        starts, rows = np.zeros(cluster.max() + 1, np.int64), rows[first]
-        starts[found] = times[rows]
-        times = starts[cluster]
-    cuts = (
-        find_phases(times[rows], side[rows], stratum[rows]) if len(rows) else np.empty(0, np.int64)
-    )
-    if not len(cuts):
-        return cuts, np.zeros((), np.int32)
-    return cuts, np.where(dated, np.searchsorted(cuts, times, side="right"), len(cuts) + 1)
