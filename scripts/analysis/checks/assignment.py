@@ -15,17 +15,25 @@ from . import LEVEL
 
 
 def sample_ratio(sample: Sample, split: str) -> Iterator[Notice]:
+    """Warn if the arms' sizes do not match the planned split, by a chi-squared test."""
     try:
-        arms, shares = sample.arms, sample.arms.planned_shares(split)
+        arms = sample.arms
+        shares = sample.arms.planned_shares(split)
     except InputError:  # The plan may name an arm that is too small to analyse.
-        arms, shares = sample.assigned, sample.assigned.planned_shares(split)
-    sizes, what = arms.sizes, "units"
-    if (cluster := sample.columns.cluster) is not None:
+        arms = sample.assigned
+        shares = sample.assigned.planned_shares(split)
+    sizes = arms.sizes
+    what = "units"
+    cluster = sample.columns.cluster
+    if cluster is not None:  # Where most clusters lie in one arm, they were what was assigned.
         counts = np.array([len(np.unique(cluster[arms.codes == arm])) for arm in range(len(sizes))])
         if counts.sum() < 1.2 * len(np.unique(cluster[arms.codes >= 0])):
-            sizes, what = counts, "clusters"
+            sizes = counts
+            what = "clusters"
     expected = sizes.sum() * shares
-    if (p := chdtrc(len(sizes) - 1, ((sizes - expected) ** 2 / expected).sum())) < LEVEL:
+    statistic = ((sizes - expected) ** 2 / expected).sum()
+    p = chdtrc(len(sizes) - 1, statistic)
+    if p < LEVEL:
         found = "; ".join(
             f"'{name}' has {size:,} {what}, not {planned:,.0f}"
             for name, size, planned in zip(arms.names, sizes, expected, strict=True)
@@ -40,8 +48,10 @@ def sample_ratio(sample: Sample, split: str) -> Iterator[Notice]:
 
 
 def repeated_units(sample: Sample, ids: Array, column: str) -> Iterator[Notice]:
+    """Warn of ids with several rows, gravely unless --cluster keeps each id's rows together."""
     rows = np.flatnonzero((sample.arms.codes >= 0) & (ids >= 0))
-    if not (repeated := int((np.bincount(ids[rows]) > 1).sum())):
+    repeated = np.count_nonzero(np.bincount(ids[rows]) > 1)
+    if not repeated:
         return
 
     def spread_over(groups: Array) -> int:
@@ -72,19 +82,21 @@ def repeated_units(sample: Sample, ids: Array, column: str) -> Iterator[Notice]:
             grave=unsettled,
         )
     if unsettled:
+        instead = " If each row repeats the unit's totals, give --first-exposure instead."
         yield notice(
             "repeated_units",
             f"{repeated:,} ids in '{column}' have several rows. Rows count as independent, so the "
             f"intervals are too narrow. Give --cluster {column}, or aggregate to one row a unit."
-            + " If each row repeats the unit's totals, give --first-exposure instead."
-            * exposures,
+            + (instead if exposures else ""),
             grave=True,
         )
 
 
 def ramp(phases: list[Period]) -> Iterator[Notice]:
     if phases:
-        shares = (f"{one.treated / max(one.units, 1):.0%} from {one.start}" for one in phases)
+        shares = (
+            f"{phase.treated / max(phase.units, 1):.0%} from {phase.start}" for phase in phases
+        )
         yield notice(
             "split_changes",
             f"The treated share changes over enrollment: {', '.join(shares)}. The arms are "
@@ -93,13 +105,14 @@ def ramp(phases: list[Period]) -> Iterator[Notice]:
 
 
 def overlap(design: Design, fitted: Staged) -> Iterator[Notice]:
+    """Warn of strata that lack an arm, or that have next to no outcomes."""
     if design.dropped:
         yield notice(
             "no_overlap",
             f"{design.dropped:,} units are in a stratum or phase that has only one of the arms. "
             "They are left out, and the effect is that on the others.",
         )
-    units = fitted.moments.counts.sum(axis=(0, 1))
+    units = fitted.moments.counts.sum(axis=(0, 1))  # By stratum, over sides and depths.
     if share := units[fitted.borrowed].sum() / units.sum():
         yield notice(
             "unlabeled_strata",

@@ -24,7 +24,7 @@ MOST_UNITS = 100_000
 
 
 def missing_events(sample: Sample) -> Iterator[Notice]:
-    """Days before the sample's review for which a log lacks events, in all arms or in one."""
+    """Warn of days before the review for which a log lacks events, in all arms or in one."""
     log = sample.columns.log
     if log is None:
         return
@@ -50,7 +50,8 @@ def missing_events(sample: Sample) -> Iterator[Notice]:
 
 def unusual_days(pair: Pair, fitted: Staged, options: Timed) -> Iterator[Notice]:
     """Days of real but unusual activity. They are grave if they can move the effect by its SE."""
-    sample, columns = pair.sample, pair.sample.columns
+    sample = pair.sample
+    columns = pair.sample.columns
     tally = columns.tally
     may_have_any = tally.reading.stretches if tally else columns.known_after and not columns.log
     if columns.enrolled is None or not options.window or not may_have_any:
@@ -63,7 +64,7 @@ def unusual_days(pair: Pair, fitted: Staged, options: Timed) -> Iterator[Notice]
     clocks = on_clock(columns.enrolled[rows], columns.timing.zone)
     if tally:
         grid = tally.grid
-        found = [one for one in tally.reading.stretches if _has_begun(one, tally, sample)]
+        found = [days for days in tally.reading.stretches if _has_begun(days, tally, sample)]
     else:
         grid, found = stretches_in_table(sample, rows, clocks, window)
     for stretch in filter(_is_unusual, found):
@@ -84,14 +85,14 @@ def activity(columns: Columns) -> list[Activity]:
     for day, (observed, usual) in enumerate(zip(reading.observed.T, reading.usual.T, strict=True)):
         shown = np.flatnonzero(usual >= SHOWN_EVENTS)
         ratios = {columns.arms.names[arm]: observed[arm] / usual[arm] for arm in shown}
-        suspect = any(one.start <= day < one.stop for one in marked)
+        suspect = any(stretch.start <= day < stretch.stop for stretch in marked)
         if ratios or suspect or (days and day < tally.whole):
             days.append(Activity(date=tally.grid.date(day), over_expected=ratios, suspect=suspect))
     return days
 
 
 def _has_begun(stretch: Stretch, tally: Tally, sample: Sample) -> bool:
-    """A look from before a stretch is sound."""
+    """Whether the stretch starts before the review. A look from before it is sound."""
     if sample.review is None:
         return True
     return bool(
@@ -104,7 +105,8 @@ def _is_unusual(stretch: Stretch) -> bool:
 
 
 def _dates(grid: Grid, stretch: Stretch) -> str:
-    first, last = grid.date(stretch.start), grid.date(stretch.stop, days_earlier=1)
+    first = grid.date(stretch.start)
+    last = grid.date(stretch.stop, days_earlier=1)
     return f"on {first}" if first == last else f"from {first} to {last}"
 
 

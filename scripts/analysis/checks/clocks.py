@@ -46,7 +46,9 @@ class Profile:
 
 
 def two_clocks(log: Log, options: Timed) -> Iterator[Notice]:
-    excerpt, roster = log.totals.excerpt, log.totals.roster
+    """Warn if the burst of events that follows enrollment lies hours away from it."""
+    excerpt = log.totals.excerpt
+    roster = log.totals.roster
     inside = roster.arms[excerpt.unit] >= 0
     if log.totals.by_day or _come_in_batches(roster.starts[excerpt.drawn & (roster.arms >= 0)]):
         return
@@ -75,7 +77,7 @@ def two_clocks(log: Log, options: Timed) -> Iterator[Notice]:
 
 
 def _come_in_batches(starts: Array) -> bool:
-    """Then age is the time of day, and a shop's opening would look like a burst."""
+    """Whether many enroll at one time of day. A shop's opening would then look like a burst."""
     by_quarter = np.bincount(starts % DAY // QUARTER, minlength=1)
     return bool(by_quarter.max() >= BATCH_SHARE * len(starts))
 
@@ -83,7 +85,8 @@ def _come_in_batches(starts: Array) -> bool:
 def _is_displaced_burst(profile: Profile, onset: int) -> bool:
     if -HOUR < onset < HOUR - 1 or profile.rise_z(onset) < CRITICAL_Z:
         return False
-    usual, rise = profile.level(onset - 2), profile.rise(onset)
+    usual = profile.level(onset - 2)
+    rise = profile.rise(onset)
     # Only its first hour counts, since a change to summer time adds a second step after that.
     peak = max(profile.level(onset + later) for later in range(HOUR - 1))
     is_abrupt = rise >= max(usual / 2, (peak - usual) / 2, 2 * profile.rise(onset - 2))

@@ -37,7 +37,7 @@ def odd_rows(log: Log) -> Iterator[Notice]:
 
 
 def ends_early(sample: Sample, log: Log) -> Iterator[Notice]:
-    """A log whose last event comes early leaves sums that look whole and are not."""
+    """Warn if the log ends while windows are open, which leaves sums that only look whole."""
     if log.totals.last is None:
         yield notice("log_ends_early", f"{log.name} has no event before the review.", grave=True)
         return
@@ -54,7 +54,7 @@ def ends_early(sample: Sample, log: Log) -> Iterator[Notice]:
 
 
 def starts_late(sample: Sample, log: Log) -> Iterator[Notice]:
-    """The same for a log whose first event comes late."""
+    """Warn if the log starts after units had enrolled."""
     if log.totals.first is None:
         return
     window = sample.columns.timing.window_seconds
@@ -85,7 +85,7 @@ def _uncovered(sample: Sample, log: Log, window: int) -> tuple[Array, Array]:
 
 
 def _quietest_rate(sample: Sample, log: Log, window: int) -> float:
-    """Per unit and second. It counts one event at most between two checkpoints."""
+    """Events per unit and second at the quietest age, counting one at most a checkpoint."""
     before, after = _uncovered(sample, log, window)
     whole = sample.labeled.copy()
     whole[sample.arms.codes >= 0] &= before + after == 0

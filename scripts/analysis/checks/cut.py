@@ -70,7 +70,8 @@ def _silent_run(active: Array) -> int:
 
 def _missing_dates(log: Log, timing: Timing) -> str | None:
     """A log that was sorted by date lacks the start or the end of the experiment."""
-    whole, roster = log.totals.overview.whole, log.totals.roster
+    whole = log.totals.overview.whole
+    roster = log.totals.roster
     starts = roster.starts[(roster.arms >= 0) & (roster.starts != 0)]
     if whole.first is None or whole.last is None or not len(starts):
         return None

@@ -24,7 +24,7 @@ from .drift import drift
 
 
 def of_table(columns: Columns, options: Common) -> Iterator[Notice]:
-    """Those that do not depend on the date of the review."""
+    """The warnings that do not depend on the date of the review."""
     yield from selection.several_experiments(columns, options)
     yield from selection.moved_filters(columns, options)
     if columns.log and isinstance(options, Timed):
@@ -32,6 +32,7 @@ def of_table(columns: Columns, options: Common) -> Iterator[Notice]:
 
 
 def of_sample(sample: Sample, options: Timed) -> Iterator[Notice]:
+    """The warnings about all arms at one review."""
     yield from sample.notices
     if options.split is not None:
         yield from assignment.sample_ratio(sample, options.split)
@@ -50,6 +51,7 @@ def of_sample(sample: Sample, options: Timed) -> Iterator[Notice]:
 def of_pair(
     pair: Pair, design: Design, fitted: Staged, phases: list[Period], options: Timed
 ) -> Iterator[Notice]:
+    """The warnings about one comparison."""
     yield from assignment.ramp(phases)
     yield from assignment.overlap(design, fitted)
     yield from gravest(pair, design, fitted, options)
@@ -59,7 +61,7 @@ def of_pair(
 
 
 def gravest(pair: Pair, design: Design, fitted: Staged, options: Timed) -> Iterator[Notice]:
-    """Those of a pair that can be grave, which are all that a past look needs."""
+    """The warnings about one comparison that can be grave. A past look needs no others."""
     names = pair.sample.predictors.covariate_names
     yield from balance.covariate_imbalance(design, fitted, names, options.alpha)
     yield from maturity.empty_may_be_zero(pair, design, options)

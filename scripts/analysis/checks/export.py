@@ -15,7 +15,7 @@ from .retries import retries
 
 
 def faults(log: Log, columns: Columns, options: Timed) -> Iterator[Notice]:
-    """From all events up to the review, so that a fault withholds the earlier looks too."""
+    """The log's faults up to the review. Any one withholds the earlier looks too."""
     yield from several_kinds(log, options)
     yield from retries(log, columns, options.event_id)
     yield from two_clocks(log, options)
@@ -24,7 +24,7 @@ def faults(log: Log, columns: Columns, options: Timed) -> Iterator[Notice]:
 
 
 def several_kinds(log: Log, options: Timed) -> Iterator[Notice]:
-    """For a ratio, the denominator's events count as well."""
+    """Warn if events of several kinds add to the outcome, or to a ratio's denominator."""
     filtered = [condition.column for condition in options.event_conditions]
     for column, kinds in log.totals.excerpt.kinds.items():
         if log.denominator:

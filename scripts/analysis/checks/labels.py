@@ -18,6 +18,7 @@ FEW_EVENTS = 30
 
 
 def scarcity(pair: Pair) -> Iterator[Notice]:
+    """Warn of an arm with few matured units, or with few whose outcome is not the usual one."""
     for side, outcomes in pair.outcomes.items():
         name = pair.names[side]
         if len(outcomes) < FEW_LABELS:
@@ -30,7 +31,8 @@ def scarcity(pair: Pair) -> Iterator[Notice]:
         usual = np.quantile(outcomes, 0.5, method="lower")
         rare = np.count_nonzero(outcomes != usual)
         if rare < FEW_EVENTS and rare <= len(outcomes) / 2:
-            kind, trust = f"outcomes other than {usual:g}", "Wait, or code a yes/no outcome as 0/1."
+            kind = f"outcomes other than {usual:g}"
+            trust = "Wait, or code a yes/no outcome as 0/1."
             if pair.binary:
                 kind = "units without the event" if usual else "events"
                 trust = "Only the primary interval allows for that."
@@ -42,18 +44,18 @@ def scarcity(pair: Pair) -> Iterator[Notice]:
 
 
 def share_p_value(pair: Pair) -> float:
-    """Of the arms' difference in their labeled shares."""
+    """The p-value of the arms' difference in their labeled shares."""
     units, labels = np.array([(side.units, side.labeled) for side in pair.counts.values()]).T
-    shares, pooled = labels / units, labels.sum() / units.sum()
+    shares = labels / units
+    pooled = labels.sum() / units.sum()
     statistic = divide((shares[0] - shares[1]) ** 2, pooled * (1 - pooled) * (1 / units).sum())
     return float(chdtrc(1, statistic))
 
 
 def labeled_shares(pair: Pair, design: Design) -> Iterator[Notice]:
-    """A ramp, or clusters that matured together, may explain a difference."""
-    if (p := share_p_value(pair)) < LEVEL and differs_by_arm(
-        design, pair.sample.labeled.take
-    ) < 10 * LEVEL:
+    """Warn if the arms' labeled shares differ, unless a ramp or clusters explain that."""
+    p = share_p_value(pair)
+    if p < LEVEL and differs_by_arm(design, pair.sample.labeled.take) < 10 * LEVEL:
         shares = [side.labeled / side.units for side in pair.counts.values()]
         yield notice(
             "labeled_share_differs",
@@ -67,16 +69,19 @@ def labeled_balance(arms: Arms, predicted: bool) -> Iterator[Notice]:
     """Within arms, are the labeled units' means those of a random subset? A chi-squared test."""
     layout = arms.layout
     columns = np.r_[layout.surrogate_columns, layout.covariate_columns]
-    columns = np.append(columns, [layout.design_width] if predicted else []).astype(int)
+    if predicted:
+        columns = np.append(columns, layout.design_width)
+    columns = columns.astype(int)
+    # Each [0] takes the only replication, and leaves the arm as the first axis.
     covariance = arms.everyone.covariance[0][:, columns[:, None], columns]
-    inverse = pseudo_inverse(
-        covariance, arms.everyone.products[0][:, columns, columns] / arms.size.T
-    )
+    mean_squares = arms.everyone.products[0][:, columns, columns] / arms.size.T
+    inverse = pseudo_inverse(covariance, mean_squares)
     gap = (arms.labeled.mean - arms.everyone.mean)[0][:, columns]
-    scale = (1 / arms.labeled_size - 1 / arms.size)[0]
+    scale = (1 / arms.labeled_size - 1 / arms.size)[0]  # The gap's covariance over a unit's.
     statistic = divide(np.vecdot(gap, np.matvec(inverse, gap)), scale).sum()
-    rank = round((inverse * covariance)[scale > 0].sum())
-    if rank and (p := chdtrc(rank, statistic)) < LEVEL:
+    freedom = round((inverse * covariance)[scale > 0].sum())  # The covariances' ranks.
+    p = chdtrc(freedom, statistic) if freedom else 1
+    if p < LEVEL:
         yield notice(
             "labeled_units_differ",
             "The units that have matured differ from the others in their signals or covariates "

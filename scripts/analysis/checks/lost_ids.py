@@ -11,12 +11,16 @@ from ..results import Notice, notice
 from ..sample.log import Log
 
 DAYS_BEFORE = 28
-LEVEL, COUNT_LEVEL = 0.0005, 0.01
-LEAST_RATIO, LEAST_RISE = 1.1, 0.002
+LEVEL = 0.0005
+COUNT_LEVEL = 0.01
+LEAST_RATIO = 1.1
+LEAST_RISE = 0.002
 
 
 def lost_ids(log: Log) -> Iterator[Notice]:
-    days, roster = log.totals.overview.days, log.totals.roster
+    """Warn if the share of events without an id rose with enrollment."""
+    days = log.totals.overview.days
+    roster = log.totals.roster
     if not days.without_id.any():
         return
     enrolled = np.sort(roster.starts[(roster.arms >= 0) & (roster.starts != 0)] // DAY)
@@ -24,7 +28,9 @@ def lost_ids(log: Log) -> Iterator[Notice]:
         return
     end = enrolled[-1] + log.totals.measure.ages[-1] // DAY
     near = (days.day >= enrolled[0] - DAYS_BEFORE) & (days.day <= end)
-    day, events, lost = days.day[near], days.events[near], days.without_id[near]
+    day = days.day[near]
+    events = days.events[near]
+    lost = days.without_id[near]
     # A fault in an arm grows with enrollment. One in the release that brought it comes at once.
     exposed = np.searchsorted(enrolled, day, side="right") / len(enrolled)
     for exposure in (exposed, np.sign(exposed)):
@@ -44,7 +50,10 @@ def lost_ids(log: Log) -> Iterator[Notice]:
 
 
 def _has_risen(exposure: Array, events: Array, lost: Array) -> bool:
-    """Their number must rise too: their share also does when known units become less active."""
+    """Whether both the share and the number of lost ids rise with the exposure.
+
+    The share alone also rises when known units become less active.
+    """
     if len(events) < 4 or not np.ptp(exposure) or not 0 < lost.sum() < events.sum():
         return False
     share = lost.sum() / events.sum()

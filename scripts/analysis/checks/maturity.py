@@ -71,7 +71,8 @@ def _look_like_the_others(pair: Pair, empty: Array) -> bool:
     predictors = pair.sample.predictors
     informative = False
     for known, unknown in zip(predictors.take(filled), predictors.take(blank), strict=True):
-        known, unknown = known.astype(float), unknown.astype(float)
+        known = known.astype(float)
+        unknown = unknown.astype(float)
         noise = (known.var() / len(known) + unknown.var() / len(unknown)) ** 0.5
         gap = divide(known.mean() - unknown.mean(), noise)
         link = divide(np.cov(known, outcome)[0, 1], known.std() * outcome.std()) * len(known) ** 0.5

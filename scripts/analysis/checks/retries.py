@@ -18,7 +18,8 @@ from ..sample.log import Log
 HORIZONS = (2, 10, 60)  # Seconds.
 NEAR = 10  # Gaps of up to so many horizons show how bursty an arm is.
 CRITICAL_Z = 3.7
-SLACK, LEAST_EXCESS = 1.1, 0.001
+SLACK = 1.1
+LEAST_EXCESS = 0.001
 FEW_NEAR = 5
 COMMON_VALUE = 0.05
 
@@ -50,17 +51,18 @@ class Echoes:
 
 
 def retries(log: Log, columns: Columns, event_id: str | None) -> Iterator[Notice]:
+    """Warn if one arm has more echoes than another, beyond what its activity explains."""
     if _is_too_coarse(log):
         return
     for horizon in HORIZONS:
         by_arm = _echoes_by_arm(log, columns.cluster, horizon)
-        for (arm, own), (other, theirs) in permutations(by_arm.items(), 2):
-            if _excess_z(own, theirs) > CRITICAL_Z + np.log(len(by_arm) - 1) / 2:
+        for (arm, suspect), (other, baseline) in permutations(by_arm.items(), 2):
+            if _excess_z(suspect, baseline) > CRITICAL_Z + np.log(len(by_arm) - 1) / 2:
                 names = columns.arms.names
                 yield notice(
                     "retried_events",
-                    f"In '{names[arm]}', {own.share:.1%} of events repeat the unit and value of "
-                    f"another within {horizon} seconds, against {theirs.share:.1%} in "
+                    f"In '{names[arm]}', {suspect.share:.1%} of events repeat the unit and value "
+                    f"of another within {horizon} seconds, against {baseline.share:.1%} in "
                     f"'{names[other]}'. If they were sent twice, they inflate that arm. "
                     f"{_remedy(event_id)}",
                     grave=True,
@@ -78,7 +80,7 @@ def _remedy(event_id: str | None) -> str:
 
 
 def _is_too_coarse(log: Log) -> bool:
-    """Where times have no seconds and values recur, a second event looks just like a retry."""
+    """Whether times lack seconds and values recur, so that a second event looks like a retry."""
     excerpt = log.totals.excerpt
     times = excerpt.age + log.totals.roster.starts[excerpt.unit]
     if (times % 60).any():
@@ -90,37 +92,39 @@ def _is_too_coarse(log: Log) -> bool:
 
 
 def _echoes_by_arm(log: Log, cluster: Array | None, horizon: int) -> dict[int, Echoes]:
-    excerpt, arms = log.totals.excerpt, log.totals.roster.arms
+    excerpt = log.totals.excerpt
+    arms = log.totals.roster.arms
     in_window = (excerpt.age >= 0) & (excerpt.age < log.totals.measure.ages[-1])
-    unit, gaps = excerpt.unit[in_window], excerpt.gaps[in_window]
+    unit = excerpt.unit[in_window]
+    gaps = excerpt.gaps[in_window]
     group = np.unique(unit if cluster is None else cluster[unit], return_inverse=True)[1]
     sizes = np.bincount(arms[excerpt.drawn & (arms >= 0)])
     found = {}
     for arm, size in enumerate(sizes):
-        own = arms[unit] == arm
-        if own.any():
+        in_arm = arms[unit] == arm
+        if in_arm.any():
             found[arm] = Echoes(
                 units=size,
-                events=np.bincount(group[own]),
-                echoes=np.bincount(group[own], gaps[own] <= horizon),
-                near=int(np.count_nonzero(own & (gaps > horizon) & (gaps <= NEAR * horizon))),
+                events=np.bincount(group[in_arm]),
+                echoes=np.bincount(group[in_arm], gaps[in_arm] <= horizon),
+                near=int(np.count_nonzero(in_arm & (gaps > horizon) & (gaps <= NEAR * horizon))),
             )
     return found
 
 
-def _excess_z(own: Echoes, other: Echoes) -> float:
-    """How surely `own` has more echoes than its activity explains."""
+def _excess_z(suspect: Echoes, other: Echoes) -> float:
+    """How surely `suspect` has more echoes than its activity explains."""
     if not other.others_a_unit:
         return 0.0
-    busier = own.others_a_unit / other.others_a_unit
-    near_share = (own.near + other.near + FEW_NEAR) / (own.total + other.total)
-    burstier = (own.near / own.total + near_share) / (other.near / other.total + near_share)
+    busier = suspect.others_a_unit / other.others_a_unit
+    near_share = (suspect.near + other.near + FEW_NEAR) / (suspect.total + other.total)
+    burstier = (suspect.near / suspect.total + near_share) / (other.near / other.total + near_share)
     allowed = SLACK * max(busier, 1) * max(burstier, 1) ** 2
-    excess = own.share - allowed * other.share
+    excess = suspect.share - allowed * other.share
     if excess < LEAST_EXCESS:
         return 0.0
     # An arm without echoes would claim to have no noise, so it gets at least that of both arms.
-    pooled = (own.squares + other.squares) / (own.total + other.total)
-    variance = (own.squares + 1) / own.total**2
+    pooled = (suspect.squares + other.squares) / (suspect.total + other.total)
+    variance = (suspect.squares + 1) / suspect.total**2
     variance += allowed**2 * max(other.squares / other.total, pooled) / other.total
     return float(excess / variance**0.5)

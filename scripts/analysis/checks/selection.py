@@ -33,8 +33,10 @@ def several_experiments(columns: Columns, options: Common) -> Iterator[Notice]:
         except InputError:  # A column that cannot hold labels names no experiments.
             continue
         rows = inside & (codes >= 0)
-        pairs = np.unique(codes[rows] * np.int64(256) + columns.arms.codes[rows])
-        found = [levels[at] for at in np.flatnonzero(np.bincount(pairs // 256) > 1)]
+        arms = np.int64(len(columns.arms.names))
+        cells = np.unique(codes[rows] * arms + columns.arms.codes[rows])
+        arms_by_level = np.bincount(cells // arms)
+        found = [levels[level] for level in np.flatnonzero(arms_by_level > 1)]
         if len(found) > 1 and set(found) not in FLAG_VALUES:
             yield notice(
                 "several_experiments",

@@ -26,15 +26,14 @@ CODE = re.compile(
 def suspect_codes(sample: Sample, options: Common) -> Iterator[Notice]:
     if "none" in options.missing:
         return
-    rows = np.flatnonzero(sample.arms.codes >= 0)
-    rows, labeled = (
-        some[:: len(some) // MOST_CELLS + 1] for some in (rows, np.flatnonzero(sample.labeled))
-    )
+    rows = _thinned(np.flatnonzero(sample.arms.codes >= 0))
+    labeled = _thinned(np.flatnonzero(sample.labeled))
     columns = {options.outcome: sample.columns.outcome} | sample.signals | sample.columns.covariates
     looked_at: dict[str, Array | slice] = {options.outcome: labeled}
     if log := sample.columns.log:  # A code is in the events, and their sums would hide it.
         columns = {name: columns[name] for name in columns if name not in log.ages}
-        columns[options.outcome], looked_at[options.outcome] = log.totals.values, slice(None)
+        columns[options.outcome] = log.totals.values
+        looked_at[options.outcome] = slice(None)
     for name, column in columns.items():
         if isinstance(column, Category):
             continue
@@ -97,11 +96,18 @@ def cap_as_share(sample: Sample, options: Common) -> Iterator[Notice]:
         yield notice("cap_is_a_value", f"{message} {question}")
 
 
+def _thinned(rows: Array) -> Array:
+    return rows[:: len(rows) // MOST_CELLS + 1]
+
+
 def suspect_dates(sample: Sample) -> Iterator[Notice]:
-    if (enrolled := sample.columns.enrolled) is None:
+    """Warn of a far-off day on which several units enrolled, as a placeholder would be."""
+    if sample.columns.enrolled is None:
         return
-    for day in far_off(enrolled := enrolled[sample.columns.arms.codes >= 0]):
-        if (count := np.count_nonzero(enrolled.astype(day.dtype) == day)) >= REPEATS:
+    enrolled = sample.columns.enrolled[sample.columns.arms.codes >= 0]
+    for day in far_off(enrolled):
+        count = np.count_nonzero(enrolled.astype(day.dtype) == day)
+        if count >= REPEATS:
             yield notice(
                 "suspect_dates",
                 f"{count:,} units enrolled on {day}, years from the others. If that stands for "
@@ -122,7 +128,9 @@ def stray_categories(sample: Sample, treatment: str) -> Iterator[Notice]:
             continue
         counts = np.bincount(column.codes + 1, minlength=len(column.levels) + 1)[1:]
         for rare, common in np.argwhere(5 * counts[:, None] <= counts):
-            if _is_slip(slip := column.levels[rare], usual := column.levels[common]):
+            slip = column.levels[rare]
+            usual = column.levels[common]
+            if _is_slip(slip, usual):
                 yield notice(
                     "stray_category",
                     f"In '{name}', '{slip}' ({counts[rare]:,} rows) looks like a slip for "
@@ -134,9 +142,8 @@ def stray_categories(sample: Sample, treatment: str) -> Iterator[Notice]:
 def _is_slip(rare: str, common: str) -> bool:
     """A stray mark, or one letter that is off in a word. Digits tell real levels apart."""
     rare, common = rare.casefold(), common.casefold()
-    if abs(len(rare) - len(common)) > 1 or re.findall(r"-?\d+", rare) != re.findall(
-        r"-?\d+", common
-    ):
+    same_digits = re.findall(r"-?\d+", rare) == re.findall(r"-?\d+", common)
+    if abs(len(rare) - len(common)) > 1 or not same_digits:
         return False
     if re.sub(r"[\W_]", "", rare) == re.sub(r"[\W_]", "", common):
         return True
@@ -148,17 +155,17 @@ def _is_slip(rare: str, common: str) -> bool:
 
 
 def dominant_units(pair: Pair, outcome: str) -> Iterator[Notice]:
+    """Warn of a unit that holds most of the variance of the outcome, or of a signal."""
     sample = pair.sample
-    checkpoints, named = sample.columns.log.ages if sample.columns.log else {}, set()
+    checkpoints = sample.columns.running_totals
+    named = set()
     for name, column in ({outcome: sample.outcome} | sample.signals).items():
         inside = pair.labeled if name == outcome else slice(None)
-        rows, treated = pair.rows[inside], pair.treated[inside]
+        rows = pair.rows[inside]
+        treated = pair.treated[inside]
         values = column[rows]
-        if len(rows) > MOST_CELLS:  # A unit that dominates all rows dominates a part of them too.
-            ends = [(values == end.reduce(values)).argmax() for end in (np.fmin, np.fmax)]
-            part = np.r_[ends, 0 : len(rows) : len(rows) // MOST_CELLS]
-            if _shares(values[part], treated[part]).max() < 0.05:
-                continue
+        if len(rows) > MOST_CELLS and not _extremes_stand_out(values, treated):
+            continue
         shares = _shares(values, treated)
         row = int(rows[shares.argmax()])
         # A lone event is no outlier.
@@ -178,10 +185,19 @@ def dominant_units(pair: Pair, outcome: str) -> Iterator[Notice]:
         )
 
 
+def _extremes_stand_out(values: Array, treated: Array) -> bool:
+    """A quick look at a long column: a unit that dominates all rows dominates a part of them."""
+    extremes = [(values == end.reduce(values)).argmax() for end in (np.fmin, np.fmax)]
+    part = np.r_[extremes, 0 : len(values) : len(values) // MOST_CELLS]
+    return bool(_shares(values[part], treated[part]).max() >= 0.05)
+
+
 def _shares(values: Array, treated: Array) -> Array:
     """Each unit's share in the variance of the arms' difference."""
     squares = np.zeros(len(values))
     for arm in (treated, ~treated):
-        if len(own := values[known := arm & ~np.isnan(values)].astype(float)):
-            squares[known] = ((own - own.mean()) / len(own)) ** 2
+        known = arm & ~np.isnan(values)
+        if known.any():
+            in_arm = values[known].astype(float)
+            squares[known] = ((in_arm - in_arm.mean()) / len(in_arm)) ** 2
     return divide(squares, squares.sum())

@@ -17,8 +17,9 @@ MOST_VALUES = 2_000_000  # Units times checkpoints. Beyond it, a random part of 
 
 
 def by_age(pair: Pair, design: Design, options: Options) -> list[AgeEffect]:
-    """Between each two checkpoints, from all units that have passed both."""
-    sample, log = pair.sample, pair.sample.columns.log
+    """The effect per day between each two checkpoints, from all units that have passed both."""
+    sample = pair.sample
+    log = pair.sample.columns.log
     if not log or not log.ages:
         return []
     rows = _some_rows(pair, design.stages, MOST_VALUES / (len(log.ages) + 1))

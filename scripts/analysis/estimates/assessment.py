@@ -51,7 +51,7 @@ class Assessment:
 
 
 def assess(columns: Columns, options: Timed) -> dict[str, Assessment]:
-    """By treated arm. One in which too little has matured has no evidence."""
+    """The metric in each treated arm. One in which too little has matured has no evidence."""
     if isinstance(options, MonitorOptions):
         found = _over_looks(columns, options)
     else:
@@ -61,7 +61,7 @@ def assess(columns: Columns, options: Timed) -> dict[str, Assessment]:
     found |= _while_waiting(waiting, columns, options) if waiting else {}
     return {
         name: replace(
-            assessment, fields=_timing(name, assessment, columns, options) | assessment.fields
+            assessment, fields=_next_result(name, assessment, columns, options) | assessment.fields
         )
         for name, assessment in found.items()
     }
@@ -111,9 +111,11 @@ def _over_looks(columns: Columns, options: MonitorOptions) -> dict[str, Assessme
         return {}
     followed = follow(columns, options, schedule, with_baselines=False)
     return {
-        one.treated: _of_course(one, followed.courses[one.treated], schedule, options)
-        for one in followed.comparisons
-        if one.looks
+        comparison.treated: _of_course(
+            comparison, followed.courses[comparison.treated], schedule, options
+        )
+        for comparison in followed.comparisons
+        if comparison.looks
     }
 
 
@@ -155,12 +157,14 @@ def _while_waiting(names: list[str], columns: Columns, options: Timed) -> dict[s
     return found
 
 
-def _timing(name: str, assessment: Assessment, columns: Columns, options: Timed) -> dict[str, Any]:
+def _next_result(
+    name: str, assessment: Assessment, columns: Columns, options: Timed
+) -> dict[str, Any]:
     """Whether every unit has matured, and if not, when there will be more to see."""
     review = columns.timing.review
     if review is None:
         counts = assessment.fields.get("counts", {}).values()
-        return {"finished": bool(counts) and all(one.labeled == one.units for one in counts)}
+        return {"finished": bool(counts) and all(arm.labeled == arm.units for arm in counts)}
     first, last = maturing_dates(columns, columns.arms.comparisons(options.pool)[name])
     as_of = review if assessment.date is None else assessment.date
     finished = bool(last <= as_of)

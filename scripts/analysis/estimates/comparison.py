@@ -100,7 +100,7 @@ def compare(
 
 
 def fit_staged(pair: Pair, design: Design, outcome: str, influence: Array | None = None) -> Staged:
-    """If `influence` is given, it is filled with that of each row or cluster."""
+    """The staged estimate. Any `influence` is filled with that of each row or cluster."""
     if not pair.binary and not any(map(np.ptp, pair.outcomes.values())):
         raise no_variation(outcome)
     try:
@@ -147,7 +147,7 @@ def _plain_rows(pair: Pair, design: Design, options: Options) -> Indexed:
 def _without_index(
     pair: Pair, design: Design, options: Options, staged_row: StagedRow, error: EstimationError
 ) -> Indexed:
-    """Where the staged row is primary, it does not wait for an index that cannot be fitted."""
+    """The rows that need no index, if the staged row is primary and the index cannot be fit."""
     if not primary.reasons_for_staged(pair, options, staged_row.flaws):
         raise _too_few(pair, error) from None
     rows = _plain_rows(pair, design, options)
@@ -164,14 +164,17 @@ def _pictures(pair: Pair, design: Design, options: Options) -> dict[str, Any]:
 
 
 def _still_meaningful(warnings: list[Notice], flaws: list[primary.Flaw]) -> list[Notice]:
-    """The diagnostic compares two rows, and says nothing if both are biased."""
+    """The warnings, less the diagnostic's if both of the rows that it compares are biased."""
     if not any(flaw.biases for flaw in flaws):
         return warnings
     return [warning for warning in warnings if warning.code != "surrogacy_doubted"]
 
 
 def _effect(method: str, interval: Interval, pair: Pair, fitted: Staged, fit: Fit | None) -> Effect:
-    """A method without arm means of its own takes the control's from the staged estimate."""
+    """The primary row as an effect that can be had at any level.
+
+    A method without arm means of its own takes the control's from the staged estimate.
+    """
     if method == "staged":
         return Effect.of(fitted)
 
@@ -191,7 +194,7 @@ def _effect(method: str, interval: Interval, pair: Pair, fitted: Staged, fit: Fi
 
 
 def _estimate(method: str, pair: Pair, fit: Fit | None, alpha: float) -> Estimate:
-    """Some methods choose their interval, and even their weights, for the level."""
+    """A method's estimate at this level, for which some choose their interval and weights."""
     if fit is None:
         return matured_difference(pair)
     if alpha != fit.settings.alpha:

@@ -50,7 +50,10 @@ def see(
     is_last: bool,
     with_baselines: bool,
 ) -> Seen:
-    """Only the latest look gets every check. The plan's last makes do with few matured units."""
+    """A pair's estimates and warnings at one look.
+
+    Only the latest look gets every check. The plan's last makes do with few matured units.
+    """
     if pair.fewest_labels < FEWEST_LABELS and not is_last:
         raise TooEarly(
             f"An arm has {pair.fewest_labels} matured outcomes, and a look needs {FEWEST_LABELS}."
@@ -120,7 +123,7 @@ class Course:
         return [float(2 * ndtr(-critical)) for critical in self.boundaries[alpha]]
 
     def shows_sign(self, alpha: float) -> bool:
-        """Whether the newest look does."""
+        """Whether the newest look shows the effect's sign, if all together may err by `alpha`."""
         return Effect.of(self.seen[-1].primary).sign(self.levels(alpha)[-1]) != 0
 
     @property
@@ -128,7 +131,7 @@ class Course:
         return any(look.conclusion in ("raises", "lowers") for look in self.looks)
 
     def record_look(self, options: MonitorOptions, stands_out: bool) -> None:
-        """`stands_out` says that the newest look's sign holds among all the comparisons."""
+        """Add the newest look's result. `stands_out` if its sign holds among all comparisons."""
         seen = self.seen[-1]
         level = self.levels(options.alpha)[-1]
         effect = Effect.of(seen.primary)

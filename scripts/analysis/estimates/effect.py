@@ -43,7 +43,7 @@ class Effect:
 
     @property
     def cautious_variance(self) -> float:
-        """That of the 95% interval, which few clusters, rare events or a long tail widen."""
+        """The variance that the 95% interval implies. Few clusters or a long tail widen it."""
         lower, upper = self.bounds(0.05)
         return max(self.se, (upper - lower) / 2 / critical_value(0.05)) ** 2
 
@@ -100,7 +100,7 @@ def matured_moments(pair: Pair) -> tuple[Array, Array]:
 
 
 def _matured_outcomes(pair: Pair, side: str) -> Array:
-    """For a ratio they are linearised, so that their mean is the arm's ratio."""
+    """One side's outcomes. For a ratio they are linearised, so that their mean is the ratio."""
     outcomes = pair.outcomes[side].astype(float)
     if pair.sample.denominator is None:
         return outcomes

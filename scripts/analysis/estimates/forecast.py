@@ -60,7 +60,7 @@ class Forecast:
 
     @property
     def expected_variance(self) -> float:
-        """It does not depend on the effect, so choosing a stage by it favours no answer."""
+        """The forecast's variance before seeing the effect. Choosing by it favours no answer."""
         return self.posterior.expected_variance(self.early.variance)
 
     def data_warnings(self) -> Iterator[Notice]:
@@ -79,20 +79,20 @@ class Forecast:
                 "what they showed. Wait for outcomes, if you can.",
             )
 
-    def contradicted(self, own: Staged, influence: Array) -> Iterator[Notice]:
-        """`own` is the estimate from matured outcomes, which shares units with the early one."""
+    def contradicted(self, matured: Staged, influence: Array) -> Iterator[Notice]:
+        """Warn if the estimate from `matured` outcomes, with this `influence`, is unlike this."""
         both = Effects(
             early=np.array(self.early.value),
-            final=np.array(own.value),
+            final=np.array(matured.value),
             early_variance=np.array(self.early.variance),
-            final_variance=np.array(own.variance),
+            final_variance=np.array(matured.variance),
             covariance=np.array(self.influence @ influence),
         )
-        p_value = self.posterior.finished(both).p_value(own.value)
+        p_value = self.posterior.finished(both).p_value(matured.value)
         if p_value < CONTRADICTION_LEVEL:
             yield notice(
                 "forecast_contradicted",
-                f"The outcomes that have matured give an effect of {own.value:+.3g}, where the "
+                f"The outcomes that have matured give an effect of {matured.value:+.3g}, where the "
                 f"forecast is {self.interval.estimate:+.3g} (p = {p_value:.1g}). This experiment "
                 "seems to be unlike the past ones. Trust its own outcomes, not the forecast.",
             )
@@ -107,7 +107,10 @@ def forecasts(
         with suppress(TooEarly):
             for forecast in _at_stage(columns, options, record, stage, review):
                 found.setdefault(forecast.pair.names["treated"], []).append(forecast)
-    return {name: min(own, key=lambda one: one.expected_variance) for name, own in found.items()}
+    return {
+        name: min(by_stage, key=lambda forecast: forecast.expected_variance)
+        for name, by_stage in found.items()
+    }
 
 
 def too_early(record: Record) -> TooEarly:

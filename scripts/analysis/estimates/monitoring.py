@@ -41,7 +41,10 @@ class Followed:
 def follow(
     columns: Columns, options: MonitorOptions, schedule: Schedule, with_baselines: bool = True
 ) -> Followed:
-    """`with_baselines` adds what matured units would show, alone and with their covariates."""
+    """Take every past look in turn, and judge each comparison by its course.
+
+    `with_baselines` adds what matured units would show, alone and with their covariates.
+    """
     names = list(columns.arms.comparisons(options.pool))
     courses = {name: Course(len(schedule.planned)) for name in names}
     lasting = list(every.of_table(columns, options))
@@ -64,10 +67,11 @@ def follow(
     if options.forecasts:
         record = record_for(options.past, columns, options)
         found = forecasts(columns, options, record, schedule.review)
-        comparisons = [
-            _with_forecast(one, courses[one.treated], found.get(one.treated), lasting, options)
-            for one in comparisons
-        ]
+        for position, comparison in enumerate(comparisons):
+            name = comparison.treated
+            comparisons[position] = _with_forecast(
+                comparison, courses[name], found.get(name), lasting, options
+            )
     return Followed(comparisons, courses, today.left_out)
 
 
@@ -79,7 +83,7 @@ def _sight(
     date: np.datetime64,
     with_baselines: bool,
 ) -> Sighting:
-    """`lasting` are the warnings that hold at every look."""
+    """What each comparison shows on one date. `lasting` warnings hold at every look."""
 
     def skipped(error: TooEarly) -> list[Notice]:
         message = f"The look on {when(date, options.zone)} is skipped. {error}"
@@ -116,10 +120,12 @@ def _judged(
     schedule: Schedule,
     skipped: list[Notice],
 ) -> Monitored:
+    """A comparison's looks, with the decision that they lead to."""
     looks = course.looks
     withheld = bool(looks) and looks[-1].conclusion == "withheld"
     signs = [look.conclusion for look in looks if look.conclusion in ("raises", "lowers")]
     deciding = None if withheld else next(filter(_settles, looks), None)
+    first_sign = signs[0] if signs else "unclear"
     decision: Any
     if withheld:
         decision = "withheld"
@@ -134,7 +140,7 @@ def _judged(
         control=columns.arms.names[columns.arms.control],
         primary=options.primary or "staged",
         decision=decision,
-        conclusion="withheld" if withheld else signs[0] if signs else "unclear",
+        conclusion="withheld" if withheld else first_sign,
         decided=deciding.date if deciding else None,
         first_look=looks[0].date if looks else _first_look(name, columns, options, schedule),
         looks=looks,

@@ -19,7 +19,8 @@ MOST_VALUES = 10_000_000
 
 def labeling_model(pair: Pair) -> Callable[[Experiment], Array]:
     """A logistic model of who is labeled, in the index's columns, the arm, and arm × surrogates."""
-    rng, units = np.random.default_rng(pair.seed), len(pair.rows)
+    rng = np.random.default_rng(pair.seed)
+    units = len(pair.rows)
     used = np.sort(rng.choice(units, min(units, MOST_VALUES // pair.layout.width), replace=False))
 
     def features(values: Array, treated: Array) -> Array:
@@ -39,7 +40,7 @@ def labeling_model(pair: Pair) -> Callable[[Experiment], Array]:
 
 
 def history_weights(options: Options) -> Array:
-    """From a file with a row per past experiment, and its effects under the columns' names."""
+    """The composite proxy's weights, from a file with a row of effects per past experiment."""
     assert options.history is not None
     names = [*options.surrogates, options.outcome]
     sheet = read(options.history, names)

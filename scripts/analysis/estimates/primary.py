@@ -18,7 +18,10 @@ LONG_TAIL = 20  # A kurtosis. An exponential has 9, and a lognormal with σ = 0.
 
 
 class Flaw(NamedTuple):
-    """`mark` stands beside each row but those `spared`. One that `biases` is never safe."""
+    """Something in the experiment that breaks the assumptions of some rows.
+
+    `mark` stands beside each row but those `spared`. A flaw that `biases` is never safe.
+    """
 
     mark: str
     reason: str
@@ -44,7 +47,9 @@ def flaws_of(pair: Pair, design: Design, fitted: Staged) -> Iterator[Flaw]:
     elif _long_tailed(np.concatenate([*pair.outcomes.values()])):
         yield Flaw("a long tail", "the outcome has a long tail", ("lo",), biases=False)
     elif not waiting:  # Otherwise the rows that a signal's tail would spoil are marked already.
-        tails = (name for name, own in pair.sample.signals.items() if _long_tailed(own[pair.rows]))
+        tails = (
+            name for name, values in pair.sample.signals.items() if _long_tailed(values[pair.rows])
+        )
         if name := next(tails, ""):
             yield Flaw("a long tail", f"'{name}' has a long tail", ("lo",), biases=False)
 
@@ -60,7 +65,7 @@ def flaws_among(notices: list[Notice]) -> Iterator[Flaw]:
 
 
 def _long_tailed(values: Array) -> bool:
-    """A rare 0/1 column has a large kurtosis too, but no tail."""
+    """Whether the kurtosis is large. A rare 0/1 column's is too, but it has no tail."""
     values = values[~np.isnan(values)].astype(float, copy=False)
     if not len(values) or ((values == values.min()) | (values == values.max())).all():
         return False
@@ -101,6 +106,7 @@ def choose(
 
 
 def broken(methods: Iterable[str], flaws: list[Flaw]) -> dict[str, str]:
+    """By method, the marks of the flaws that it does not allow for."""
     marks = {
         method: ", ".join(flaw.mark for flaw in flaws if method not in ("staged", *flaw.spared))
         for method in methods

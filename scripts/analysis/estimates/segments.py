@@ -20,9 +20,11 @@ from ..sample.schedule import FEWEST_LABELS
 from ..sample.units import Sample
 from .effect import Effect
 
-MOST_SHOWN, MOST_LEVELS = 12, 300
+MOST_SHOWN = 12
+MOST_LEVELS = 300
 FEWEST_TESTED = 50  # Matured units in each arm. With fewer, a variance is too rough for the test.
-EMPTY, OTHERS = "(empty)", "(all others)"
+EMPTY = "(empty)"
+OTHERS = "(all others)"
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ def segments_of(
     arm: str,
     date: np.datetime64 | None,
 ) -> Iterator[Segment]:
-    """One for each of the columns `names`. Their p-values are not yet adjusted."""
+    """A segment for each of the columns `names`. Their p-values are not yet adjusted."""
     pair = pair_of(Sample.at_review(columns, options, date), arm, options)
     design = Design.of(pair)
     for name in names:

@@ -33,7 +33,8 @@ class Assignment:
         column = options.treatment
         if options.arms:
             kept = sorted({_find(arm, names, "--arms") for arm in rejoined(options.arms, names)})
-            codes, names = _renumbered(codes, len(names), kept), [names[arm] for arm in kept]
+            codes = _renumbered(codes, len(names), kept)
+            names = [names[arm] for arm in kept]
         if len(names) > MOST_ARMS:
             raise InputError(
                 f"Column '{column}' has {len(names):,} different values, and the limit is "
@@ -69,36 +70,44 @@ class Assignment:
         return {" + ".join(self.names[arm] for arm in group): group for group in groups}
 
     def planned_shares(self, split: str) -> Array:
-        """From `50,50` (control first), `a=1,b=2`, or for two arms the treated share alone."""
+        """Each arm's share, from `50,50` (control first), `a=1,b=2`, or one treated share."""
+        parts = _parts(split)
         order: list[int | None] = [self.control, *self.others]
-        example = ",".join(f"{self.names[arm]}=1" for arm in [self.control, *self.others])
-        problem = InputError(
-            f"--split '{split}' does not give each arm one positive share. For equal arms, "
-            f"write {example}."
-        )
-        parts = split.split(",") if "=" in split else re.split("[,:/]", split)
         if "=" in split:
             order = [match_label(part.rpartition("=")[0], self.names) for part in parts]
         try:
             shares = [float(part.rpartition("=")[2].strip(" %")) for part in parts]
         except ValueError:
-            raise problem from None
+            raise self._bad_split(split) from None
         if len(shares) == 1 and len(order) == 2:
-            shares = [(100 if "%" in split else 1) - shares[0], shares[0]]
+            whole = 100 if "%" in split else 1
+            shares = [whole - shares[0], shares[0]]
         complete = len(shares) == len(self.names) and set(order) == set(range(len(self.names)))
         if not complete or not all(0 < share < np.inf for share in shares):
-            raise problem
+            raise self._bad_split(split)
         return np.array([shares[order.index(arm)] / sum(shares) for arm in range(len(order))])
+
+    def _bad_split(self, split: str) -> InputError:
+        example = ",".join(f"{self.names[arm]}=1" for arm in [self.control, *self.others])
+        return InputError(
+            f"--split '{split}' does not give each arm one positive share. For equal arms, "
+            f"write {example}."
+        )
 
 
 def shares_of(split: str) -> Array:
-    """For arms that have no rows yet. The first is the control."""
-    parts = split.split(",") if "=" in split else re.split("[,:/]", split)
-    names = [part.rpartition("=")[0] or str(arm) for arm, part in enumerate(parts)]
-    return Assignment(np.empty(0), names if len(names) > 1 else ["0", "1"], 0).planned_shares(split)
+    """The planned shares of arms that have no rows yet. The first is the control."""
+    names = [part.rpartition("=")[0] or str(arm) for arm, part in enumerate(_parts(split))]
+    arms = Assignment(codes=np.empty(0), names=names if len(names) > 1 else ["0", "1"], control=0)
+    return arms.planned_shares(split)
+
+
+def _parts(split: str) -> list[str]:
+    return split.split(",") if "=" in split else re.split("[,:/]", split)
 
 
 def _renumbered(codes: Array, arms: int, kept: list[int]) -> Array:
+    """The codes as positions in `kept`, and −1 for all other arms."""
     numbers = np.full(arms + 1, -1, dtype=np.int32)
     numbers[kept] = range(len(kept))
     return np.asarray(numbers[codes])
@@ -111,6 +120,7 @@ def _find(given: str, names: list[str], option: str) -> int:
 
 
 def _control(codes: Array, names: list[str], column: str, given: str | None) -> int:
+    """The arm that is given, or is called control, or is the 0 or the no of a plain pair."""
     if given is not None:
         return _find(given, names, "--control")
     lowered = main = [name.casefold() for name in names]

@@ -11,7 +11,9 @@ from .grid import Grid
 from .tally import USUAL
 from .units import Sample
 
-MOST_DAYS, MOST_COHORTS, MOST_STAGES = 200, 40, 12
+MOST_DAYS = 200
+MOST_COHORTS = 40
+MOST_STAGES = 12
 FALLING = 0.05  # Refunds may lower a few running totals.
 ROUNDING = 1e-6
 
@@ -19,7 +21,10 @@ ROUNDING = 1e-6
 def stretches_in_table(
     sample: Sample, rows: Array, clocks: Array, window: int
 ) -> tuple[Grid, list[Stretch]]:
-    """From these rows, which enrolled at `clocks`. There are none unless signals add up."""
+    """The unusual stretches of days, as these rows show them, which enrolled at `clocks`.
+
+    None are found unless the signals add up to the outcome.
+    """
     grid = Grid.spanning(int(clocks.min()), int(clocks.max()) + window, MOST_DAYS)
     names = {age: name for name, age in sample.columns.known_after.items() if 0 < age < window}
     ages = sorted(names)[:: len(names) // MOST_STAGES + 1]

@@ -20,7 +20,7 @@ class Grid:
 
     @classmethod
     def spanning(cls, start: int, end: int, most: int) -> "Grid":
-        """In days if there are at `most` that many, and otherwise in whole weeks."""
+        """A grid in days if there are at `most` that many, and otherwise in whole weeks."""
         days = (end - start) / DAY
         step = DAY if days <= most else 7 * DAY * ceil(days / most / 7)
         return cls(origin=start - start % DAY, step=step)
@@ -34,7 +34,7 @@ class Grid:
         return Grid(self.origin + period * self.step, self.step)
 
     def place(self, clocks: Array | int) -> Array:
-        """In periods, with their fractions."""
+        """The periods since the origin, with their fractions."""
         return np.asarray((clocks - self.origin) / self.step)
 
     def date(self, period: int, days_earlier: int = 0) -> str:

@@ -31,7 +31,7 @@ class MetricData:
 
 
 def read_launch(launch: LaunchPlan, progress: Progress) -> list[MetricData]:
-    """In the launch's order."""
+    """Each metric's columns, in the launch's order."""
     found = []
     for plans in _grouped(launch.metrics, lambda metric: repr(dialect_of(metric.options))):
         found += _from_table(launch, plans)
@@ -85,11 +85,8 @@ def _key_naming(error: InputError, plans: list[MetricPlan]) -> str | None:
     """The key that holds the column or the filter at fault, if one can be told."""
     for plan in plans:
         for option, value in vars(plan.options).items():
-            texts = [
-                one
-                for one in (value if isinstance(value, list) else [value])
-                if isinstance(one, str)
-            ]
+            entries = value if isinstance(value, list) else [value]
+            texts = [entry for entry in entries if isinstance(entry, str)]
             names_column = isinstance(error, NoColumn) and error.name in texts
             is_filter = option.endswith("where") and any(text in str(error) for text in texts)
             if names_column or is_filter:

@@ -49,7 +49,7 @@ class Log:
 
     def until(self, age: int) -> "Log":
         """The same log, as if the window closed at this checkpoint."""
-        earlier = {name: own for name, own in self.ages.items() if own < age}
+        earlier = {name: seconds for name, seconds in self.ages.items() if seconds < age}
         totals = replace(
             self.totals,
             measure=replace(self.totals.measure, ages=(*earlier.values(), age)),
@@ -65,21 +65,24 @@ class Log:
         slope would not carry over to them. It is then taken per day, and measured from the
         mean of the units that enrolled on the same day.
         """
-        before, times = self.totals.before, enrolled.view(np.int64)
+        before = self.totals.before
+        times = enrolled.view(np.int64)
         if not np.ptp(before[kept]):
             return None
         if not np.ptp(times[kept]):
             return before
         daily = before / (1 + (times - (self.totals.first or 0)).clip(0) / SECONDS["d"])
-        rising, left = (
-            np.corrcoef(times[kept], values[kept])[0, 1] * kept.sum() ** 0.5
-            for values in (before, daily)
-        )
-        if rising <= max(RISING_Z, abs(left)):
+        trend_in_total = _trend_z(times[kept], before[kept])
+        trend_per_day = _trend_z(times[kept], daily[kept])
+        if trend_in_total <= max(RISING_Z, abs(trend_per_day)):
             return before
         day = np.unique(times[kept] // SECONDS["d"], return_inverse=True)[1]
         daily[kept] -= (np.bincount(day, daily[kept]) / np.bincount(day))[day]
         return np.asarray(daily)
+
+
+def _trend_z(times: Array, values: Array) -> float:
+    return float(np.corrcoef(times, values)[0, 1] * len(times) ** 0.5)
 
 
 def read_logs(
@@ -95,7 +98,8 @@ def read_logs(
     """
     from ...reading.logs.engines import opened  # DuckDB is slow to import.
 
-    shared, wanted = metrics[0], Wanted(metrics)
+    shared = metrics[0]
+    wanted = Wanted(metrics)
     zone = shared.events_zone or shared.zone
     dialect = replace(dialect, header_row=None, sheet=None, zone=zone)  # Those are the units' own.
     until = None if review is None else int(review.astype(np.int64))
@@ -109,7 +113,7 @@ def read_logs(
             once_per_id=shared.event_id is not None,
             progress=progress,
         )
-        by_measure = {own.measure: own for own in found}
+        by_measure = {summed.measure: summed for summed in found}
         for metric in metrics:
             _require_events(by_measure[wanted.outcome(metric)], metric, wanted, events)
     logs = [_log_of(metric, wanted, by_measure, units) for metric in metrics]
@@ -117,23 +121,25 @@ def read_logs(
 
 
 def _log_of(metric: Timed, wanted: Wanted, found: dict[Measure, Totals], units: Units) -> Log:
-    name, own = name_of(metric.events), found[wanted.outcome(metric)]
-    if own.unknown_id == own.overview.rows > 0:
+    name = name_of(metric.events)
+    summed = found[wanted.outcome(metric)]
+    if summed.unknown_id == summed.overview.rows > 0:
         options = "--unit and --events-unit mean" if metric.events_unit else "--unit means"
         raise InputError(
             f"No id in {name} is among the units', such as '{units.ids[0].as_py()}'. Check that "
             f"{options} the same in both."
         )
-    _require_values(own, metric.outcome, "--outcome")
+    _require_values(summed, metric.outcome, "--outcome")
     denominator = None
     if measure := wanted.denominator(metric):
         _require_values(found[measure], str(metric.per), "--per")
         label = "number of events" if metric.per == PER_EVENTS else str(metric.per)
         denominator = Log(name, _named_ages(label, measure), found[measure])
-    return Log(name, _named_ages(metric.outcome, own.measure), own, denominator)
+    return Log(name, _named_ages(metric.outcome, summed.measure), summed, denominator)
 
 
 def _named_ages(label: str, measure: Measure) -> dict[str, int]:
+    """The checkpoints' ages, by names such as 'spend to 7d'."""
     since = f"{label} from {duration(measure.after)}"
     return {
         f"{since if 0 < measure.after < age else label} to {duration(age)}": age
@@ -141,9 +147,9 @@ def _named_ages(label: str, measure: Measure) -> dict[str, int]:
     }
 
 
-def _require_events(own: Totals, metric: Timed, wanted: Wanted, events: Events) -> None:
-    """A filter that keeps nothing is most likely misspelled, so the error shows what there is."""
-    if own.overview.keeps_any or not metric.events_where:
+def _require_events(summed: Totals, metric: Timed, wanted: Wanted, events: Events) -> None:
+    """Refuse a filter that keeps no event, and show what there is: it may be misspelled."""
+    if summed.overview.keeps_any or not metric.events_where:
         return
     columns = dict.fromkeys(condition.column for condition in metric.event_conditions)
     held = [
@@ -158,13 +164,13 @@ def _require_events(own: Totals, metric: Timed, wanted: Wanted, events: Events) 
     )
 
 
-def _require_values(own: Totals, column: str, option: str) -> None:
-    if own.overview.without_value == own.overview.rows > 0:
+def _require_values(summed: Totals, column: str, option: str) -> None:
+    if summed.overview.without_value == summed.overview.rows > 0:
         raise InputError(f"'{column}' is empty for every event. Check {option}.")
 
 
 def _codes(options: Timed) -> list[float]:
-    """Those of `--missing` that are numbers."""
+    """The codes of --missing that are numbers."""
     codes = []
     for code in options.missing:
         with suppress(ValueError):

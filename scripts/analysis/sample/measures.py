@@ -12,7 +12,8 @@ from ..options import SECONDS, UNVALUED, Duration, Timed
 from .kinds import names_kinds
 
 PER_EVENTS = "events"
-STEPS, MOST_CHECKPOINTS = 8, 60
+STEPS = 8
+MOST_CHECKPOINTS = 60
 Key = TypeVar("Key")
 
 
@@ -29,7 +30,7 @@ class Wanted:
 
     @property
     def measures(self) -> list[Measure]:
-        """Each one once, however many metrics need it."""
+        """The totals that the metrics need, each one once."""
         measures = [*map(self.outcome, self.metrics), *map(self.denominator, self.metrics)]
         return list(dict.fromkeys(measure for measure in measures if measure))
 
@@ -89,7 +90,10 @@ def _aliases(prefix: str, keys: Iterable[Key]) -> dict[Key, str]:
 
 
 def checkpoints(given: str | None, window: int) -> list[int]:
-    """Evenly spaced by default, since the late ones carry the gain."""
+    """The ages of the running totals, in seconds.
+
+    By default they are evenly spaced, since the late ones carry the gain.
+    """
     if not window:
         raise InputError("--window must be longer than zero, to hold any event.")
     if given is None:

@@ -13,7 +13,7 @@ ENOUGH_TO_TELL = 30  # With so many values cut off, more units will not move a q
 
 
 def with_empty_as_zero(values: Array, columns: Columns, name: str) -> Array:
-    """A cell that held a code for unknown stays unknown."""
+    """The values with 0 for empty cells. A cell that held a code for unknown stays unknown."""
     return np.where(np.isnan(values) & ~columns.is_coded_missing(name), 0, values)
 
 
@@ -26,7 +26,7 @@ class Limits:
 
     @classmethod
     def of(cls, matured: Array, options: Common) -> "Limits":
-        """A percentage is a quantile of the matured outcomes of all arms."""
+        """The limits of --floor and --cap. A percentage is a quantile of all arms' outcomes."""
         limits = cls(
             floor=_limit(matured, options.floor) if options.floor else -np.inf,
             cap=_limit(matured, options.cap) if options.cap else np.inf,

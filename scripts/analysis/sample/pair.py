@@ -25,7 +25,10 @@ SMALLEST_LEAF = 20  # Real outcomes have outliers, which leaves of one unit woul
 
 
 def boosted(experiment: Experiment) -> Experiment:
-    """Trees that cannot split would report no effect, with a narrow interval."""
+    """The experiment with the predictions of boosted trees, if it has enough labels.
+
+    Trees that cannot split would report no effect, with a narrow interval.
+    """
     training = experiment.labeled_size - experiment.counts[LABELED].sum(axis=0).max()
     if training < 2 * SMALLEST_LEAF:
         raise EstimationError(
@@ -40,14 +43,17 @@ class Pair:
 
     def __init__(self, sample: Sample, name: str, treated: list[int], seed: int) -> None:
         arms = sample.arms
-        self.sample, self.seed, self.treated_arms = sample, seed, treated
+        self.sample = sample
+        self.seed = seed
+        self.treated_arms = treated
         self.names = {"treated": name, "control": arms.names[arms.control]}
         self.rows = np.flatnonzero(np.isin(arms.codes, [arms.control, *treated], kind="sort"))
         self.treated = arms.codes[self.rows] != arms.control
         self.labeled = sample.labeled[self.rows]
         self.layout = sample.predictors.layout
         self.folds = FOLDS
-        self.counts, self.outcomes = {}, {}
+        self.counts = {}
+        self.outcomes = {}
         for side, inside in (("treated", self.treated), ("control", ~self.treated)):
             self.outcomes[side] = sample.outcome[self.matured_rows(side)]
             labels = len(self.outcomes[side])
@@ -82,6 +88,7 @@ class Pair:
         return other
 
     def use_folds(self, column: str) -> None:
+        """Take the folds from a column, in place of random ones."""
         codes = self.sample.columns.sheet.labels(column)[0][self.rows]
         if codes.min() < 0:
             place = self.sample.columns.sheet.where(int(self.rows[codes.argmin()]))
@@ -95,6 +102,7 @@ class Pair:
 
     @cached_property
     def origin(self) -> Array:
+        """A typical value of each column. Sums are measured from it, to keep their precision."""
         spread = self.rows[:: len(self.rows) // 1000 + 1]
         outcomes = np.concatenate(list(self.outcomes.values()))
         return self.layout.origin([*self.sample.predictors.take(spread), outcomes])
@@ -117,6 +125,7 @@ class Pair:
         return with_regressor(experiment, learner, self.origin[-1], self.seed)
 
     def pieces(self, learner: Any) -> Pieces:
+        """The experiment as a fit reads it: in chunks for least squares, and else whole."""
         if learner == "ols":
             return self._chunks
         whole = self.learned(self.experiment(), learner)

@@ -14,17 +14,18 @@ MOST_PERIODS = 90
 
 
 def periods(pair: Pair, cuts: Array | None = None) -> list[Period]:
-    """Between the given cuts, or else by the hour, day or week."""
-    if (enrolled := pair.sample.columns.enrolled) is None:
+    """The pair's counts in each period: between the `cuts`, or else by hour, day or week."""
+    if pair.sample.columns.enrolled is None:
         return []
-    enrolled = enrolled[pair.rows]
+    enrolled = pair.sample.columns.enrolled[pair.rows]
     shown = ~np.isnat(enrolled)
     if cuts is None and len(far := far_off(enrolled)):
         shown &= ~np.isin(enrolled.astype(far.dtype), far)
     times = enrolled[shown].view(np.int64)
     if not len(times):
         return []
-    first, last = times.min(), times.max()
+    first = times.min()
+    last = times.max()
     if cuts is None:
         step = next((step for step in STEPS if last - first < step * MOST_PERIODS), STEPS[-1])
         starts = np.arange(first - first % min(step, DAY), last + 1, step)
@@ -34,6 +35,7 @@ def periods(pair: Pair, cuts: Array | None = None) -> list[Period]:
         period = np.searchsorted(starts, times, side="right") - 1
     cells = 4 * period + (2 * pair.treated.view(np.int8) + pair.labeled)[shown]
     counts = np.bincount(cells, minlength=4 * len(starts)).reshape(-1, 2, 2)
+    # The axes are [period, is treated, is labeled].
     return [
         Period(start=when(start), units=cell.sum(), treated=cell[1].sum(), labeled=cell[:, 1].sum())
         for start, cell in zip(starts.astype("datetime64[s]"), counts, strict=True)

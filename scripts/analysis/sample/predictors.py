@@ -17,7 +17,7 @@ MOST_LEVELS = 200
 
 @dataclass
 class Predictors:
-    """`sample` marks the rows that are analysed.
+    """The index's columns, with gaps filled in. `sample` marks the rows that are analysed.
 
     That a surrogate is missing is itself known only after treatment, so it counts as a surrogate.
     """
@@ -56,6 +56,7 @@ class Predictors:
     def _add_number(
         self, name: str, values: Array, to: list[Column], marks: list[Column] | None
     ) -> None:
+        """Add the column to `to` with its mean in any gaps, and their indicator to `marks`."""
         empty = np.isnan(values)
         if not (missing := int((empty & self.sample).sum())):
             to.append(values.__getitem__)
@@ -72,7 +73,8 @@ class Predictors:
 
     def _add_category(self, name: str, codes: Array) -> None:
         counts = np.bincount(codes[self.sample] + 1)
-        levels, units = np.flatnonzero(counts) - 1, counts.sum()
+        levels = np.flatnonzero(counts) - 1
+        units = counts.sum()
         if len(levels) > min(MOST_LEVELS, max(units / 2, 2)):
             raise (InputError if len(levels) > MOST_LEVELS else TooEarly)(
                 f"Column '{name}' has {len(levels):,} different values in {units:,} rows, so it "

@@ -17,9 +17,10 @@ AGAIN = "Write it again with `surrogate-metrics learn`."
 
 
 def record_for(past: Any, columns: Columns, options: Timed) -> Record:
-    """`past` is a record, its serial form, or the path of its JSON."""
+    """The record, if it measured the same. `past` is one, its serial form, or its path."""
     record = _opened(past)
-    ours, theirs = _definition(options), _definition(record.options)
+    ours = _definition(options)
+    theirs = _definition(record.options)
     for option in ours:
         if ours[option] != theirs[option] and (option != "window" or options.window):
             learned = getattr(record.options, option) or "nothing"
@@ -64,7 +65,7 @@ def _opened(past: Any) -> Record:
 
 
 def _json_in(path: Path) -> Any:
-    """None if the file holds no JSON."""
+    """The file's JSON, or None if it holds none."""
     try:
         if path.stat().st_size > LARGEST_RECORD:
             return None

@@ -146,7 +146,7 @@ def _listed(
 def _every(
     step: int, first: np.datetime64, end: np.datetime64, zone: str | None
 ) -> list[np.datetime64]:
-    """Counted back from the end. Whole days keep their time of day when the clocks change."""
+    """Looks a `step` apart, back from the end. Whole days keep their hour when clocks change."""
     if zone is None or step % DAY or is_day_number(end):
         times = counted_back(int(first.astype(np.int64)), int(end.astype(np.int64)), step)
         return [np.datetime64(time, "s") for time in times]
