@@ -176,7 +176,9 @@ def write_launch(launch: Path, path: Path, log: Path, units: int, seed: int) -> 
         time = rng.integers(first * DAY, last * DAY, len(user))
         kept = (treated[user] & (time >= joined[user])) | (rng.random(len(user)) < 1 / most)
         amount = rng.gamma(2, BASKET / 2, kept.sum()).round(2) * (np.nan if kind == "visit" else 1)
-        rows += zip(user[kept] + 1, start + time[kept], [kind] * kept.sum(), amount, strict=True)
+        # As text, since NumPy's dates are slow to sort and to write one at a time.
+        times = np.datetime_as_string(start + time[kept]).tolist()
+        rows += zip(user[kept] + 1, times, [kind] * len(times), amount, strict=True)
     write_csv(log, ["user", "time", "event", "amount"], sorted(rows, key=lambda row: row[1]))
 
     file, events = (json.dumps(os.path.relpath(one, launch.parent)) for one in (path, log))
