@@ -5,6 +5,7 @@ use_directory_urls: false  # So that the built pages also open from a folder.
 theme:
   name: mkdocs
   highlightjs: false  # It would be fetched from another site.
+extra_css: [site.css]
 validation:
   omitted_files: warn
   absolute_links: warn
