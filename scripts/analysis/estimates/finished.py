@@ -52,7 +52,7 @@ def finished_experiments(
             reasons[name] = str(reason)
             return []
 
-    rows_each = np.mean([len(columns.sheet) for columns in experiments.values()])
+    rows_each = sum(len(columns.sheet) for columns in experiments.values()) / len(experiments)
     found = in_threads(comparisons, experiments, rows_each)
     in_order = {name: reasons[name] for name in experiments if name in reasons}
     return [comparison for some in found for comparison in some], in_order

@@ -108,15 +108,11 @@ class Common(BaseModel):
     def conditions(self) -> list[Condition]:
         return [one.condition for one in self.where]
 
-    def role_columns(self, *roles: str) -> list[str]:
-        """The columns that these options name, as far as the command has them and they are set."""
-        return [name for role in roles if (name := self.__dict__.get(role))]
-
     @property
     def named_columns(self) -> list[str]:
         """The table's columns that say how units were randomised, or what they were like."""
-        single = self.role_columns("treatment", "cluster", "unit", "fold", "experiment")
-        return [*single, *self.strata, *self.covariates, *self.categorical]
+        singles = self.model_dump(include={"treatment", "cluster", "unit", "fold", "experiment"})
+        return [*filter(None, singles.values()), *self.strata, *self.covariates, *self.categorical]
 
     @property
     def metric(self) -> str:

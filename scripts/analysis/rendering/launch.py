@@ -113,7 +113,7 @@ def checks(launch: Launch, verdict: Verdict) -> str:
     counts = next(iter(read.values())).counts
     treated, control = counts["treated"].units, counts["control"].units
     split = f"The split is {treated:,} to {control:,}"
-    split += "." if "split" in given else "; give `split` to have it checked."
+    split += "." if "split" in given else "; give the planned one as split to have it checked."
     return f"Checks passed: {words.and_list(passed)}. {split}" if passed else split
 
 
@@ -190,7 +190,7 @@ def closing(launch: Launch) -> str:
         "The decision holds across all the planned looks, so you may act on it at any of them."
         if monitored
         else "The decision holds for one review, on a date that was fixed beforehand. To look "
-        "more than once, give `looks` and `end`."
+        "more than once, give the launch its looks and their end."
     )
     return (
         f"Each {words.level(launch.options.alpha)} interval is that metric's own. The states "

@@ -25,24 +25,15 @@ def early_view(
     signals, just as they do for the real outcome.
     """
     weights = {fold(name): weight for name, weight in stage.weights.items()}
-    signals = {name: values for name, values in columns.signals.items() if fold(name) in weights}
-    limits = Limits(
-        floor=-np.inf if record.floor is None else record.floor,
-        cap=np.inf if record.cap is None else record.cap,
-    )
-    for name in signals.keys() & columns.running_totals:
-        signals[name] = limits.apply(signals[name])
-    learned = ages_in(record)
-    known_after = {
-        name: learned.get(fold(name), columns.known_after.get(name, 0))
-        for name in signals
-        if learned or name in columns.known_after
-    }
+    signals = _signals_of(columns, record, stage)
+    known_after = _ages_of(signals, columns, record)
     age = max(known_after.values(), default=0)
     due = None
     if review is not None and known_after:
         due = np.asarray(columns.enrolled) <= review - np.timedelta64(age, "s")
     index = sum(weights[fold(name)] * _filled(values, due) for name, values in signals.items())
+
+    # The stage's age becomes the window. It is at least an hour, since checks divide by it.
     window = Duration.of(max(age, SECONDS["h"])) if options.window else None
     outcome_name = options.outcome if columns.log else f"the index of {options.outcome}"
     early = replace(
@@ -55,12 +46,35 @@ def early_view(
         denominator=None,
         log=columns.log.until(age) if columns.log else None,
     )
+    # These describe the real outcome, and the index has them built in.
     changes = dict.fromkeys(("cap", "floor", "per", "after", "primary")) | {
         "outcome": outcome_name,
         "window": window,
         "empty": "unknown",
     }
     return early, options.model_copy(update=changes)
+
+
+def _signals_of(columns: Columns, record: Record, stage: Stage) -> dict[str, Array]:
+    """The signals that the stage uses. Running totals get the record's cap and floor."""
+    used = set(map(fold, stage.weights))
+    limits = Limits(
+        floor=-np.inf if record.floor is None else record.floor,
+        cap=np.inf if record.cap is None else record.cap,
+    )
+    return {
+        name: limits.apply(values) if name in columns.running_totals else values
+        for name, values in columns.signals.items()
+        if fold(name) in used
+    }
+
+
+def _ages_of(signals: dict[str, Array], columns: Columns, record: Record) -> dict[str, int]:
+    """The seconds until each is known: as the record says, or else as far as the user does."""
+    learned = ages_in(record)
+    if learned:
+        return {name: learned.get(fold(name), 0) for name in signals}
+    return {name: columns.known_after[name] for name in signals if name in columns.known_after}
 
 
 def _filled(values: Array, due: Array | None) -> Array:

@@ -51,7 +51,8 @@ def read_portfolio(data: Any, options: LearnOptions) -> tuple[Portfolio, LearnOp
         except NoComparison as error:
             left_out[name] = str(error)
     if options.has_log and experiments:
-        experiments = dict(zip(experiments, _with_log(experiments, options), strict=True))
+        logged = _with_log(experiments, options, timing)
+        experiments = dict(zip(experiments, logged, strict=True))
     return Portfolio(sheet, experiments, left_out, unnamed_rows), options
 
 
@@ -60,7 +61,10 @@ def _has_wanted_rows(sheet: Sheet, options: LearnOptions) -> bool:
     return bool(np.all(passing, axis=0).any())
 
 
-def _with_log(experiments: dict[str, Columns], options: LearnOptions) -> Iterator[Columns]:
+def _with_log(
+    experiments: dict[str, Columns], options: LearnOptions, timing: Timing
+) -> Iterator[Columns]:
+    """The experiments' units go through the log together, and each takes back its own rows."""
     parts = [units_of(columns) for columns in experiments.values()]
     units = Units(
         ids=_chained([part.ids for part in parts]),
@@ -69,7 +73,7 @@ def _with_log(experiments: dict[str, Columns], options: LearnOptions) -> Iterato
         arms=np.concatenate([part.arms for part in parts]),
         apart=True,
     )
-    (log,) = read_logs([options], dialect_of(options), units, Timing.of(options).review)
+    (log,) = read_logs([options], dialect_of(options), units, timing.review)
     start = 0
     for columns in experiments.values():
         rows = slice(start, start + len(columns.sheet))
