@@ -24,23 +24,20 @@ class UnitDays(NamedTuple):
 
 @dataclass(frozen=True)
 class Counts:
-    """`events[arm, cohort, day]`, `units[arm, cohort]` and `ages[cohort, day]`.
+    """A log's events, and the units behind them. A cohort enrolled on one day."""
 
-    A cohort enrolled on one day. By unit, `cell` numbers its arm and cohort together.
-    """
-
-    events: Array
-    units: Array
-    ages: Array
+    events: Array  # [arm, cohort, day]
+    units: Array  # [arm, cohort]
+    ages: Array  # [cohort, day], negative before enrollment.
     by_unit: UnitDays
-    cell: Array
-    cluster: Array
+    cell: Array  # [unit]: its arm and cohort, numbered together.
+    cluster: Array  # [unit]
 
     @classmethod
     def of(
         cls, by_unit: UnitDays, arm: Array, enrolled: Array, cluster: Array, days: int
     ) -> "Counts":
-        """Each unit has an arm, a day of enrollment and a cluster."""
+        """The counts, from each unit's arm, day of enrollment and cluster."""
         cohorts, cohort = np.unique(enrolled, return_inverse=True)
         shape = (int(arm.max()) + 1, len(cohorts))
         size = shape[0] * shape[1]
@@ -62,12 +59,13 @@ class Counts:
         return float(divide(events @ events, events.sum(), otherwise=1))
 
     def variance(self, weights: Array, fitted: Array) -> float:
-        """Of a weighted sum of `events`, from how clusters differ from their `fitted` share."""
+        """The variance of a weighted sum of `events`, from how clusters differ from `fitted`."""
         rows = self.by_unit
         weights = np.broadcast_to(weights, fitted.shape)
-        own = weights.reshape(-1, weights.shape[-1])[self.cell[rows.unit], rows.day] * rows.events
-        usual = divide((weights * fitted).sum(axis=-1), self.units).ravel()
-        residuals = np.bincount(rows.unit, own, len(self.cell)) - usual[self.cell]
+        by_cell_and_day = weights.reshape(-1, weights.shape[-1])
+        weighted = by_cell_and_day[self.cell[rows.unit], rows.day] * rows.events
+        usual_by_cell = divide((weights * fitted).sum(axis=-1), self.units).ravel()
+        residuals = np.bincount(rows.unit, weighted, len(self.cell)) - usual_by_cell[self.cell]
         return float((np.bincount(self.cluster, residuals) ** 2).sum())
 
 
@@ -88,35 +86,41 @@ def ordinary_events(counts: Counts) -> Array:
 
 
 def _without_days(events: Array, exposure: Array, ages: Array, prior: float) -> Array:
-    """The factors of cohort and age in `events[cohort, day]`, by iterative proportional fitting.
+    """By (cohort, day), what cohort and age alone predict of `events`.
 
-    What age and calendar could both explain, as when all enroll at once, goes to the calendar,
-    because it is fitted first.
+    Factors of day, age and cohort are found by iterative proportional fitting, and the day's is
+    left out. What age and calendar could both explain, as when all enroll at once, goes to the
+    calendar, because it is fitted first.
     """
-    near = ages.clip(-BURST, BURST) + BURST
-    rough = exposure * divide(_by(near, events), _by(near, exposure))[near]
+    # A first guess: a rate for each day around enrollment, one before those and one after.
+    age_group = ages.clip(-BURST, BURST) + BURST
+    rough = (
+        exposure * divide(_total_by(age_group, events), _total_by(age_group, exposure))[age_group]
+    )
+
     age = ages - ages.min()
-    events_by_age = _by(age, events) + prior
+    events_by_age = _total_by(age, events) + prior
     events_by_cohort = events.sum(axis=1, keepdims=True) + prior
     events_by_day = events.sum(axis=0)
     ordinary = rough
     by_cohort = np.ones((len(events), 1))
     for _ in range(SWEEPS):
         exposed = rough * divide(events_by_day, ordinary.sum(axis=0))
-        by_age = (events_by_age / (_by(age, exposed * by_cohort) + prior))[age]
+        by_age = (events_by_age / (_total_by(age, exposed * by_cohort) + prior))[age]
         by_cohort = events_by_cohort / ((exposed * by_age).sum(axis=1, keepdims=True) + prior)
         ordinary = rough * by_age * by_cohort
     return np.asarray(ordinary)
 
 
-def _by(groups: Array, values: Array) -> Array:
+def _total_by(groups: Array, values: Array) -> Array:
     return np.bincount(groups.ravel(), values.ravel())
 
 
 def age_terms(counts: Counts) -> Array:
     """By (day, term), the means of smooth curves in the units' ages.
 
-    A course by age passes for one of the calendar as far as the units enrolled together.
+    They let a regression on days allow for ageing, which looks like a change in the calendar as
+    far as the units enrolled together.
     """
     enrolled = counts.ages >= 0
     age = counts.ages.clip(0)

@@ -4,14 +4,14 @@ import numpy as np
 
 from .arms import INDEX, OUTCOME, Arms
 from .estimate import Array, Estimate, contrast
-from .experiment import Experiment
+from .experiment import CONSTANT, Experiment
 from .index import predict
 
 PROPENSITY_RANGE = (0.01, 0.99)
 
 
 def aipw(arms: Arms, corrections: Array) -> Estimate:
-    """`corrections` holds each arm's sums of u, u² and uŶ, where u = φ − Ŷ."""
+    """The estimate, from each arm's sums of u, u² and uŶ, where u = φ − Ŷ."""
     total, squares, with_index = np.moveaxis(corrections, -1, 0)
     scatter = squares - total**2 / arms.size + 2 * (with_index - total * arms.index_mean)
     variances = (arms.index_variance + scatter / (arms.size - 1)) / arms.size
@@ -19,17 +19,18 @@ def aipw(arms: Arms, corrections: Array) -> Estimate:
 
 
 def known_corrections(arms: Arms) -> Array:
-    """With the labeled share as every unit's propensity, moments are enough."""
+    """The sums for `aipw`, from moments, if every unit's propensity is the labeled share."""
     share = (arms.labeled_size.sum(axis=-1) / arms.size.sum(axis=-1))[..., None]
     residual = arms.column(OUTCOME) - arms.column(INDEX)
     sums = np.matvec(arms.labeled.products, residual)
-    return np.stack(
-        [sums[..., 0] / share, sums @ residual / share**2, sums[..., INDEX] / share], axis=-1
-    )
+    total = sums[..., CONSTANT] / share
+    squares = sums @ residual / share**2
+    with_index = sums[..., INDEX] / share
+    return np.stack([total, squares, with_index], axis=-1)
 
 
 def estimated_corrections(experiment: Experiment, coefficients: Array, propensity: Array) -> Array:
-    """The same sums, given the estimated propensity of each labeled row."""
+    """The sums for `aipw`, given the estimated propensity of each labeled row."""
     labeled = slice(experiment.labeled_size)
     index = predict(experiment, coefficients)[..., labeled]
     correction = (experiment.values[labeled, -1] - index) / np.clip(propensity, *PROPENSITY_RANGE)

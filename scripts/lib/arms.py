@@ -5,27 +5,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from .estimate import Array, Estimate, contrast, divide
-from .experiment import LABELED, Layout
+from .experiment import CONSTANT, LABELED, Layout
 from .index import ROUNDING
 
-OUTCOME, INDEX = -2, -1
+OUTCOME, INDEX = -2, -1  # The last two columns.
 
 
 @dataclass(frozen=True)
 class Group:
     """A Gram matrix and sample moments by arm. Covariances divide by the count less one."""
 
-    products: Array
-    size: Array
-    mean: Array
-    covariance: Array
+    products: Array  # [..., arm, column, column]
+    size: Array  # [..., arm]
+    mean: Array  # [..., arm, column]
+    covariance: Array  # [..., arm, column, column]
 
     @classmethod
     def of(cls, gram: Array) -> "Group":
-        size = gram[..., 0, 0]
-        mean = divide(gram[..., 0, :], size[..., None])
-        scatter = gram - gram[..., 0, :, None] * mean[..., None, :]
-        return cls(gram, size, mean, divide(scatter, size[..., None, None] - 1))
+        size = gram[..., CONSTANT, CONSTANT]
+        mean = divide(gram[..., CONSTANT, :], size[..., None])
+        scatter = gram - gram[..., CONSTANT, :, None] * mean[..., None, :]
+        covariance = divide(scatter, size[..., None, None] - 1)
+        return cls(products=gram, size=size, mean=mean, covariance=covariance)
 
     def difference(self, loadings: Array) -> Estimate:
         """The difference in means of `row @ loadings`, with Neyman's variance."""
@@ -45,14 +46,28 @@ class Arms:
 
     @classmethod
     def score(cls, gram: Array, coefficients: Array, layout: Layout) -> "Arms":
-        """Add the index as a column, fold by fold, then pool the folds."""
+        """The moments with the index as a column, made fold by fold and pooled over folds.
+
+        `gram` is by (..., labeled or not, arm, fold, column, column), and `coefficients` by
+        (..., fold, column).
+        """
         coefficients = coefficients[..., None, None, :, :]
-        with_index = np.matvec(gram, coefficients)
+        with_index = np.matvec(gram, coefficients)  # [..., labeled or not, arm, fold, column]
+        # By (..., labeled or not, arm, column, column). Each sum below is over the folds.
         sums = np.empty((*gram.shape[:-3], layout.width + 1, layout.width + 1))
-        sums[..., :-1, :-1] = gram.sum(axis=-3)
-        sums[..., :-1, -1] = sums[..., -1, :-1] = with_index.sum(axis=-2)
-        sums[..., -1, -1] = np.vecdot(with_index, coefficients).sum(axis=-1)
-        return cls(Group.of(sums.sum(axis=-4)), Group.of(sums[..., LABELED, :, :, :]), layout)
+        sums[..., :INDEX, :INDEX] = gram.sum(axis=-3)
+        sums[..., :INDEX, INDEX] = sums[..., INDEX, :INDEX] = with_index.sum(axis=-2)
+        sums[..., INDEX, INDEX] = np.vecdot(with_index, coefficients).sum(axis=-1)
+        return cls(
+            everyone=Group.of(sums.sum(axis=-4)),
+            labeled=Group.of(sums[..., LABELED, :, :, :]),
+            layout=layout,
+        )
+
+    @property
+    def pooled_labeled_products(self) -> Array:
+        """The Gram matrix of both arms' labeled units together."""
+        return np.asarray(self.labeled.products.sum(axis=-3))
 
     def column(self, which: int | slice) -> Array:
         """Loadings that pick a column, or several."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from .arms import INDEX, OUTCOME, Arms
 from .estimate import Array, Estimate, contrast, divide
+from .experiment import CONSTANT
 from .index import EIGENVALUE_FLOOR, ROUNDING
 
 FIRST_SURROGATE = 1
@@ -16,9 +17,9 @@ def labeled_only(arms: Arms) -> Estimate:
 
 def naive_surrogate(arms: Arms) -> Estimate:
     """Method 1: the effect on the first surrogate times the pooled slope, 1 if S is constant."""
-    sums = arms.labeled.products.sum(axis=-3)
-    means = sums[..., 0, FIRST_SURROGATE] / sums[..., 0, 0]
-    scatter = sums[..., FIRST_SURROGATE, :] - means[..., None] * sums[..., 0, :]
+    sums = arms.pooled_labeled_products
+    means = sums[..., CONSTANT, FIRST_SURROGATE] / sums[..., CONSTANT, CONSTANT]
+    scatter = sums[..., FIRST_SURROGATE, :] - means[..., None] * sums[..., CONSTANT, :]
     spread = scatter[..., FIRST_SURROGATE]
     varies = spread > ROUNDING * sums[..., FIRST_SURROGATE, FIRST_SURROGATE]
     slope = divide(scatter[..., OUTCOME], spread * varies, otherwise=1)

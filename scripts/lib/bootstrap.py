@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from functools import lru_cache
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,10 @@ class Bank(NamedTuple):
 
 @lru_cache(20)
 def bank(key: int, number: int, units: int) -> Bank:
-    """Units are exchangeable, so a scenario's replications can all start from the same counts."""
+    """A batch of Poisson counts, which all of a scenario's replications start from.
+
+    They can share it because units are exchangeable.
+    """
     counts = generator(key, number).poisson(BANKED_SHARE, (DRAWS_AT_ONCE, units))
     return Bank.of(counts.astype(np.uint8))
 
@@ -48,19 +52,23 @@ def resample(
     Given their sum, Poisson counts are multinomial. So a bank's need only be topped up to a
     stratum's size, or drawn anew where they exceed it, and the law stays exactly the bootstrap's.
     """
-    edges = np.append(0, counts.sum(axis=-1).cumsum())
-    weights = np.zeros((draws, edges[-1])) if start is None else start.counts.astype(float)
-    banked = (
-        np.zeros((draws, len(edges) - 1), int) if start is None else np.diff(start.before[:, edges])
-    )
+    edges = np.append(0, counts.sum(axis=-1).cumsum())  # Of the groups of rows.
+    units = edges[-1]
+    if start is None:
+        weights = np.zeros((draws, units))
+        banked = np.zeros((draws, len(edges) - 1), int)
+    else:
+        weights = start.counts.astype(float)
+        banked = np.diff(start.before[:, edges])  # [draw, group]
     for groups in strata:
         rows = np.concatenate([np.arange(edges[group], edges[group + 1]) for group in groups])
-        lacking = len(rows) - banked[:, groups].sum(axis=1)
+        lacking = len(rows) - banked[:, groups].sum(axis=1)  # [draw]
+        overfull = lacking < 0
         for group in groups:
-            weights[lacking < 0, edges[group] : edges[group + 1]] = 0
-        lacking[lacking < 0] = len(rows)
+            weights[overfull, edges[group] : edges[group + 1]] = 0
+        lacking[overfull] = len(rows)
         picks = rows[rng.integers(max(len(rows), 1), size=lacking.sum())]
-        picks += np.repeat(edges[-1] * np.arange(draws), lacking)
+        picks += np.repeat(units * np.arange(draws), lacking)  # Places in the raveled weights.
         np.add.at(weights.ravel(), picks, 1.0)
     return weights
 
@@ -72,15 +80,15 @@ def bootstrap(
     draws: int,
     key: int | None = None,
 ) -> Fit:
-    """A `Fit` whose raveled estimates begin with `draws` draws. Fewer are the first of more.
+    """A `Fit` of resamples, in which the first `draws` raveled estimates are the draws.
 
-    The index is refitted in every draw, and the copies of a unit stay in its fold. `key` names
-    a `bank`.
+    Asking for more draws leaves the earlier ones as they were. The index is refitted in every
+    draw, and the copies of a unit stay in its fold. `key` names a `bank`.
     """
 
     def pieces(_: bool) -> Iterator[tuple[int, Experiment]]:
         stream = deepcopy(rng)  # A second pass over the rows has to see the same draws.
-        for number in range(-(-draws // DRAWS_AT_ONCE)):
+        for number in range(ceil(draws / DRAWS_AT_ONCE)):
             banked = None if key is None else bank(key, number, len(experiment.values))
             weights = resample(stream, experiment.counts, strata, DRAWS_AT_ONCE, banked)
             yield number, replace(experiment, weights=weights)
@@ -89,7 +97,7 @@ def bootstrap(
 
 
 def with_fixed_index(experiment: Experiment, coefficients: Array) -> Experiment:
-    """Only (1, Ŷ, Y), for a bootstrap that does not refit."""
+    """The experiment with the columns (1, Ŷ, Y) alone, for a bootstrap that does not refit."""
     layout = Layout(0, 0, predicted=True)
     rows = layout.rows([predict(experiment, coefficients), experiment.values[:, -1]])
     return Experiment(rows, experiment.counts.sum(axis=-1, keepdims=True), layout)

@@ -13,7 +13,8 @@ SWITCH_LEVEL = 0.1
 def hard_switch(fit: Fit) -> Estimate:
     """The surrogate index, unless the diagnostic rejects; then PPI++."""
     rejected = np.abs(fit.joint.diagnostic.statistic) > critical_value(SWITCH_LEVEL)
-    safe, precise = ppi(fit.arms, fit.weight), fit.joint.si
+    safe = ppi(fit.arms, fit.weight)
+    precise = fit.joint.si
     return Estimate(
         np.where(rejected, safe.value, precise.value),
         np.where(rejected, safe.variance, precise.variance),
@@ -21,9 +22,9 @@ def hard_switch(fit: Fit) -> Estimate:
 
 
 def cuped(arms: Arms) -> Estimate:
-    """On labeled units and the first covariate, with the study's uncentred slope ΣXY / ΣX²."""
+    """CUPED on labeled units and the first covariate, with the study's uncentred ΣXY / ΣX²."""
     covariate = arms.layout.covariate_columns.start
-    sums = arms.labeled.products.sum(axis=-3)[..., covariate, :]
+    sums = arms.pooled_labeled_products[..., covariate, :]
     slope = divide(sums[..., OUTCOME], sums[..., covariate])
     return arms.labeled.difference(arms.column(OUTCOME) - slope[..., None] * arms.column(covariate))
 

@@ -14,7 +14,9 @@ GAP = 0.75  # Days that keep less of their events than this are a gap.
 LEAST_LOSS = 0.005
 PAST_WEEKS = 5
 # An arm's share of a day's events varies far less than their number does.
-ARM_TERMS, ARM_RHYTHM, ARM_WOBBLE = 0.3, 0.5, 0.02
+ARM_TERMS = 0.3
+ARM_RHYTHM = 0.5
+ARM_WOBBLE = 0.02
 ARM_LOSS = 0.85  # An arm lacks events if it keeps less than this, beside the others,
 OWN_LOSS = 0.92  # and less than this of its own usual number, and of past weeks'.
 
@@ -34,24 +36,32 @@ class Reading(NamedTuple):
 
 
 def read_days(counts: Counts, whole: int, window: float, week: int) -> Reading:
-    """What stands out while windows were open. Days from `whole` on only compare the arms."""
+    """The days that stand out while some unit's window was open.
+
+    The first `whole` days are complete. Later ones serve only to compare the arms.
+    """
     fit = _Fit(counts, week)
     complete = np.arange(counts.ages.shape[1]) < whole
     shared, level = fit.all_arms(complete)
     losses = [(arm, loss) for arm in range(len(counts.units)) for loss in fit.losses(arm, level)]
-    shared = [one for one in shared if not any(_explains(loss, one) for _, loss in losses)]
-    gaps = [one for one in shared if one.ratio < GAP and fit.over_past_weeks(one) < GAP]
+    shared = [run for run in shared if not any(_explains(loss, run) for _, loss in losses)]
+    gaps = [run for run in shared if run.ratio < GAP and fit.over_past_weeks(run) < GAP]
+    unusual = [run for run in shared if run not in gaps]
     is_open = np.asarray(((counts.ages >= 0) & (counts.ages < window + 1)).any(axis=0))
-    open_units = counts.units.sum(axis=0) @ ((counts.ages >= 0) & (counts.ages < window))
-    lost = [(1 - gap.ratio) * open_units[gap.days].sum() for gap in gaps]
-    least = LEAST_LOSS * open_units.sum()
     return Reading(
         observed=fit.observed,
         usual=fit.expected * level * complete,
-        gaps=_within(is_open, [gap for gap, size in zip(gaps, lost, strict=True) if size > least]),
-        stretches=_within(is_open, [one for one in shared if one not in gaps]),
+        gaps=_within(is_open, _costly(gaps, counts, window)),
+        stretches=_within(is_open, unusual),
         losses=[(arm, part) for arm, loss in losses for part in _within(is_open, [loss])],
     )
+
+
+def _costly(gaps: list[Stretch], counts: Counts, window: float) -> list[Stretch]:
+    """The gaps that take more than `LEAST_LOSS` of all the days in the units' windows."""
+    open_units = counts.units.sum(axis=0) @ ((counts.ages >= 0) & (counts.ages < window))  # [day]
+    least = LEAST_LOSS * open_units.sum()
+    return [gap for gap in gaps if (1 - gap.ratio) * open_units[gap.days].sum() > least]
 
 
 def _explains(loss: Stretch, shared: Stretch) -> bool:
@@ -60,7 +70,7 @@ def _explains(loss: Stretch, shared: Stretch) -> bool:
 
 
 def _within(chosen: Array, stretches: list[Stretch]) -> list[Stretch]:
-    """Each from its first chosen day to its last, if it has any."""
+    """Each stretch, cut to run from its first chosen day to its last. One with none is dropped."""
     parts = []
     for stretch in stretches:
         days = stretch.start + np.flatnonzero(chosen[stretch.days])
@@ -77,11 +87,11 @@ class _Fit:
     """
 
     def __init__(self, counts: Counts, week: int) -> None:
-        ordinary = ordinary_events(counts)
-        own_days = divide(counts.events.sum(axis=1), ordinary.sum(axis=1))
+        ordinary = ordinary_events(counts)  # [arm, cohort, day]
+        day_factors = divide(counts.events.sum(axis=1), ordinary.sum(axis=1))  # [arm, day]
         self.counts = counts
         self.week = week
-        self.fitted = ordinary * own_days[:, None]
+        self.fitted = ordinary * day_factors[:, None]
         self.enrolled = counts.ages >= 0
         self.events = counts.events.sum(axis=(0, 1))
         self.ordinary = ordinary.sum(axis=(0, 1))
@@ -104,9 +114,9 @@ class _Fit:
         return find_stretches(cells)
 
     def over_past_weeks(self, stretch: Stretch, arm: int | None = None) -> float:
-        """The stretch's first week over the median of the same weekdays before. 0 if none are.
+        """The stretch's first week over the median of the same weekdays before, or 0 without any.
 
-        The end of a promotion is a fall against the trend, but hardly against these.
+        The end of a promotion is a fall against the trend, but hardly against past weeks.
         """
         factor = divide(self.events, self.ordinary)
         days = np.arange(stretch.start, stretch.stop)[: self.week]
@@ -117,7 +127,7 @@ class _Fit:
         return float(divide(events[days].sum(), ordinary[days] @ past))
 
     def losses(self, arm: int, level: Array) -> list[Stretch]:
-        """Where an arm falls behind both the others and its own usual `level`."""
+        """The stretches in which an arm falls behind both the others and its usual `level`."""
         if np.count_nonzero(self.expected.any(axis=1)) < 2:
             return []
         cells = self._share_of(arm)
@@ -125,11 +135,12 @@ class _Fit:
         found = []
         for stretch in stretches:
             days = stretch.days
-            own = self.observed[arm, days].sum()
-            everyone = self.observed[:, days].sum()
+            in_arm = self.observed[arm, days].sum()
+            in_all = self.observed[:, days].sum()
             due = cells.expected[days] @ share_level[days]
-            beside_others = float(divide(own * (everyone - due), due * (everyone - own), 1))
-            over_usual = float(divide(own, self.expected[arm, days] @ level[days], 1))
+            # The odds that an event is this arm's, over the odds that were due.
+            beside_others = float(divide(in_arm * (in_all - due), due * (in_all - in_arm), 1))
+            over_usual = float(divide(in_arm, self.expected[arm, days] @ level[days], 1))
             is_low = max(over_usual, self.over_past_weeks(stretch, arm)) < OWN_LOSS
             if beside_others < ARM_LOSS and is_low:
                 found.append(stretch._replace(ratio=max(beside_others, 0)))
@@ -139,8 +150,9 @@ class _Fit:
         """One arm's part of each day's events. Whatever all arms share on a day drops out."""
         share = divide(self.expected[arm], self.expected.sum(axis=0))
         days = len(share)
-        is_own = np.arange(len(self.expected)) == arm
-        signs = (is_own[:, None, None] - share) * self.enrolled
+        is_this_arm = np.arange(len(self.expected)) == arm
+        # By (arm, cohort, day): what one event adds to this arm's excess over its share.
+        excess = (is_this_arm[:, None, None] - share) * self.enrolled
         terms = [calendar_terms(days, self.week, ARM_RHYTHM), self.age_terms]
         return Cells(
             observed=self.observed[arm],
@@ -149,5 +161,5 @@ class _Fit:
             overlap=np.eye(days),
             terms=ARM_TERMS * np.column_stack(terms),
             wobble=ARM_WOBBLE,
-            spread=lambda weights: self.counts.variance(signs * weights, self.fitted),
+            spread=lambda weights: self.counts.variance(excess * weights, self.fitted),
         )

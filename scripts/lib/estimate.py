@@ -27,7 +27,7 @@ class Estimate:
 
     @property
     def se(self) -> Array:
-        """A negative variance estimate counts as zero."""
+        """The standard error. A negative variance estimate counts as zero."""
         return np.asarray(np.sqrt(np.maximum(self.variance, 0)))
 
     @property
@@ -43,6 +43,7 @@ class Estimate:
 
 
 def critical_value(alpha: float) -> float:
+    """The normal quantile of a two-sided test at this level."""
     return -NormalDist().inv_cdf(alpha / 2)
 
 
@@ -64,10 +65,13 @@ def normal_cdf(value: ArrayLike) -> Array:
 
 
 def first_true(holds: Callable[[float], Any], low: float, high: float, steps: int = 60) -> float:
-    """Bisection, for a condition that is false up to some point and true from there on."""
+    """The point from which a condition holds, by bisection. It must be false before that."""
     for _ in range(steps):
         middle = (low + high) / 2
-        low, high = (low, middle) if holds(middle) else (middle, high)
+        if holds(middle):
+            high = middle
+        else:
+            low = middle
     return float(high)
 
 

@@ -1,6 +1,6 @@
 """An experiment's rows, stored by (labeled, arm, fold) so that each cell is one Gram matrix."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -10,6 +10,7 @@ from .estimate import Array
 
 FOLDS = 5
 LABELED = 0  # Along the first axis of the cells.
+CONSTANT = 0  # The column of ones. Its products in a Gram matrix are the count and the sums.
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,11 @@ class Layout:
     def rows(self, columns: Sequence[Array], origin: Array | None = None) -> Array:
         """Lay out surrogates, covariates, any prediction and the outcome, less `origin`."""
         values = np.empty((self.width, len(columns[0])))
-        values[0] = 1
+        values[CONSTANT] = 1
         squares = self.surrogates * self.squares
         for number, column in enumerate(columns):
-            target = values[1 + number + squares * (number >= self.surrogates)]
+            skipped = 0 if number < self.surrogates else squares
+            target = values[1 + number + skipped]
             target[:] = column
             if origin is not None:
                 target -= origin[number]
@@ -93,6 +95,7 @@ class Experiment:
         """Sort rows that `layout.rows` made into their cells."""
         cell = ((2 * ~labeled + treated) * folds + fold).astype(np.uint16)
         order = np.argsort(cell, kind="stable")
+        # Either way keeps the order in memory, which is the fast way to copy.
         values = rows.T.take(order, axis=1).T if rows.flags.f_contiguous else rows.take(order, 0)
         values[np.count_nonzero(labeled) :, -1] = 0
         return cls(values, np.bincount(cell, minlength=4 * folds).reshape(2, 2, folds), layout)
@@ -132,27 +135,44 @@ class Experiment:
 
     def gram(self) -> Array:
         """Sums of products of all columns: (..., labeled or not, arm, fold, column, column)."""
+        by_cell = self._plain_gram() if self.weights is None else self._weighted_gram(self.weights)
+        return by_cell.reshape(*by_cell.shape[:-3], *self.counts.shape, *by_cell.shape[-2:])
+
+    def _cell_bounds(self) -> Iterator[tuple[int, int]]:
+        """The row at which each cell starts, and the one before which it stops."""
+        return pairwise([0, *self.counts.cumsum().tolist()])
+
+    def _plain_gram(self) -> Array:
+        """By (cell, column, column).
+
+        The constant's row is filled in afterwards. Without it BLAS takes its general product,
+        which on few columns is over twice as fast as its symmetric one.
+        """
         width = self.layout.width
-        cells = pairwise([0, *self.counts.cumsum().tolist()])
-        if self.weights is None:
-            sums, columns = np.zeros((self.counts.size, width, width)), self.values.T[1:]
-            for total, (start, stop) in zip(sums[:, 1:], cells, strict=True):
-                # Without the row of ones, BLAS takes its general product, which on few columns is
-                # over twice as fast as its symmetric one.
-                if start < stop:
-                    np.matmul(columns[:, start:stop], self.values[start:stop], out=total)
-            sums[:, 0, 0], sums[:, 0, 1:] = self.counts.ravel(), sums[:, 1:, 0]
-            return sums.reshape(*self.counts.shape, width, width)
+        sums = np.zeros((self.counts.size, width, width))
+        varying = self.values.T[1:]
+        for total, (start, stop) in zip(sums[:, 1:], self._cell_bounds(), strict=True):
+            if start < stop:
+                np.matmul(varying[:, start:stop], self.values[start:stop], out=total)
+        sums[:, CONSTANT, CONSTANT] = self.counts.ravel()
+        sums[:, CONSTANT, 1:] = sums[:, 1:, CONSTANT]
+        return sums
+
+    def _weighted_gram(self, weights: Array) -> Array:
+        """By (..., cell, column, column). One product a cell serves all sets of weights."""
+        width = self.layout.width
         left, right = np.triu_indices(width)
-        sums = np.empty((*self.weights.shape[:-1], self.counts.size, width, width))
-        for cell, (start, stop) in enumerate(cells):
+        sums = np.empty((*weights.shape[:-1], self.counts.size, width, width))
+        for cell, (start, stop) in enumerate(self._cell_bounds()):
             columns = self.values[start:stop].T
-            products = self.weights[..., start:stop] @ (columns[left] * columns[right]).T
-            sums[..., cell, left, right] = sums[..., cell, right, left] = products
-        return sums.reshape(*self.weights.shape[:-1], *self.counts.shape, width, width)
+            products = weights[..., start:stop] @ (columns[left] * columns[right]).T
+            sums[..., cell, left, right] = products
+            sums[..., cell, right, left] = products
+        return sums
 
 
 def fold_sizes(units: int, folds: int = FOLDS) -> Array:
+    """The sizes of near-equal folds, the larger ones first."""
     return units // folds + (np.arange(folds) < units % folds)
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arms import Arms
+from .arms import INDEX, Arms
 from .estimate import Array, contrast
 from .experiment import LABELED, Experiment, Layout
 from .hybrid import HYBRID_CONSTANT
@@ -38,7 +38,10 @@ class Settings:
 
 
 class Fit:
-    """Moments add up over chunks, so no more than one chunk need be in memory at a time."""
+    """A batch's moments, and what is fitted on them, each computed when first asked for.
+
+    Moments add up over chunks, so no more than one chunk need be in memory at a time.
+    """
 
     def __init__(
         self, pieces: Pieces, settings: Settings | None = None, like: "Fit | None" = None
@@ -46,15 +49,20 @@ class Fit:
         """`like` is a fit of the same pieces under other settings, which saves reading them."""
         self.pieces = pieces
         self.settings = settings or Settings()
-        self.gram: Array = like.gram if like else self.total(self._read, labeled_only=False)
+        self.layout: Layout
+        self.gram: Array  # [replication, ..., labeled or not, arm, fold, column, column]
         if like:
-            self.layout: Layout = like.layout
+            self.layout = like.layout
+            self.gram = like.gram
+        else:
+            self.gram = self.total(self._read, labeled_only=False)
 
     @classmethod
     def of(cls, experiments: Sequence[Experiment], settings: Settings | None = None) -> "Fit":
         return cls(lambda _: enumerate(experiments), settings)
 
     def _read(self, _: int, piece: Experiment) -> Array:
+        """A piece's Gram matrices. The layout is noted here, to spare a pass over the rows."""
         self.layout = piece.layout
         return piece.gram()
 
@@ -65,9 +73,15 @@ class Fit:
             totals[replication] = term(replication, piece) + totals.get(replication, 0)
         return np.stack([totals[replication] for replication in range(len(totals))])
 
+    @property
+    def _labeled_gram(self) -> Array:
+        """By (..., arm, fold, column, column)."""
+        return self.gram[..., LABELED, :, :, :, :]
+
     @cached_property
     def coefficients(self) -> Array:
-        return cross_fit(self.gram[..., LABELED, :, :, :, :], self.layout, self.settings.floor)
+        """The index's coefficients, by (..., fold, column)."""
+        return cross_fit(self._labeled_gram, self.layout, self.settings.floor)
 
     @cached_property
     def arms(self) -> Arms:
@@ -81,18 +95,25 @@ class Fit:
     @cached_property
     def regression(self) -> Regression:
         """The single fit on all labeled units, on which the sandwich rests."""
-        labeled = self.gram[..., LABELED, :, :, :, :].sum(axis=(-4, -3))
+        labeled = self._labeled_gram.sum(axis=(-4, -3))  # Over arms and folds.
         return Regression.of(labeled, self.layout, self.settings.floor)
 
     @cached_property
     def influence(self) -> Array:
-        shift = contrast(self.arms.everyone.mean[..., :-1].mT)
+        """Each arm's `labeled_products`, which take a second pass over the labeled rows."""
+        shift = contrast(self.arms.everyone.mean[..., :INDEX].mT)  # d: the effect on each column.
         directions = np.stack([self.regression.coefficients, self.regression.direction(shift)], -2)
         return self.total(lambda number, piece: labeled_products(piece, directions[number]))
 
     @cached_property
     def joint(self) -> Joint:
+        """The joint law of the surrogate index and PPI++."""
         if self.layout.predicted:
             return fixed_predictor(self.arms, self.weight)
-        coefficients, by_arm = self.regression.coefficients, self.settings.share_by_arm
-        return sandwich(self.arms, self.weight, coefficients, self.influence, by_arm)
+        return sandwich(
+            self.arms,
+            self.weight,
+            coefficients=self.regression.coefficients,
+            products=self.influence,
+            share_by_arm=self.settings.share_by_arm,
+        )

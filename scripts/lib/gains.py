@@ -11,7 +11,7 @@ COHORT_SPREAD = 0.5  # How far cohorts may be expected to differ, on the log sca
 def cells_of_gains(
     gained: Array, cohort: Array, starts: Array, ages: Array, days: int, week: int
 ) -> Cells:
-    """From `gained[stage, unit]`, NaN where unknown, a cell for each cohort and stage.
+    """A cell for each cohort and stage, from `gained[stage, unit]`, which is NaN where unknown.
 
     `starts` are the units' enrollments and `ages` the stages' ends, both in days.
     """
@@ -23,11 +23,9 @@ def cells_of_gains(
     of_stage, of_cohort = np.divmod(kept, cohorts)
 
     start = divide(np.bincount(cohort, starts), np.bincount(cohort))[of_cohort]
-    opening = (start + np.append(0, ages)[of_stage])[:, None]
-    closing = (start + ages[of_stage])[:, None]
-    day = np.arange(days)
-    overlap = (np.minimum(closing, day + 1) - np.maximum(opening, day)).clip(0)
-    overlap /= closing - opening
+    overlap = _shares_by_day(
+        opening=start + np.append(0, ages)[of_stage], closing=start + ages[of_stage], days=days
+    )
 
     terms = [
         overlap @ calendar_terms(days, week),
@@ -42,6 +40,13 @@ def cells_of_gains(
         terms=np.column_stack(terms),
         wobble=WOBBLE,
     )
+
+
+def _shares_by_day(opening: Array, closing: Array, days: int) -> Array:
+    """By (span, day), the share of each span of time that falls on that day."""
+    day = np.arange(days)
+    inside = np.minimum(closing[:, None], day + 1) - np.maximum(opening[:, None], day)
+    return np.asarray(inside.clip(0) / (closing - opening)[:, None])
 
 
 def unevenness(stretch: Stretch, starts: Array, matured: Array, window: float) -> float:

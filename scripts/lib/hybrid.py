@@ -19,6 +19,7 @@ def index_weight(statistic: Array, constant: Array | float) -> Array:
 
 
 def hybrid_value(joint: Joint, constant: Array | float = HYBRID_CONSTANT) -> Array:
+    """The hybrid's estimate alone: PPI++, less the index's weight times their disagreement."""
     gap = joint.diagnostic
     return np.asarray(joint.ppi.value - index_weight(gap.statistic, constant) * gap.value)
 
@@ -42,26 +43,29 @@ def hybrid(
     """The estimate with its simulated interval, in which each pair gets a weight of its own."""
     gap = joint.diagnostic
     constants = np.broadcast_to(constant, gap.value.shape)
-    roots, precision = _root(joint), divide(1, gap.se)
-    ends, variance = np.empty((*gap.value.shape, 2)), np.empty_like(gap.value)
+    roots = _root(joint)
+    precision = divide(1, gap.se)
     # Well inside a normal law's percentile, so that the tail beyond it nearly always holds ours.
     inside = 0.75 * critical_value(alpha)
+
+    variance = np.empty_like(gap.value)
+    lower, upper = np.empty(gap.value.shape), np.empty(gap.value.shape)
     for case in np.ndindex(gap.value.shape):
-        difference, draws = roots[case] @ normal_pairs()
-        difference += gap.value[case]
-        draws -= index_weight(difference * precision[case], constants[case]) * difference
+        # Draws of D about its estimate, and of PPI++ about zero, which then become the hybrid's.
+        gaps, draws = roots[case] @ normal_pairs()
+        gaps += gap.value[case]
+        draws -= index_weight(gaps * precision[case], constants[case]) * gaps
+
         mean = draws.sum() / SIMULATED_PAIRS
         variance[case] = max(draws @ draws / SIMULATED_PAIRS - mean**2, 0)
         margin = inside * variance[case] ** 0.5
-        ends[case] = (
-            lower_quantile(draws, alpha / 2, mean - margin),
-            -lower_quantile(-draws, alpha / 2, -mean - margin),
-        )
+        lower[case] = lower_quantile(draws, alpha / 2, ceiling=mean - margin)
+        upper[case] = -lower_quantile(-draws, alpha / 2, ceiling=-mean - margin)
     return Estimate(
-        hybrid_value(joint, constant),
-        variance,
-        (joint.ppi.value + ends[..., 0], joint.ppi.value + ends[..., 1]),
-        {"weight": index_weight(gap.statistic, constant), "c": constants},
+        value=hybrid_value(joint, constant),
+        variance=variance,
+        interval=(joint.ppi.value + lower, joint.ppi.value + upper),
+        details={"weight": index_weight(gap.statistic, constant), "c": constants},
     )
 
 
@@ -79,8 +83,10 @@ def _root(joint: Joint) -> Array:
     entries = [joint.si.variance, joint.covariance, joint.covariance, joint.ppi.variance]
     matrix = np.stack(entries, axis=-1).reshape(*joint.covariance.shape, 2, 2)
     eigenvalues, vectors = np.linalg.eigh(matrix)
-    factors = np.array([[-1, 1], [0, 1]]) @ vectors * np.sqrt(eigenvalues.clip(0))[..., None, :]
+    to_gap_and_ppi = np.array([[-1, 1], [0, 1]])  # From (SI, PPI++).
+    factors = to_gap_and_ppi @ vectors * np.sqrt(eigenvalues.clip(0))[..., None, :]
     covariance = factors @ factors.mT
+    # Cholesky's factor, written out because NumPy's refuses a singular matrix.
     root = np.zeros_like(covariance)
     root[..., 0, 0] = np.sqrt(covariance[..., 0, 0])
     root[..., 1, 0] = divide(covariance[..., 1, 0], root[..., 0, 0])

@@ -24,29 +24,38 @@ class Increments:
     def of(
         cls, values: Array, widths: Sequence[int], group: Array, cluster: Array | None = None
     ) -> "Increments":
-        """`values[column, unit]` are laid out as in `Stages`. Each group has its own intercept."""
+        """From `values[column, unit]`, laid out as in `Stages`. Each group has an intercept."""
         sizes = np.bincount(group)
         centred = np.array([row - divide(np.bincount(group, row), sizes)[group] for row in values])
-        products = centred @ centred.T
-        predictions = np.zeros((len(widths), len(values)))
-        for prediction, width in zip(predictions[:-1], widths, strict=False):
-            if width:
-                inverse = pseudo_inverse(products[:width, :width], products.diagonal()[:width])
-                prediction[:width] = inverse @ products[:width, -1]
-        predictions[-1, -1] = 1
-        steps = np.diff(predictions, axis=0) @ centred
+        slopes = _slopes_by_stage(centred @ centred.T, widths)
+        increments = np.diff(slopes, axis=0) @ centred  # [stage, unit]
         if cluster is not None:
             members = np.unique(cluster, return_inverse=True)[1]
-            steps = np.array([np.bincount(members, step) for step in steps])
-        kept = max(1 - (np.count_nonzero(sizes) + widths[0]) / steps.shape[1], 0.5)
-        return cls(steps @ steps.T / len(group) / kept, np.array(widths[:-1]))
+            increments = np.array([np.bincount(members, by_unit) for by_unit in increments])
+        fitted_terms = np.count_nonzero(sizes) + widths[0]
+        free_share = max(1 - fitted_terms / increments.shape[1], 0.5)
+        return cls(
+            covariance=increments @ increments.T / len(group) / free_share,
+            slopes=np.array(widths[:-1]),
+        )
 
     def variance(self, reached: Array, enrolled: float) -> float:
-        """Of one arm's mean, when so many of its units have reached each stage.
+        """The variance of one arm's mean, when so many of its units have reached each stage.
 
-        Slopes cost precision too, the more so the further they carry.
+        Slopes cost precision too, the more so the more units they predict for.
         """
-        carried = 1 - reached / np.append(enrolled, reached[:-1])
-        cost = np.sqrt(1 + carried * self.slopes / np.maximum(reached - self.slopes - 2, 1))
+        predicted_share = 1 - reached / np.append(enrolled, reached[:-1])
+        cost = np.sqrt(1 + predicted_share * self.slopes / np.maximum(reached - self.slopes - 2, 1))
         shared = np.maximum.outer(reached, reached)
         return float(cost @ (self.covariance / shared) @ cost)
+
+
+def _slopes_by_stage(products: Array, widths: Sequence[int]) -> Array:
+    """By (stage, column), the slopes that best predict the outcome from what is known by then."""
+    slopes = np.zeros((len(widths), len(products)))
+    for stage, width in enumerate(widths[:-1]):
+        if width:
+            inverse = pseudo_inverse(products[:width, :width], products.diagonal()[:width])
+            slopes[stage, :width] = inverse @ products[:width, -1]
+    slopes[-1, -1] = 1  # The last stage knows the outcome itself.
+    return slopes

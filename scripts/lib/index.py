@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .estimate import Array, EstimationError, divide
-from .experiment import Experiment, Layout
+from .experiment import CONSTANT, Experiment, Layout
 
 EIGENVALUE_FLOOR = 1e-12
 MINIMUM_LABELS = 10
@@ -26,19 +26,18 @@ class Regression:
     @classmethod
     def of(cls, gram: Array, layout: Layout, floor: float = EIGENVALUE_FLOOR) -> "Regression":
         moments = gram / gram[..., :1, :1]
-        mean = moments[..., 0, :]
+        mean = moments[..., CONSTANT, :]
         covariance = moments - mean[..., :, None] * mean[..., None, :]
         slopes = slice(1, layout.design_width)
         squares = np.diagonal(moments, axis1=-2, axis2=-1)[..., slopes]
-        return cls(
-            mean, covariance, pseudo_inverse(covariance[..., slopes, slopes], squares, floor)
-        )
+        inverse = pseudo_inverse(covariance[..., slopes, slopes], squares, floor)
+        return cls(mean, covariance, inverse)
 
     @property
     def coefficients(self) -> Array:
-        """One per column of a row, so that `row @ coefficients` is the prediction."""
+        """A coefficient for each column, so that `row @ coefficients` is the prediction."""
         coefficients = self.direction(self.covariance[..., -1])
-        coefficients[..., 0] += self.mean[..., -1]
+        coefficients[..., CONSTANT] += self.mean[..., -1]
         return coefficients
 
     def direction(self, target: Array) -> Array:
@@ -46,7 +45,7 @@ class Regression:
         slopes = slice(1, 1 + self.inverse.shape[-1])
         solution = np.zeros_like(self.mean)
         solution[..., slopes] = np.matvec(self.inverse, target[..., slopes])
-        solution[..., 0] = -np.vecdot(solution, self.mean)
+        solution[..., CONSTANT] = -np.vecdot(solution, self.mean)
         return solution
 
 
@@ -76,10 +75,12 @@ def cross_fit(labeled: Array, layout: Layout, floor: float = EIGENVALUE_FLOOR) -
     """
     by_fold = labeled.sum(axis=-4)
     if layout.predicted:
-        return np.broadcast_to(np.eye(layout.width)[-2], by_fold.shape[:-1])
-    require_labels(by_fold[..., 0, 0].sum(axis=-1).min())
-    training = np.einsum("kj,...jpq->...kpq", 1 - np.eye(by_fold.shape[-3]), by_fold)
-    smallest = training[..., 0, 0].min()
+        prediction_alone = np.eye(layout.width)[-2]
+        return np.broadcast_to(prediction_alone, by_fold.shape[:-1])
+    require_labels(by_fold[..., CONSTANT, CONSTANT].sum(axis=-1).min())
+    other_folds = 1 - np.eye(by_fold.shape[-3])
+    training = np.einsum("kj,...jpq->...kpq", other_folds, by_fold)
+    smallest = training[..., CONSTANT, CONSTANT].min()
     if smallest <= layout.design_width:
         raise EstimationError(
             f"One fold leaves {smallest:.0f} labeled units to fit {layout.design_width} "

@@ -31,22 +31,21 @@ def expectations(violations: int) -> tuple[Array, Array, Array]:
 
 def risks(joint: Joint, violations: int) -> tuple[Array, Array]:
     """The hybrid's risk by (..., c, θ), and the oracle's, who picks the better of SI and PPI++."""
+
+    def over_grid(values: Array) -> Array:
+        return np.asarray(values)[..., None, None]
+
     theta, squares, with_noise = expectations(violations)
-    si, ppi, covariance, gap = (
-        np.asarray(one)[..., None, None]
-        for one in (
-            joint.si.variance,
-            joint.ppi.variance,
-            joint.covariance,
-            joint.diagnostic.variance,
-        )
-    )
-    hybrid = ppi + gap * squares - 2 * (ppi - covariance) * with_noise
-    return hybrid, np.minimum(ppi, si + theta**2 * gap)
+    si_variance = over_grid(joint.si.variance)
+    ppi_variance = over_grid(joint.ppi.variance)
+    gap_variance = over_grid(joint.diagnostic.variance)
+    covariance = over_grid(joint.covariance)
+    hybrid = ppi_variance + gap_variance * squares - 2 * (ppi_variance - covariance) * with_noise
+    return hybrid, np.minimum(ppi_variance, si_variance + theta**2 * gap_variance)
 
 
 def minimax_constant(joint: Joint) -> Array:
     """The c whose worst excess over the oracle is least, at this covariance."""
-    hybrid, oracle = risks(joint, 41)
+    hybrid, oracle = risks(joint, violations=41)
     best = CONSTANTS[(hybrid - oracle).max(axis=-1).argmin(axis=-1)]
     return np.where(joint.diagnostic.variance > 0, best, HYBRID_CONSTANT)

@@ -12,21 +12,26 @@ def sigmoid(log_odds: Array) -> Array:
 
 
 def fit_logistic(design: Array, events: Array, ridge: float) -> Array:
-    """Minimise the negative log-likelihood plus ridge/2 · |slopes|². Column 0 is the intercept."""
+    """The coefficients that minimise the negative log-likelihood plus ridge/2 · |slopes|².
+
+    Column 0 is the intercept. A step that raises the loss is halved.
+    """
     penalty = ridge * (np.arange(design.shape[1]) > 0)
     rate = (events.sum() + 0.5) / (len(events) + 1)
     coefficients = np.zeros(design.shape[1])
     coefficients[0] = np.log(rate / (1 - rate))
-    step, loss = np.zeros_like(coefficients), np.inf
+    step = np.zeros_like(coefficients)
+    loss = np.inf
     for _ in range(MAXIMUM_STEPS):
         log_odds = design @ (coefficients + step)
         fitted = sigmoid(log_odds)
         likelihood = np.maximum(np.abs(1 - fitted - events), 1e-300)
-        trial = penalty @ (coefficients + step) ** 2 / 2 - np.log(likelihood).sum()
-        if trial > loss * (1 + 1e-12):
+        trial_loss = penalty @ (coefficients + step) ** 2 / 2 - np.log(likelihood).sum()
+        if trial_loss > loss * (1 + 1e-12):
             step /= 2
             continue
-        coefficients, loss = coefficients + step, trial
+        coefficients = coefficients + step
+        loss = trial_loss
         gradient = (events - fitted) @ design - penalty * coefficients
         curvature = (design.T * (fitted * (1 - fitted))) @ design + np.diag(penalty)
         step = np.linalg.solve(curvature, gradient)
@@ -38,5 +43,6 @@ def fit_logistic(design: Array, events: Array, ridge: float) -> Array:
 def fit_standardised(design: Array, events: Array, ridge: float) -> tuple[Array, Array]:
     """The columns' centre, and the coefficients of `design - centre`. The ridge ignores units."""
     centre, scale = design.mean(axis=0), design.std(axis=0)
-    centre[0], scale[np.ptp(design, axis=0) == 0] = 0, 1
+    centre[0] = 0  # The intercept stays a column of ones.
+    scale[np.ptp(design, axis=0) == 0] = 1
     return centre, fit_logistic((design - centre) / scale, events, ridge) / scale

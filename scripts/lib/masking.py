@@ -59,7 +59,10 @@ class Splits:
     def __init__(
         self, data: Finished, rngs: Sequence[np.random.Generator], counts: Sequence[Array]
     ) -> None:
-        self.data, self.rngs, self.counts = data, rngs, counts
+        self.data = data
+        self.rngs = rngs
+        self.counts = counts  # For each split, its `split_counts`.
+        # By (split, chunk), noted in a full pass so that a pass over labeled rows need not deal.
         self.labeled_rows: dict[tuple[int, int], Array] = {}
 
     def __call__(self, labeled_only: bool) -> Iterator[tuple[int, Experiment]]:
@@ -69,7 +72,7 @@ class Splits:
                 counts = self.counts[split][chunk]
                 if labeled_only:
                     order = self.labeled_rows[split, chunk]
-                    counts = counts * np.array([1, 0])[:, None, None]
+                    counts = counts * np.array([1, 0])[:, None, None]  # No unlabeled units.
                 else:
                     order = self._deal(rngs[split], split, chunk)
                 values = rows.take(order, axis=0)
@@ -77,17 +80,20 @@ class Splits:
                 yield split, Experiment(values, counts, self.data.layout)
 
     def _deal(self, rng: np.random.Generator, split: int, chunk: int) -> Array:
-        """A random order within each arm, cut at the cells' counts, is a uniform split."""
-        counts = self.counts[split][chunk].sum(axis=-1)
+        """The chunk's rows that a split takes, in the order of its cells.
+
+        A random order within each arm, cut at the cells' counts, is a uniform split.
+        """
+        counts = self.counts[split][chunk].sum(axis=-1)  # [labeled or not, arm]
         sizes = self.data.sizes[chunk]
         control, treated = (
             rng.choice(sizes[arm], counts[:, arm].sum(), replace=False) for arm in range(2)
         )
-        treated += sizes[0]
-        first, second = counts[LABELED]
-        order = np.concatenate(
-            [control[:first], treated[:second], control[first:], treated[second:]]
-        )
+        treated += sizes[0]  # Its rows follow the control's.
+        control_labels, treated_labels = counts[LABELED]
+        labeled = [control[:control_labels], treated[:treated_labels]]
+        unlabeled = [control[control_labels:], treated[treated_labels:]]
+        order = np.concatenate(labeled + unlabeled)
         compact = np.min_scalar_type(sizes.sum())
-        self.labeled_rows[split, chunk] = order[: first + second].astype(compact)
+        self.labeled_rows[split, chunk] = order[: control_labels + treated_labels].astype(compact)
         return order

@@ -1,6 +1,6 @@
 """The registry of estimators. A method is a function from a `Fit` to an `Estimate`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -20,7 +20,10 @@ from .stages import Chunk
 
 
 def surrogate_index(fit: Fit, fitted: Callable[[Fit], Estimate]) -> Estimate:
-    """A historical index owes nothing to this experiment, so its plug-in variance applies."""
+    """The `fitted` estimate, or that of a historical index if the settings have one.
+
+    A historical index owes nothing to this experiment, so its plug-in variance applies.
+    """
     historical = fit.settings.historical_index
     if historical is None:
         return fitted(fit)
@@ -30,16 +33,18 @@ def surrogate_index(fit: Fit, fitted: Callable[[Fit], Estimate]) -> Estimate:
 
 
 def delta_method(fit: Fit) -> Joint:
+    """The joint law for a known index, with the first stage's variance added to SI's."""
     return fixed_predictor(fit.arms, fit.weight, first_stage_variance(fit.arms, fit.influence))
 
 
 def composite_proxy(fit: Fit) -> Estimate:
-    """Without usable past experiments, it falls back to the surrogate index."""
+    """The composite proxy or, without usable past experiments, the surrogate index."""
     weights = fit.settings.proxy_weights
     return METHODS["si"](fit) if weights is None else baselines.composite_proxy(fit.arms, weights)
 
 
 def doubly_robust(fit: Fit) -> Estimate:
+    """AIPW, with the settings' propensities or else the labeled share."""
     propensity = fit.settings.propensity
     if propensity is None:
         return aipw.aipw(fit.arms, aipw.known_corrections(fit.arms))
@@ -52,9 +57,13 @@ def doubly_robust(fit: Fit) -> Estimate:
 
 
 def in_stages(fit: Fit) -> Estimate:
-    fits = [staged(stages) for stages in fit.settings.stages] or fit_all(
-        lambda: ((number, Chunk.of(piece)) for number, piece in fit.pieces(False))
-    )
+    """The staged estimator, on the settings' stages or else on the fit's own rows."""
+
+    def chunks() -> Iterator[tuple[int, Chunk]]:
+        return ((number, Chunk.of(piece)) for number, piece in fit.pieces(False))
+
+    given = fit.settings.stages
+    fits = [staged(stages) for stages in given] if given else fit_all(chunks)
     return as_estimate(fits, fit.settings.alpha)
 
 

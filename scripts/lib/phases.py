@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 from math import exp, log, pi, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +11,26 @@ from .estimate import Array, divide
 FIRST_LEVEL = 0.002
 LATER_LEVEL = 0.02  # Once the share is known to change, a missed step costs more than a false one.
 LEAST_INFORMATION = 8  # n·p·(1 − p) of a phase: 32 units at equal shares.
-TICKS = (1, 60, 3600, 86_400)
+TICKS = (1, 60, 3600, 86_400)  # Seconds. Times are binned by the finest that is not too many.
 MOST_TICKS = 100_000
 HANDFUL = 5
+
+
+class Running(NamedTuple):
+    """Cumulative sums over bins of time. A surprise is a unit's arm less its stratum's share."""
+
+    units: Array
+    surprises: Array
+    squares: Array  # Of the surprises.
+
+    @classmethod
+    def of(cls, units: Array, surprises: Array, squares: Array) -> "Running":
+        """From the sums in each bin. Entry `i` is the sum over the bins before bin `i`."""
+        return cls(*np.pad(np.cumsum([units, surprises, squares], axis=1), ((0, 0), (1, 0))))
+
+    def between(self, start: int, stop: int) -> "Running":
+        """The sums from bin `start` through each bin before `stop`."""
+        return Running(*(sums[start + 1 : stop + 1] - sums[start] for sums in self))
 
 
 def find_phases(seconds: Array, treated: Array, stratum: Array) -> Array:
@@ -23,33 +41,65 @@ def find_phases(seconds: Array, treated: Array, stratum: Array) -> Array:
     surprise = treated - divide(np.bincount(stratum, treated), np.bincount(stratum))[stratum]
     units = np.bincount(bins)
     filled = np.flatnonzero(units)
-    sums = [units[filled], *(np.bincount(bins, terms)[filled] for terms in (surprise, surprise**2))]
-    running = np.pad(np.cumsum(sums, axis=1), ((0, 0), (1, 0)))
-    edges, level = [0, len(filled)], FIRST_LEVEL
-    while cuts := [cut for ends in pairwise(edges) if (cut := _cut(running, *ends, level))]:
-        edges, level = sorted(edges + cuts), LATER_LEVEL
-    # An early cut may lie between two true ones, so each is sought again between its neighbours.
-    kept = [0]
-    for after in edges[2:]:
-        if cut := _cut(running, kept[-1], after, LATER_LEVEL):
-            kept.append(cut)
-    return np.asarray((filled[kept[1:]] + first // tick) * tick)
+    running = Running.of(
+        units=units[filled],
+        surprises=np.bincount(bins, surprise)[filled],
+        squares=np.bincount(bins, surprise**2)[filled],
+    )
+    cuts = _refined_cuts(running, _segment(running, len(filled)))
+    return np.asarray((filled[cuts] + first // tick) * tick)
 
 
-def _cut(running: Array, start: int, stop: int, level: float) -> int | None:
-    """The largest standardised cumulative sum, at the tail of Miller and Siegmund (1982)."""
-    units, total, squares = running[:, start + 1 : stop + 1] - running[:, start, None]
-    variance = squares[-1] / units[-1] - (total[-1] / units[-1]) ** 2
-    smaller = np.minimum(units, units[-1] - units)
-    allowed = np.flatnonzero(smaller * variance >= LEAST_INFORMATION)
+def _segment(running: Running, bins: int) -> list[int]:
+    """The edges of the phases, from 0 to `bins`. Each phase is cut in two until none can be."""
+    edges = [0, bins]
+    level = FIRST_LEVEL
+    while True:
+        tried = [_best_cut(running, start, stop, level) for start, stop in pairwise(edges)]
+        cuts = [cut for cut in tried if cut is not None]
+        if not cuts:
+            return edges
+        edges = sorted(edges + cuts)
+        level = LATER_LEVEL
+
+
+def _refined_cuts(running: Running, edges: list[int]) -> list[int]:
+    """Each cut, sought again between its neighbours: an early one may lie between two true ones."""
+    cuts = []
+    start = 0
+    for stop in edges[2:]:
+        cut = _best_cut(running, start, stop, LATER_LEVEL)
+        if cut is not None:
+            cuts.append(cut)
+            start = cut
+    return cuts
+
+
+def _best_cut(running: Running, start: int, stop: int, level: float) -> int | None:
+    """The bin at which the standardised cumulative sum peaks, if that is significant at `level`."""
+    units, surprises, squares = running.between(start, stop)
+    all_units = units[-1]
+    variance = squares[-1] / all_units - (surprises[-1] / all_units) ** 2
+    smaller_side = np.minimum(units, all_units - units)
+    allowed = np.flatnonzero(smaller_side * variance >= LEAST_INFORMATION)
     if not len(allowed):
         return None
-    share = units[allowed] / units[-1]
-    scores = (total[allowed] - share * total[-1]) ** 2 / (share * (1 - share))
-    z = max(sqrt(scores.max() / variance / units[-1]), 1)
+    share = units[allowed] / all_units
+    scores = (surprises[allowed] - share * surprises[-1]) ** 2 / (share * (1 - share))
+    z = max(sqrt(scores.max() / variance / all_units), 1)
+    if _p_value_of_peak(z, share) < level:
+        return start + 1 + int(allowed[scores.argmax()])
+    return None
+
+
+def _p_value_of_peak(z: float, share: Array) -> float:
+    """The chance of so high a peak among cuts that have these shares of the units before them.
+
+    It is the tail of Miller and Siegmund (1982), or Bonferroni's bound where that is smaller.
+    """
     reach = log(share[-1] * (1 - share[0]) / (share[0] * (1 - share[-1])))
-    tail = exp(-(z**2) / 2) / sqrt(2 * pi) * min((z - 1 / z) * reach + 4 / z, 2 * len(allowed) / z)
-    return start + 1 + int(allowed[scores.argmax()]) if tail < level else None
+    density = exp(-(z**2) / 2) / sqrt(2 * pi)
+    return density * min((z - 1 / z) * reach + 4 / z, 2 * len(share) / z)
 
 
 def merge_small(counts: Array, least: float) -> Array:
@@ -59,11 +109,13 @@ def merge_small(counts: Array, least: float) -> Array:
     """
     smaller = counts.min(axis=0)
     share = divide(counts[1], counts.sum(axis=0))
+    # Strata with the same key merge. A large one's is above any share, and its alone.
     keys = np.where(smaller < least, share, 1 + np.arange(len(share)))
     merged = np.full(len(share), -1)
     kept = smaller > 0
     # A paused ramp may catch a unit or two at its edge, which cannot stand for all the others.
-    if (solid := kept & (smaller >= np.minimum(HANDFUL, counts.sum(axis=0) / 50))).any():
+    solid = kept & (smaller >= np.minimum(HANDFUL, counts.sum(axis=0) / 50))
+    if solid.any():
         kept = solid
     merged[kept] = np.unique(keys[kept], return_inverse=True)[1]
     return merged

@@ -11,7 +11,11 @@ from .experiment import Experiment
 from .index import ROUNDING
 from .ppi import ppi
 
-SIGNS = np.array([-1.0, 1.0])
+SIGNS = np.array([-1.0, 1.0])  # Of each arm in the effect.
+# A labeled unit's terms, (1, f, Y, h), in which both influence functions are linear.
+TERMS = 4
+ONE, FITTED, OBSERVED, FIRST_STAGE = range(TERMS)
+SI, PPI = range(2)  # Along an axis of estimators.
 
 
 @dataclass(frozen=True)
@@ -42,61 +46,83 @@ def labeled_products(experiment: Experiment, directions: Array) -> Array:
     """
     size = experiment.labeled_size
     rows = experiment.values[:size]
-    basis = np.empty((*directions.shape[:-2], 4, size))
-    basis[..., 0, :], basis[..., 2, :] = 1, rows[:, -1]
-    np.matmul(directions, rows.T, out=basis[..., 1::2, :])
-    basis[..., 3, :] *= basis[..., 2, :] - basis[..., 1, :]
-    weighted = basis if experiment.weights is None else basis * experiment.weights[..., None, :size]
-    sums = np.empty((*basis.shape[:-2], 2, 4, 4))
-    for arm, rows_of_arm in enumerate(experiment.labeled_rows()):
+    terms = np.empty((*directions.shape[:-2], TERMS, size))
+    terms[..., ONE, :] = 1
+    terms[..., OBSERVED, :] = rows[:, -1]
+    # One product fills two terms: f, and h but for its factor Y − f.
+    np.matmul(directions, rows.T, out=terms[..., FITTED :: FIRST_STAGE - FITTED, :])
+    terms[..., FIRST_STAGE, :] *= terms[..., OBSERVED, :] - terms[..., FITTED, :]
+    weighted = terms if experiment.weights is None else terms * experiment.weights[..., None, :size]
+    sums = np.empty((*terms.shape[:-2], 2, TERMS, TERMS))
+    for arm, in_arm in enumerate(experiment.labeled_rows()):
         # Row by row, since BLAS is slow at a symmetric product of so few columns.
-        own = weighted[..., :, None, rows_of_arm]
-        np.vecdot(own, basis[..., None, :, rows_of_arm], out=sums[..., arm, :, :])
+        left, right = weighted[..., :, None, in_arm], terms[..., None, :, in_arm]
+        np.vecdot(left, right, out=sums[..., arm, :, :])
     return sums
 
 
 def sandwich(
     arms: Arms, weight: Array, coefficients: Array, products: Array, share_by_arm: bool = False
 ) -> Joint:
-    """Sum the outer products of both influence functions, each written in (1, f, Y, h)."""
+    """The joint law with the index's own error, from both influence functions (prop. 3).
+
+    A unit's influence has a common part, ±(f − mean f)/n times 1 for SI and λ for PPI++. A labeled
+    unit's has a further part. Each is written as loadings on (1, f, Y, h), so that the sums of
+    their products follow from `products`, the `labeled_products`.
+    """
     if arms.labeled_size.min() < 2:
         raise EstimationError("The sandwich needs at least two labeled units in each arm.")
-    one, fitted, outcome, first_stage = np.eye(4)
-    loadings = np.concatenate([coefficients, np.zeros_like(coefficients[..., :1])], axis=-1)
-    loadings = loadings[..., None, :]
-    fitted_mean = np.vecdot(arms.everyone.mean, loadings)
-    fitted_scatter = (arms.size - 1) * np.vecdot(
-        loadings, np.matvec(arms.everyone.covariance, loadings)
+    pick = np.eye(TERMS)
+    fitted_mean, fitted_scatter = _moments_of_fit(arms, coefficients)
+    per_unit = (SIGNS / arms.size)[..., None]
+    common = per_unit * (pick[FITTED] - fitted_mean[..., None] * pick[ONE])  # [..., arm, term]
+    tuning = np.stack([np.ones_like(weight), weight], axis=-1)  # [..., 1, estimator]
+    further = _labeled_loadings(arms, weight, products, share_by_arm)
+
+    # Each is by (..., arm, estimator, estimator).
+    spread = (fitted_scatter / arms.size**2)[..., None, None]
+    of_common = spread * tuning[..., :, None] * tuning[..., None, :]
+    of_further = further @ products @ further.mT
+    cross = np.matvec(further @ products, common)[..., :, None] * tuning[..., None, :]
+    matrix = (of_common + of_further + cross + cross.mT).sum(axis=-3)
+    return Joint(
+        si=Estimate(surrogate_index(arms).value, matrix[..., SI, SI]),
+        ppi=Estimate(ppi(arms, weight).value, matrix[..., PPI, PPI]),
+        covariance=matrix[..., SI, PPI],
     )
+
+
+def _moments_of_fit(arms: Arms, coefficients: Array) -> tuple[Array, Array]:
+    """By arm, the mean of f over all units, and its sum of squares about that."""
+    on_index = np.zeros_like(coefficients[..., :1])
+    loadings = np.concatenate([coefficients, on_index], axis=-1)[..., None, :]
+    variance = np.vecdot(loadings, np.matvec(arms.everyone.covariance, loadings))
+    return np.vecdot(arms.everyone.mean, loadings), (arms.size - 1) * variance
+
+
+def _labeled_loadings(arms: Arms, weight: Array, products: Array, share_by_arm: bool) -> Array:
+    """By (..., arm, estimator, term), what a label adds to a unit's influence.
+
+    For SI that is h, and for PPI++ the centred residual Y − λf over the labeled share.
+    """
+    pick = np.eye(TERMS)
     labels = arms.labeled_size.sum(axis=-1)[..., None, None]
-    labeled_share = labels / arms.size.sum(axis=-1)[..., None, None]
     if share_by_arm:
         labeled_share = (arms.labeled_size / arms.size)[..., None]
+    else:
+        labeled_share = labels / arms.size.sum(axis=-1)[..., None, None]
     per_unit = (SIGNS / arms.size)[..., None]
-
-    # Every unit contributes `shared` times (1, λ); a labeled unit adds `own`.
-    shared = per_unit * (fitted - fitted_mean[..., None] * one)
-    tuning = np.stack([np.ones_like(weight), weight], axis=-1)
-    residual = outcome - weight[..., None] * fitted
-    residual_mean = np.vecdot(products[..., 0, :], residual) / arms.labeled_size
-    own_ppi = per_unit / labeled_share * (residual - residual_mean[..., None] * one)
-    own = np.stack(np.broadcast_arrays(first_stage / labels, own_ppi), axis=-2)
-
-    cross = np.matvec(own @ products, shared)[..., :, None] * tuning[..., None, :]
-    spread = (fitted_scatter / arms.size**2)[..., None, None]
-    by_arm = spread * tuning[..., :, None] * tuning[..., None, :] + own @ products @ own.mT
-    matrix = (by_arm + cross + cross.mT).sum(axis=-3)
-    return Joint(
-        Estimate(surrogate_index(arms).value, matrix[..., 0, 0]),
-        Estimate(ppi(arms, weight).value, matrix[..., 1, 1]),
-        matrix[..., 0, 1],
-    )
+    residual = pick[OBSERVED] - weight[..., None] * pick[FITTED]
+    residual_mean = np.vecdot(products[..., ONE, :], residual) / arms.labeled_size
+    on_ppi = per_unit / labeled_share * (residual - residual_mean[..., None] * pick[ONE])
+    on_si = pick[FIRST_STAGE] / labels
+    return np.stack(np.broadcast_arrays(on_si, on_ppi), axis=-2)
 
 
 def first_stage_variance(arms: Arms, products: Array) -> Array:
     """d'Vd with White's HC1 covariance V of the coefficients: what the delta method adds."""
     labels = arms.labeled_size.sum(axis=-1)
-    squares = products[..., 3, 3].sum(axis=-1)
+    squares = products[..., FIRST_STAGE, FIRST_STAGE].sum(axis=-1)
     return np.asarray(squares / (labels * (labels - arms.layout.design_width)))
 
 

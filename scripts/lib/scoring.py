@@ -15,12 +15,14 @@ MEANS = {"weight": "mean_weight", "tuning": "mean_lambda", "c": "mean_c"}
 
 
 def columns_of(estimate: Estimate, tau: Array | float, alpha: float = 0.05) -> Columns:
+    """What is kept of each replication: the estimate, its interval and the true effect."""
     lower, upper = estimate.bounds(alpha)
     ends = {"lower": lower, "upper": upper, "tau": np.full(lower.shape, tau)}
     return {"estimate": estimate.value, "se": estimate.se} | ends | estimate.details
 
 
 def join(parts: list[Results]) -> Results:
+    """Several batches of replications as one."""
     return {
         method: {name: np.concatenate([part[method][name] for part in parts]) for name in columns}
         for method, columns in parts[0].items()
@@ -40,8 +42,10 @@ def width(columns: Columns) -> Statistic:
 
 
 def estimator(columns: Columns, others: Results) -> Metrics:
+    """A method's performance measures, alone and against those of `others` that were run."""
     tau, lower, upper = columns["tau"], columns["lower"], columns["upper"]
-    bias, mean_variance = mean(errors(columns)), mean(columns["se"] ** 2)
+    bias = mean(errors(columns))
+    mean_variance = mean(columns["se"] ** 2)
     decision = (lower > 0).astype(int) - (upper < 0)
     metrics = {
         "mean_estimate": mean(columns["estimate"]),
@@ -76,6 +80,7 @@ def estimator(columns: Columns, others: Results) -> Metrics:
 
 
 def rejections(columns: Columns, alpha: float) -> Metrics:
+    """How often a test at this level rejects zero, on two sides and on one."""
     statistic = divide(columns["estimate"], columns["se"])
     return {
         "rejection": mean(np.abs(statistic) > critical_value(alpha)),

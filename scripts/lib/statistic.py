@@ -18,6 +18,7 @@ class Statistic:
 
     @property
     def mcse(self) -> float:
+        """The Monte Carlo standard error."""
         size = len(self.influence)
         return float(np.sqrt(self.influence @ self.influence / (size - 1) / size))
 
@@ -56,7 +57,10 @@ def variance(values: Array) -> Statistic:
 
 
 def quantile(values: Array, share: float) -> Statistic:
-    """The density comes from the spacing of nearby quantiles, at Bofinger's bandwidth."""
+    """A sample quantile, whose error needs the density there.
+
+    That comes from the spacing of nearby quantiles, at Bofinger's bandwidth.
+    """
     z = NormalDist().inv_cdf(share)
     reach = (4.5 * NormalDist().pdf(z) ** 4 / (2 * z**2 + 1) ** 2 / len(values)) ** 0.2
     shares = np.clip([share - reach, share, share + reach], 0, 1)

@@ -55,6 +55,7 @@ class Cells:
     spread: Callable[[Array], float] | None = None
 
     def weights(self, usual: Array) -> Array:
+        """Each cell's weight on the log scale: its `usual` amount squared, over its variance."""
         return np.asarray(usual / (self.dispersion + self.wobble**2 * usual))
 
     def with_term_for(self, stretch: Stretch) -> "Cells":
@@ -64,6 +65,8 @@ class Cells:
 
 @dataclass(frozen=True)
 class Regression:
+    """A fit of the cells' terms, with each cell's fitted `mean`."""
+
     cells: Cells
     coefficients: Array
     mean: Array
@@ -74,12 +77,14 @@ class Regression:
 
     @property
     def misfit(self) -> float:
+        """The weighted squares of the residuals, plus the prior's penalty."""
         squares = self.cells.weights(self.mean) @ self.residuals**2
         return float(squares + self.coefficients @ self.coefficients)
 
     def projected(self, columns: Array) -> Array:
         """The weighted part of each column that the terms cannot mimic."""
-        weights, terms = self.cells.weights(self.mean)[:, None], self.cells.terms
+        weights = self.cells.weights(self.mean)[:, None]
+        terms = self.cells.terms
         information = terms.T @ (weights * terms) + np.eye(terms.shape[1])
         mimicked = terms @ np.linalg.solve(information, terms.T @ (weights * columns))
         return np.asarray(weights * (columns - mimicked))
@@ -103,18 +108,19 @@ def calendar_terms(days: int, week: int, rhythm: float = FREE) -> Array:
 
 
 def regress(cells: Cells) -> Regression:
-    """Fisher scoring, with no step of over one on the log scale."""
-    terms, prior = cells.terms, np.eye(cells.terms.shape[1])
+    """The fit of the cells' terms, by Fisher scoring with no step of over one on the log scale."""
+    terms = cells.terms
+    prior = np.eye(terms.shape[1])
     coefficients = np.zeros(len(prior))
-    floor = np.maximum(cells.expected, 1e-9)
-    mean = floor
+    expected = np.maximum(cells.expected, 1e-9)
+    mean = expected
     for _ in range(ITERATIONS):
         weighted = terms.T * cells.weights(mean)
         gradient = weighted @ (cells.observed / mean - 1) - coefficients
         step = np.linalg.solve(weighted @ terms + prior, gradient)
         change = np.abs(terms @ step).max()
         coefficients = coefficients + step / max(change, 1)
-        mean = floor * np.exp(terms @ coefficients)
+        mean = expected * np.exp(terms @ coefficients)
         if change < 0.005:
             break
     return Regression(cells, coefficients, mean)
@@ -122,21 +128,32 @@ def regress(cells: Cells) -> Regression:
 
 def find_stretches(cells: Cells) -> tuple[list[Stretch], Array]:
     """The stretches that stand out, and each cell's usual level over `expected` without them."""
-    width = cells.terms.shape[1]
-    days = cells.overlap.shape[1]
     fit = regress(cells)
     found: list[Stretch] = []
-    while len(found) < MOST_STRETCHES and (candidates := _candidates(fit, found)):
-        fits = {stretch: regress(fit.cells.with_term_for(stretch)) for stretch in candidates}
-        best = min(fits, key=lambda run: fits[run].misfit + _critical(run, days) ** 2)
-        if abs(_statistic(fit, best, _wobble(fits[best]))) < _critical(best, days):
+    while len(found) < MOST_STRETCHES:
+        stretch = _strongest(fit, found)
+        if stretch is None:
             break
-        found.append(_odd_side(best, fits[best], days))
-        fit = regress(fit.cells.with_term_for(found[-1]))
-    ratios = np.exp(FREE * fit.coefficients[width:])
-    level = np.exp(cells.terms @ fit.coefficients[:width])
-    sized = [one._replace(ratio=float(ratio)) for one, ratio in zip(found, ratios, strict=True)]
+        found.append(stretch)
+        fit = regress(fit.cells.with_term_for(stretch))
+
+    usual_terms = cells.terms.shape[1]  # The stretches' terms follow these.
+    ratios = np.exp(FREE * fit.coefficients[usual_terms:])
+    level = np.exp(cells.terms @ fit.coefficients[:usual_terms])
+    sized = [run._replace(ratio=float(ratio)) for run, ratio in zip(found, ratios, strict=True)]
     return sorted(sized), level
+
+
+def _strongest(fit: Regression, found: list[Stretch]) -> Stretch | None:
+    """The candidate that improves the fit most, if it passes the stricter test too."""
+    days = fit.cells.overlap.shape[1]
+    refits = {run: regress(fit.cells.with_term_for(run)) for run in _candidates(fit, found)}
+    if not refits:
+        return None
+    best = min(refits, key=lambda run: refits[run].misfit + _critical(run, days) ** 2)
+    if abs(_statistic(fit, best, _wobble(refits[best]))) < _critical(best, days):
+        return None
+    return _odd_side(best, refits[best], days)
 
 
 def _critical(stretch: Stretch, days: int) -> float:
@@ -144,22 +161,27 @@ def _critical(stretch: Stretch, days: int) -> float:
 
 
 def _candidates(fit: Regression, found: list[Stretch]) -> list[Stretch]:
-    """Outside those found: the lowest run, the highest and the oddest end, if they stand out."""
+    """The lowest run, the highest and the oddest end, outside those found, if they stand out."""
+    days = fit.cells.overlap.shape[1]
+    statistics = _statistics_of_runs(fit)
+    for stretch in found:
+        statistics[: stretch.stop, stretch.start + 1 :] = 0  # The runs that overlap it.
+    lowest = Stretch(*divmod(int(statistics.argmin()), days + 1))
+    highest = Stretch(*divmod(int(statistics.argmax()), days + 1))
+    oddest_end = Stretch(int(np.abs(statistics[:, days]).argmax()), days)
+    runs = [lowest, highest, oddest_end]
+    return [run for run in runs if abs(statistics[run.start, run.stop]) >= _critical(run, days)]
+
+
+def _statistics_of_runs(fit: Regression) -> Array:
+    """By (start, stop), every run's score statistic, as a difference of cumulative sums."""
     overlap = fit.cells.overlap
     days = overlap.shape[1]
-    scores = np.append(0, (fit.score @ overlap).cumsum())
-    products = np.zeros((days + 1, days + 1))
-    products[1:, 1:] = (overlap.T @ fit.projected(overlap)).cumsum(axis=0).cumsum(axis=1)
-    variances = products.diagonal() + products.diagonal()[:, None] - 2 * products
-    statistics = np.triu((scores - scores[:, None]) / np.sqrt(variances.clip(0) + 0.1))
-    for stretch in found:
-        statistics[: stretch.stop, stretch.start + 1 :] = 0
-    runs = [
-        Stretch(*divmod(int(statistics.argmin()), days + 1)),
-        Stretch(*divmod(int(statistics.argmax()), days + 1)),
-        Stretch(int(np.abs(statistics[:, days]).argmax()), days),
-    ]
-    return [run for run in runs if abs(statistics[run.start, run.stop]) >= _critical(run, days)]
+    scores = np.append(0, (fit.score @ overlap).cumsum())  # Of the days before each.
+    covariance = np.zeros((days + 1, days + 1))  # Of those scores.
+    covariance[1:, 1:] = (overlap.T @ fit.projected(overlap)).cumsum(axis=0).cumsum(axis=1)
+    variances = covariance.diagonal() + covariance.diagonal()[:, None] - 2 * covariance
+    return np.asarray(np.triu((scores - scores[:, None]) / np.sqrt(variances.clip(0) + 0.1)))
 
 
 def _wobble(fit: Regression) -> float:
@@ -180,7 +202,7 @@ def _wobble(fit: Regression) -> float:
 
 
 def _statistic(fit: Regression, stretch: Stretch, wobble: float) -> float:
-    """The score test, with the real wobble, and with units whose events come in spells."""
+    """A stretch's score statistic, allowing for this wobble and for events that come in spells."""
     cells = fit.cells
     inside = cells.overlap[:, stretch.days].sum(axis=1)
     contrast = fit.projected(inside[:, None])[:, 0]
@@ -196,6 +218,7 @@ def _odd_side(stretch: Stretch, fit: Regression, days: int) -> Stretch:
 
     The odd side is a nearly empty one, else the end if it is busier, and else the shorter one.
     """
+    # A stretch of over half the days counts as a step even if it misses the first few.
     slack = days // 10 if 2 * (stretch.stop - stretch.start) > days else 0
     ratio = np.exp(FREE * fit.coefficients[-1])
     if stretch.start <= slack and stretch.stop < days:
@@ -207,6 +230,7 @@ def _odd_side(stretch: Stretch, fit: Regression, days: int) -> Stretch:
 
 
 def _is_odd_end(rise: float, share_before: float) -> bool:
+    """Whether the days after a step are the odd ones, if they are `rise` times as busy."""
     if rise > 1:
         return rise < EXTREME
     return rise < 1 / EXTREME or share_before > 0.5
