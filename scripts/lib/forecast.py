@@ -7,11 +7,12 @@ regression of estimate on estimate would take for a relation (Bibaut et al. 2024
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from .contrasts import Contrasts
-from .estimate import Array, divide
+from .estimate import Array
 from .mixture import Mixture
 
 FEWEST_EXPERIMENTS = 5
@@ -132,7 +133,7 @@ def log_likelihood(past: Effects, grid: "Grid") -> Array:
     spread = grid.early_sd**2
     early_total = spread + own.early_variance
     shared = slope * spread + own.covariance
-    # This is β²τ² + b − shared²/early_total, written so that no large terms cancel.
+    # `unexplained` is β²τ² + final_variance − shared²/early_total, with no large terms to cancel.
     noise = slope**2 * own.early_variance - 2 * slope * own.covariance + own.final_variance
     determinant = own.early_variance * own.final_variance - own.covariance**2
     unexplained = (spread * noise + determinant) / early_total
@@ -158,16 +159,16 @@ class Grid:
             final_scale=float(np.mean(past.final**2 + past.final_variance) ** 0.5),
         )
 
-    @property
+    @cached_property
     def slope(self) -> Array:
         """The prior's quantiles, so that a cell's prior chance is its width."""
         return np.asarray(SLOPE_CENTRE + SLOPE_SCALE * np.tan(np.pi * (self._centres(0) - 0.5)))
 
-    @property
+    @cached_property
     def sd(self) -> Array:
         return np.asarray(self.final_scale * np.tan(np.pi / 2 * self._centres(1)))
 
-    @property
+    @cached_property
     def early_sd(self) -> Array:
         return np.asarray(self.early_scale * np.tan(np.pi / 2 * self._centres(2)))
 
@@ -196,14 +197,17 @@ class Grid:
     def _centres(self, axis: int) -> Array:
         return np.asarray((self.edges[axis][1:] + self.edges[axis][:-1]) / 2)
 
-    def _mass(self, log_likelihood: Array) -> Array:
+    @cached_property
+    def _prior(self) -> Array:
         """A flat prior gives a cell its width times the slope of the tangent."""
         of_slope = np.diff(self.edges[0])
         of_sd = np.diff(self.edges[1]) * (1 + (self.sd / self.final_scale) ** 2)
         of_early = np.diff(self.edges[2]) * (1 + (self.early_sd / self.early_scale) ** 2)
-        prior = of_slope[:, None, None] * of_sd[:, None] * of_early
-        mass = prior * np.exp(log_likelihood - log_likelihood.max())
-        return divide(mass, mass.sum())
+        return np.asarray(of_slope[:, None, None] * of_sd[:, None] * of_early)
+
+    def _mass(self, log_likelihood: Array) -> Array:
+        mass = self._prior * np.exp(log_likelihood - log_likelihood.max())
+        return np.asarray(mass / mass.sum())
 
 
 def _quantiles(centres: Array, mass: Array, levels: tuple[float, ...]) -> list[float]:

@@ -1,5 +1,6 @@
-"""A mixture of normal distributions, with its quantiles."""
+"""Mixtures of normal distributions, with their quantiles."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -13,50 +14,59 @@ TOLERANCE = 1e-7  # Of a tail's chance, as a share of that chance.
 
 @dataclass(frozen=True)
 class Mixture:
-    """Each component's weight, mean and standard deviation. The weights add up to one."""
+    """Each component's weight, mean and standard deviation. The weights add up to one.
+
+    The components lie along the last axis, so that an axis before it can hold many mixtures.
+    """
 
     weights: Array
     means: Array
     sds: Array
 
+    @classmethod
+    def stacked(cls, mixtures: Sequence["Mixture"]) -> "Mixture":
+        return cls(
+            weights=np.array([mixture.weights for mixture in mixtures]),
+            means=np.array([mixture.means for mixture in mixtures]),
+            sds=np.array([mixture.sds for mixture in mixtures]),
+        )
+
     def __neg__(self) -> "Mixture":
         return Mixture(self.weights, -self.means, self.sds)
 
-    def below(self, value: float) -> float:
-        """The chance of a smaller value."""
-        return float(self.weights @ normal_cdf((value - self.means) / self.sds))
-
     def p_value(self, value: float = 0.0) -> float:
-        """Twice the smaller tail at this value."""
-        return min(2 * self.below(value), 2 * (-self).below(-value), 1.0)
+        """For one mixture, twice the smaller tail at this value."""
+        scores = (value - self.means) / self.sds
+        tails = self.weights @ normal_cdf(scores), self.weights @ normal_cdf(-scores)
+        return min(2 * float(min(tails)), 1.0)
 
-    def bounds(self, alpha: float = 0.05) -> tuple[float, float]:
+    def bounds(self, alpha: float = 0.05) -> tuple[Array, Array]:
         return self.quantile(alpha / 2), -(-self).quantile(alpha / 2)
 
-    def quantile(self, level: float) -> float:
+    def quantile(self, level: float) -> Array:
         """By Newton's steps. One that would leave the bracket gives way to bisection."""
-        own = self.means + self.sds * NormalDist().inv_cdf(level)
-        low, high = own.min(), own.max()
-        value = min(max(self._guess(level), low), high)
+        z = NormalDist().inv_cdf(level)
+        of_components = self.means + z * self.sds
+        low = of_components.min(axis=-1)
+        high = of_components.max(axis=-1)
+        value = self._like_a_normal(z).clip(low, high)
         for _ in range(MOST_STEPS):
-            excess = self.below(value) - level
-            if abs(excess) < TOLERANCE * level:
+            scores = (value[..., None] - self.means) / self.sds
+            excess = np.vecdot(self.weights, normal_cdf(scores)) - level
+            is_found = np.abs(excess) < TOLERANCE * level
+            if is_found.all():
                 break
-            if excess > 0:
-                high = value
-            else:
-                low = value
-            value -= excess / max(self._density(value), 1e-100)
-            if not low < value < high:
-                value = (low + high) / 2
-        return float(value)
+            low = np.where(excess > 0, low, value)
+            high = np.where(excess > 0, value, high)
+            density = np.vecdot(self.weights, np.exp(-(scores**2) / 2) / self.sds)
+            newton = value - excess * (2 * np.pi) ** 0.5 / np.maximum(density, 1e-100)
+            step = np.where((low < newton) & (newton < high), newton, (low + high) / 2)
+            value = np.where(is_found, value, step)
+        return np.asarray(value)
 
-    def _guess(self, level: float) -> float:
+    def _like_a_normal(self, z: float) -> Array:
         """The quantile of a normal distribution with about the same centre and spread."""
-        centre = self.means[self.weights.argmax()]
-        spread = self.weights @ np.hypot(self.sds, self.means - centre)
-        return float(centre + spread * NormalDist().inv_cdf(level))
-
-    def _density(self, value: float) -> float:
-        heights = np.exp(-(((value - self.means) / self.sds) ** 2) / 2) / self.sds
-        return float(self.weights @ heights / (2 * np.pi) ** 0.5)
+        heaviest = self.weights.argmax(axis=-1, keepdims=True)
+        centre = np.take_along_axis(self.means, heaviest, axis=-1)
+        spread = np.vecdot(self.weights, np.hypot(self.sds, self.means - centre))
+        return np.asarray(centre[..., 0] + z * spread)

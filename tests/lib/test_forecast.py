@@ -66,14 +66,15 @@ def test_correlated_noise_is_no_relation(rng):
 
 def test_copies_that_share_a_control_count_once(rng):
     past, twice = effects(rng, 8, 1, 0.3), np.arange(8).repeat(2)
-    once = learn(past).posterior().forecast(1, 0.1).bounds()
+    once = np.array(learn(past).posterior().forecast(1, 0.1).bounds())
     assert learn(past[twice], twice).posterior().forecast(1, 0.1).bounds() == pytest.approx(once)
 
 
 def test_leaving_one_out_is_learning_from_the_rest(rng):
     past = effects(rng, 12, 1, 0.5)
     for own, posterior in learn(past).without_each():
-        rest = learn(past[np.delete(np.arange(12), own)]).posterior().forecast(1, 0.1).bounds()
+        others = learn(past[np.delete(np.arange(12), own)]).posterior()
+        rest = np.array(others.forecast(1, 0.1).bounds())
         assert posterior.forecast(1, 0.1).bounds() == pytest.approx(rest, abs=0.05 * np.ptp(rest))
 
 

@@ -7,7 +7,7 @@ from scipy.special import chdtrc
 
 from ...lib.contrasts import index_weights
 from ...lib.estimate import Array, critical_value, divide
-from ...lib.forecast import Effects, Posterior, learn
+from ...lib.forecast import Effects, Evidence, Posterior, learn
 from ...lib.mixture import Mixture
 from ..results import Interval, Stage, Track, Trial
 from .finished import Finished
@@ -31,11 +31,7 @@ def stage_of(
     effects = Effects.of(comparisons, weights)
     experiment = numbered([one.experiment for one in past])
     evidence = learn(effects, experiment)
-    rows = {
-        row: _trial(past[row], effects[row], posterior, alpha)
-        for own, posterior in evidence.without_each()
-        for row in own
-    }
+    rows = _trials(past, effects, evidence, alpha)
     posterior = evidence.posterior()
     lower, slope, upper = posterior.slope_quantiles(alpha / 2, 0.5, 1 - alpha / 2)
     return Stage(
@@ -47,7 +43,7 @@ def stage_of(
         slope_upper=upper,
         residual_sd=posterior.median_sd,
         finding=_finding(effects, experiment, lower, upper),
-        track=_track([rows[row] for row in sorted(rows)], effects, days_sooner, alpha),
+        track=_track(rows, effects, days_sooner, alpha),
     )
 
 
@@ -73,17 +69,33 @@ def interval_of(forecast: Mixture, alpha: float) -> Interval:
     lower, upper = forecast.bounds(alpha)
     low, high = forecast.bounds(0.3173)
     return Interval(
-        estimate=forecast.quantile(0.5),
-        se=(high - low) / 2,
-        lower=lower,
-        upper=upper,
+        estimate=float(forecast.quantile(0.5)),
+        se=float(high - low) / 2,
+        lower=float(lower),
+        upper=float(upper),
         p_value=forecast.p_value(),
     )
 
 
-def _trial(past: Finished, own: Effects, others: Posterior, alpha: float) -> Trial:
-    lower, upper = others.forecast(float(own.early), float(own.early_variance)).bounds(alpha)
-    expected_lower, expected_upper = others.finished(own).bounds(alpha)
+def _trials(
+    past: list[Finished], effects: Effects, evidence: Evidence, alpha: float
+) -> list[Trial]:
+    """Each comparison, forecast from all the other experiments."""
+    others = {row: posterior for rows, posterior in evidence.without_each() for row in rows}
+    rows = range(len(past))
+    forecasts = [
+        others[row].forecast(effects.early[row], effects.early_variance[row]) for row in rows
+    ]
+    finals = [others[row].finished(effects[row]) for row in rows]
+    limits = np.transpose(Mixture.stacked(forecasts).bounds(alpha)).tolist()
+    expected = np.transpose(Mixture.stacked(finals).bounds(alpha)).tolist()
+    return [_trial(past[row], effects[row], limits[row], expected[row]) for row in rows]
+
+
+def _trial(past: Finished, own: Effects, limits: list[float], expected: list[float]) -> Trial:
+    """`limits` are those of its true effect's forecast, and `expected` of its final estimate's."""
+    lower, upper = limits
+    expected_lower, expected_upper = expected
     sign = (lower > 0) - (upper < 0)
     early_se = float(own.early_variance.clip(0)) ** 0.5
     final_se = float(own.final_variance) ** 0.5
