@@ -116,6 +116,8 @@ def _step_term(
     after_intercepts = 1 - _intercepts_leverage(step.regression, stratum, members)
     after_fit = after_intercepts - _slopes_leverage(step.regression, values, stratum, members)
     exact = np.flatnonzero(after_fit < EXACT)
+    # The intercepts' leverage counts twice, as in HC3, to guard small strata and few clusters.
+    # The slopes' counts once, as in HC2: twice would inflate the error where a column is rare.
     shrinkage = after_fit * after_intercepts
     shrinkage[exact] = 1
     term = members.total(weight * residual) / np.sqrt(shrinkage)

@@ -37,8 +37,9 @@ def missing_events(sample: Sample) -> Iterator[Notice]:
     last_event = tally.grid.place(on_clock(log.totals.last or 0, sample.columns.timing.zone))
     for gap in tally.reading.gaps:
         at_end = gap.stop >= tally.whole
-        if at_end and ending and last_event < gap.start + 1:
-            continue  # The last event gives the very hour.
+        stopped_dead = last_event < gap.start + 1
+        if at_end and stopped_dead and any(warning.grave for warning in ending):
+            continue  # That warning gives the very hour.
         if _has_begun(gap, tally, sample):
             yield _gap(log.name, tally.grid, gap, at_end)
             ending = [] if at_end else ending

@@ -83,14 +83,25 @@ def _come_in_batches(starts: Array) -> bool:
 
 
 def _is_displaced_burst(profile: Profile, onset: int) -> bool:
-    if -HOUR < onset < HOUR - 1 or profile.rise_z(onset) < CRITICAL_Z:
+    """Whether the rise at `onset` is the burst that follows enrollment, seen on another clock."""
+    # A visit's first events may come just before it enrolls, so an hour late can look like 45 min.
+    is_near_enrollment = -HOUR < onset < HOUR - 1
+    if is_near_enrollment or profile.rise_z(onset) < CRITICAL_Z:
         return False
+    has_other_cause = _has_own_burst(profile, onset) or _leads_up(profile, onset)
+    return _is_abrupt(profile, onset) and not has_other_cause
+
+
+def _is_abrupt(profile: Profile, onset: int) -> bool:
+    """Whether activity jumps at `onset`, and does not swell as it does over a morning."""
     usual = profile.level(onset - 2)
     rise = profile.rise(onset)
     # Only its first hour counts, since a change to summer time adds a second step after that.
     peak = max(profile.level(onset + later) for later in range(HOUR - 1))
-    is_abrupt = rise >= max(usual / 2, (peak - usual) / 2, 2 * profile.rise(onset - 2))
-    return is_abrupt and not _has_own_burst(profile, onset) and not _leads_up(profile, onset)
+    is_large = rise >= usual / 2
+    is_half_of_the_climb = rise >= (peak - usual) / 2
+    is_sudden = rise >= 2 * profile.rise(onset - 2)
+    return is_large and is_half_of_the_climb and is_sudden
 
 
 def _has_own_burst(profile: Profile, onset: int) -> bool:

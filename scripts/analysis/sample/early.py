@@ -35,6 +35,7 @@ def early_view(
 
     # The stage's age becomes the window. It is at least an hour, since checks divide by it.
     window = Duration.of(max(age, SECONDS["h"])) if options.window else None
+    # With a log, the checks speak of its events' values, which keep the outcome's name.
     outcome_name = options.outcome if columns.log else f"the index of {options.outcome}"
     early = replace(
         columns,
@@ -50,7 +51,7 @@ def early_view(
     changes = dict.fromkeys(("cap", "floor", "per", "after", "primary")) | {
         "outcome": outcome_name,
         "window": window,
-        "empty": "unknown",
+        "empty": "unknown",  # An index is empty only while its signals are still to come.
     }
     return early, options.model_copy(update=changes)
 
@@ -78,7 +79,10 @@ def _ages_of(signals: dict[str, Array], columns: Columns, record: Record) -> dic
 
 
 def _filled(values: Array, due: Array | None) -> Array:
-    """Where dates say that a signal is due, a gap gets the mean, as it did in the record."""
+    """With its gaps filled by the mean of the units that are `due`, as they were in the record.
+
+    The others' values are hidden later, by their dates. Without dates, a gap means "not yet".
+    """
     known = ~np.isnan(values)
     if due is None or known[due].all() or not known[due].any():
         return values
