@@ -1,9 +1,12 @@
 """Find or download a data set. Failure is recorded, not raised, so that other jobs go on."""
 
+import fcntl
 import hashlib
 import json
+import os
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -98,13 +101,33 @@ def _download(url: str, dataset: Dataset, offline: bool) -> Found:
     path = DOWNLOADS / dataset.files[0]
     if offline:
         raise InputError("not tried, since offline is set")
-    if path.exists():
-        raise InputError(f"not tried, since it would overwrite {path}")
+    with _turn_at(path.parent):
+        if not path.exists():
+            return _fetch(url, dataset, path)
+        try:  # Another job may have fetched it while this one waited.
+            return path, verify(path, dataset.sha256, dataset.rows)
+        except InputError:
+            raise InputError(f"not tried, since it would overwrite {path}") from None
+
+
+@contextmanager
+def _turn_at(folder: Path) -> Iterator[None]:
+    """One download at a time, also among runs. The kernel frees the lock however a job ends."""
+    folder.mkdir(parents=True, exist_ok=True)
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # Some shared file systems have no such locks.
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def _fetch(url: str, dataset: Dataset, path: Path) -> Found:
     from .download import download
 
     terms = "; ".join(filter(None, [dataset.credit, dataset.licence]))
     print(f"Downloading {dataset.title} from {url}", f"({terms})" * bool(terms), file=sys.stderr)
-    path.parent.mkdir(parents=True, exist_ok=True)
     arrived = path.with_name(f"{path.name}.partial")
     inherited = arrived.exists()
     try:
@@ -119,7 +142,7 @@ def _download(url: str, dataset: Dataset, offline: bool) -> Found:
     except InputError:
         arrived.unlink()
         if inherited:  # Its start may have come from a mirror with another file.
-            return _download(url, dataset, offline)
+            return _fetch(url, dataset, path)
         raise
     return arrived.replace(path), sha256
 

@@ -19,6 +19,8 @@ def outcome(plan: Plan) -> list[str]:
             skipped = [study for study in plan.studies if dataset in plan.datasets(study)]
             lines.append(f"Skipped {', '.join(skipped)}. {status['advice']}")
     lines += plan.postponed.values()
+    if not VERDICT.exists():  # As after --until.
+        return lines
     preview = f"Preview at scale {plan.config.scale:g}. " * (plan.config.scale < 1)
     own = ", your experiments in results/experiments" * bool(plan.config.experiments)
     return [

@@ -76,7 +76,7 @@ def test_a_download_passes_bad_mirrors_and_is_cached(mirror, capsys):
     ("content", "cut_at", "cause"),
     [
         (None, None, "404"),
-        (CONTENT, 9, "was truncated"),
+        (CONTENT, 0, "was truncated"),
         (b"", None, "empty"),
         (b"x", 1, "checksum"),
     ],
