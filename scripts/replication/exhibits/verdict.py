@@ -21,6 +21,10 @@ RATES |= {"rejection", "rejection_one_sided", "rejection_boot"}
 MEANS = {"bias", "rel_bias", "width", "regret", "harmful_launches"}
 FEW_REPLICATIONS, FEWEST_DEGREES = 100, 3
 UNEXPLAINED = "Unexplained: no cause for this difference is known."
+# What these estimate changes with the number of replications: a confidence limit closes in on its
+# estimate, and the largest of several noisy values on the largest true one.
+MOVES_WITH_REPLICATIONS = ("*_lo", "*_hi", "rel_worst_excess")
+UNDECIDED = "Undecided: this number depends on the number of replications, which a preview lowers."
 BY_CHANCE = erfc(Z_LIMIT / sqrt(2))
 
 
@@ -133,6 +137,8 @@ def compare(record: Record, row: Row) -> Verdict:
     ours = Verdict(record["id"], published, row.value, replications=row.replications)
     # The paper's library of past experiments and ours are two independent draws.
     variance = _monte_carlo_variance(record, row) + 2 * row.library_sd**2
+    if row.scale < 1 and any(fnmatchcase(row.metric, kind) for kind in MOVES_WITH_REPLICATIONS):
+        return replace(ours, note=UNDECIDED)
     if not isfinite(row.value):
         return replace(ours, verdict="differs")
     if not isfinite(variance):

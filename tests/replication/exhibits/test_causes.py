@@ -7,7 +7,7 @@ from pipeline import ROOT, run
 
 from scripts.common.files import read_csv, write_csv
 from scripts.replication.exhibits import causes
-from scripts.replication.exhibits.verdict import UNEXPLAINED, compare
+from scripts.replication.exhibits.verdict import UNDECIDED, UNEXPLAINED, compare
 from scripts.replication.planning.config import load
 from scripts.replication.planning.plan import Plan
 from scripts.replication.records.job import Job
@@ -45,7 +45,7 @@ def noted(folder, published, ours, notes=None, threads=1, metric="coverage", mcs
     ("published", "ours", "words"),
     [
         (0.95, 0.88, "Chance: the difference went away. 2,000 fresh draws give 0.9"),
-        (0.982, 0.93, "the paper's own luck can explain it"),
+        (0.982, 0.93, "persists, and is not separable from chance"),
         (0.8, 0.95, "Unexplained: no cause for this difference is known. It persists"),
     ],
 )
@@ -58,6 +58,44 @@ def test_fresh_draws_that_hit_a_rate_of_one_exactly_explain_it():
     first, second = (compare(record, Row(CELL, "si", "power", rate, 0, 100)) for rate in (0.98, 1))
     assert (first.verdict, second.random) == ("differs", False)
     assert "went away" in causes.explained(replace(first, note=UNEXPLAINED), second, 1000).note
+
+
+def judged(value, replications, published="0.95", metric="coverage", scale=1.0):
+    record = {"id": "it", "value": published, "half_ulp": "0.0005", "replications": "2000"}
+    verdict = compare(record, Row(CELL, "si", metric, value, 0.01, replications, scale=scale))
+    return replace(verdict, note=verdict.note or UNEXPLAINED)
+
+
+def test_a_few_fresh_draws_cannot_tell():
+    assert "too few to tell" in causes.explained(judged(0.89, 200), judged(0.946, 37), 1000).note
+
+
+def test_a_small_real_fault_is_not_explained_away(rng):
+    """An interval that truly covers 0.925, against a published 0.95."""
+    notes = []
+    for _ in range(200):
+        first, second = (judged(rng.binomial(size, 0.925) / size, size) for size in (2000, 8000))
+        if first.verdict == "differs":
+            notes.append(causes.explained(first, second, 2000).note)
+    assert len(notes) > 80
+    assert all("persists" in note and "explain it" not in note for note in notes)
+
+
+def test_the_papers_own_larger_run_is_the_evidence():
+    row = Row(CELL, "si", "coverage", 0.95, 0.005, 2000)
+    record = {"id": "it", "value": "0.982", "replications": "500"}
+    larger = {"id": "larger", "value": "0.949", "replications": "2000"}
+    unlike = [(larger, replace(row, method="ppi")), (larger | {"replications": "200"}, row)]
+    assert causes.printed_elsewhere(record, row, unlike) is None
+    witness = causes.printed_elsewhere(record, row, [*unlike, (larger, row)])
+    note = causes.explained(judged(0.95, 2000, "0.98"), judged(0.951, 8000, "0.98"), 2000, witness)
+    assert "gives 0.949 for the same quantity from 2,000 replications" in note.note
+
+
+def test_a_preview_leaves_confidence_limits_undecided():
+    preview, full = (judged(0.1, 200, "0.3", "damage_edge_lo", scale) for scale in (0.1, 1))
+    assert (preview.verdict, preview.note, full.verdict) == ("not_run", UNDECIDED, "differs")
+    assert judged(0.1, 200, "0.3", "damage_edge", 0.1).verdict == "differs"
 
 
 def test_a_simulated_number_without_an_error_is_drawn_again(tmp_path):

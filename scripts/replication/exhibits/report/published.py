@@ -9,7 +9,7 @@ from statistics import fmean, stdev
 from typing import Any
 
 from ...records.scenario import Scenario, parse
-from ..verdict import BY_CHANCE, UNEXPLAINED, Z_LIMIT, Record
+from ..verdict import BY_CHANCE, UNDECIDED, UNEXPLAINED, Z_LIMIT, Record
 from .words import describe, number
 
 
@@ -107,7 +107,7 @@ def why_not_run(numbers: Iterable[Number]) -> str:
     def lack(note: str) -> str:
         if found := re.match(r"The (data set '\w+'|study \w+)", note):
             return f"without the {found[1]}"
-        return "for other reasons"
+        return "that a preview cannot decide" if UNDECIDED in note else "for other reasons"
 
     counts = Counter(lack(one.note) for one in numbers if one.verdict == "not_run")
     return ", ".join(f"{count:,} {reason}" for reason, count in counts.most_common())
