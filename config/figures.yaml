@@ -69,3 +69,20 @@ figures:
       Risk in the limit experiment, at the covariance simulated in DGP 2 with 20% of units labeled.
       A larger constant gains under valid surrogacy and pays at moderate violations. Stars are
       simulations at n = 10,000, with ±1.96 Monte Carlo standard errors.
+  nested_loop:
+    extension: true
+    studies: [dgp1, dgp2, dgp3, dgp4, dgp5, dgp6, mixed_portfolio, dgp7, dgp8, dgp9, dgp10, dgp11, repeats]
+    caption: >-
+      All the paper's scenarios side by side, as a nested-loop plot. Each step is one scenario, and
+      the rows below show how its parameters rise and fall. Relative efficiency is the RMSE of
+      labeled-only over the method's. Bands span ±1.96 Monte Carlo standard errors. A gap is a method
+      that a scenario does not run, or a portfolio, which scores decisions and has no intervals.
+  zip:
+    extension: true
+    studies: [dgp1, dgp2]
+    at: [{dgp: 1, pi_l: 0.2}, {dgp: 2, rho: 0.4, pi_l: 0.2}]
+    caption: >-
+      Every replication's interval, ranked by how many standard errors its estimate lies from the
+      truth. Those in orange miss it, and should begin at the dotted line. Above, the surrogate is
+      valid (DGP 1). Below, 40% of the effect bypasses it (DGP 2). Each title gives the coverage,
+      ±1.96 Monte Carlo standard errors.

@@ -28,13 +28,10 @@
 #let part(entries, extension: false) = entries.filter(entry => entry.extension == extension)
 
 #block(below: 8pt, text(16pt, strong(title)))
-#text(9pt, grey)[
-  Seed #data.seed.
-  #if data.sources == () [No real data.] else [Data: #data.sources.join("; ").]
-  #if data.preview != "" [
-    A preview has wide errors, so numbers agree more easily and a claim may stay undecided.
-  ]
-]
+#block(below: 10pt, text(11.5pt, data.finding))
+#if data.preview != "" {
+  text(9pt, grey)[A preview has wide errors, so numbers agree more easily and a claim may stay undecided.]
+}
 #verdict(data)
 
 #pagebreak()
@@ -45,7 +42,8 @@ error. Its score _z_ is our value minus the published one, over the standard err
 difference. The error counts both runs, the paper's rounding and, for the composite proxy, the draw
 of its library of past experiments. A number agrees if |_z_| is at most #counts.limit. A number with
 nothing random in it has to match to the last printed digit. Under 100 replications in a preview, the
-error is widened to allow for its own uncertainty.
+error is widened to allow for its own uncertainty. A preview does not judge confidence limits, since
+they depend on the number of replications.
 
 #if counts.random == "0" [No random number is run, so there are no scores to plot.] else [
   If both runs estimate the same quantities and the errors are right, the scores are standard
@@ -58,14 +56,17 @@ error is widened to allow for its own uncertainty.
   #block(above: 6pt, text(9pt)[*The scores against the standard normal.* One score per published number that is random and run.])
 ]
 
+#text(9pt, grey)[
+  Seed #data.seed.
+  #if data.sources == () [No real data.] else [Data: #data.sources.join("; ").]
+]
+
 #outline(title: [Contents], depth: 1)
 
-#pagebreak()
 = Figures
 
 #for figure in part(data.figures) { shown(figure) }
 
-#pagebreak()
 = The paper's tables
 
 Our value is on the left, in black, and #text(published)[the published one] on its right, or under
@@ -74,12 +75,10 @@ differs is shaded and marked ≠, and #link(<differences>)[the part on differenc
 
 #for entry in part(data.tables).filter(entry => entry.number != "") { compared(entry) }
 
-#pagebreak()
 = Results that the paper gives without a table
 
 #for entry in part(data.tables).filter(entry => entry.number == "") { compared(entry) }
 
-#pagebreak()
 = Each difference and its cause <differences>
 
 Numbers that differ: #counts.differs of the #counts.run that are run. Chance alone would give
@@ -93,7 +92,6 @@ change its verdict. Without a known cause: #counts.unexplained.
 
 #let (figures, tables) = (data.figures, data.tables).map(part.with(extension: true))
 #if figures + tables != () [
-  #pagebreak()
   = Our own extensions
 
   #notice[*Not from the paper.* These results are ours alone, and no part of the verdict.]

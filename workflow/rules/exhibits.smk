@@ -31,7 +31,10 @@ rule build_table:
 
 rule plot_figure:
     input:
-        data=lambda wildcards: summaries(settings.figures[wildcards.name].studies),
+        data=lambda wildcards: [
+            *summaries(settings.figures[wildcards.name].studies),
+            *plan.figure_shards(wildcards.name),
+        ],
     output:
         "figures/{name}.pdf",
         report("figures/{name}.png", caption=CAPTION, category="Figures"),

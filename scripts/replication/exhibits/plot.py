@@ -15,10 +15,16 @@ METADATA = {"pdf": {"CreationDate": None}}
 
 
 def main(job: Job) -> None:
-    summary = Summary.read(job.inputs)
+    summary = Summary.read(path for path in job.inputs if path.suffix == ".csv")
     module = import_module(f".figures.{job.spec['name']}", __package__)
     with style.context(["default", THEME]):
-        figure = module.draw(summary)
+        if hasattr(module, "draw_replications"):
+            from ..studies import shards  # Few figures need Arrow, which is slow to import.
+
+            paths = [path for path in job.inputs if path.suffix == ".parquet"]
+            figure = module.draw_replications(shards.read_all(paths))
+        else:
+            figure = module.draw(summary)
         if summary.caveat:
             figure.suptitle(
                 fill(summary.caveat, width=int(12 * figure.get_figwidth())),

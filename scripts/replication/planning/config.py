@@ -15,6 +15,7 @@ from ...common.strict import Strict
 from ..datasets.source import Dataset
 from ..exhibits.declaration import Table
 from ..exhibits.report.claims import Claim
+from ..records.scenario import Value
 from .launch import PACKAGE
 from .merging import expand, forbid_stand_ins, merge
 from .parameters import unknown
@@ -28,7 +29,8 @@ class Figure(Strict):
     module: Name = Field(description="The module of `exhibits.figures`. Default: its own name.")
     studies: list[Name] = Field(description="The studies whose summaries it reads.")
     number: int | str | None = Field(None, description="Its number in the paper.")
-    caption: str
+    caption: str = ""
+    at: list[dict[str, Value]] = Field([], description="For `zip`, the scenarios. Default: firsts.")
     extension: bool = Field(False, description="Ours, not the paper's: the report sets it apart.")
 
 

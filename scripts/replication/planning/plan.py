@@ -87,6 +87,23 @@ class Plan:
             f"{SHARDS}/{name}/{at}/{start}-{stop}.parquet" for at, start, stop in self.blocks(name)
         ]
 
+    def figure_shards(self, name: str) -> list[str]:
+        """Those that a zip plot draws: of the scenarios under `at`, or of each study's first."""
+        figure = self.config.figures[name]
+        if figure.module != "zip":
+            return []
+        paths = []
+        for study in figure.studies:
+            scenarios = self.scenarios.get(study, {})
+            folders = [
+                folder
+                for folder, (scenario, _) in scenarios.items()
+                if any(wanted.items() <= (DEFAULTS | scenario).items() for wanted in figure.at)
+            ]
+            chosen = folders if figure.at else list(scenarios)[:1]
+            paths += [path for path in self.shards(study) if Path(path).parent.name in chosen]
+        return paths
+
     def block_spec(self, name: str, folder: str, start: int, stop: int) -> dict[str, Any]:
         """All that decides a shard's content, but for the code and the data."""
         if folder not in self.scenarios[name]:

@@ -13,7 +13,7 @@ from ....common.files import atomic, read_csv, write_text
 from ...records.job import Job
 from ...records.summary import Summary
 from ..declaration import Table
-from .claims import Claim, decide
+from .claims import FAILS, HOLDS, Claim, decide
 from .published import Number, differences, join, scores, tally, why_not_run
 from .scores import plot_scores
 from .tables import compared_tables
@@ -49,7 +49,7 @@ def content(spec: Mapping[str, Any], summary: Summary, numbers: list[Number]) ->
     figures = [
         {
             "name": name,
-            "caption": figure["caption"],
+            "caption": figure.get("caption", ""),
             "number": figure.get("number"),
             "extension": figure.get("extension", False),
             "missing": " ".join(
@@ -58,14 +58,30 @@ def content(spec: Mapping[str, Any], summary: Summary, numbers: list[Number]) ->
         }
         for name, figure in spec["figures"].items()
     ]
+    claims = [decide(Claim(**claim), summary) for claim in spec["claims"].values()]
     return {
         "preview": summary.preview,
         "seed": str(spec["seed"]),
         "sources": list(dict.fromkeys(row.source for row in summary.rows if row.source)),
         "tally": tally(numbers),
         "not_run": why_not_run(numbers),
-        "claims": [decide(Claim(**claim), summary) for claim in spec["claims"].values()],
+        "claims": claims,
+        "finding": finding(tally(numbers), [claim["status"] for claim in claims]),
         "figures": figures,
         "tables": compared_tables(tables, summary, numbers, missing),
         "differences": differences(numbers),
     }
+
+
+def finding(counts: Mapping[str, str], statuses: list[str]) -> str:
+    """What the run found, in two sentences."""
+    numbers = (
+        f"Of the {counts['run']} published numbers that were run, {counts['agrees']} agree with "
+        f"ours within Monte Carlo error, and {counts['differs']} do not."
+    )
+    holding, failing = statuses.count(HOLDS), statuses.count(FAILS)
+    claims = f"Of the paper's {len(statuses)} main claims, we confirm {holding} and refute "
+    claims += str(failing or "none")
+    if others := len(statuses) - holding - failing:
+        claims += f", and this run cannot judge {others}"
+    return f"{numbers} {claims}."
