@@ -1,5 +1,6 @@
 """The job that writes the verdict, with a cause from fresh draws for each number that differs."""
 
+from collections.abc import Sequence
 from dataclasses import astuple, fields, replace
 from math import erfc, expm1, hypot, log1p, sqrt
 
@@ -43,7 +44,7 @@ def main(job: Job) -> None:
 
 
 def printed_elsewhere(
-    record: Record, row: Row, agreeing: list[tuple[Record, Row]]
+    record: Record, row: Row, agreeing: Sequence[tuple[Record, Row]]
 ) -> Record | None:
     """The paper's figure for the same quantity from more replications, if ours agrees with it."""
 
