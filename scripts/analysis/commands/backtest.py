@@ -71,7 +71,8 @@ def score(pair: Pair, options: BacktestOptions, warnings: list[Notice]) -> resul
     stages = Design.of(pair).stages
     splits = replicate(pair, stages, options, target)
     whole = partial(Fit, pair.pieces("ols"), Settings(stages=[stages]))
-    diagnostic, methods = splits.pop("diagnostic"), {}
+    diagnostic = splits.pop("diagnostic")
+    methods = {}
     for method, columns in splits.items():
         columns["tau"][:] = full_data_target(method, target, whole)
         with np.errstate(all="ignore"):
@@ -97,7 +98,8 @@ def replicate(
     order = np.argsort(pair.treated, kind="stable")
     rows = np.ascontiguousarray(pair.values(order))
     data = Finished(lambda: [rows], np.bincount(pair.treated)[None], pair.layout)
-    methods, parts = [*methods_for(pair), "diagnostic"], []
+    methods = [*methods_for(pair), "diagnostic"]
+    parts = []
     batch = max(BATCH_VALUES // max(rows.size, 200 * pair.layout.width**2), 1)
     for start in range(0, options.replications, batch):
         numbers = range(start, min(start + batch, options.replications))

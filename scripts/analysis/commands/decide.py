@@ -106,7 +106,8 @@ def _segments(
     segments: list[Segment] = []
     alphas = []
     for metric in data:
-        name, assessment = metric.plan.name, found[metric.plan.name]
+        name = metric.plan.name
+        assessment = found[metric.plan.name]
         if assessment.evidence and not any(warning.grave for warning in assessment.warnings):
             with under("segments"):
                 segments += segments_of(

@@ -64,7 +64,8 @@ PURCHASE_LIFT = 0.12
 
 def write_example(path: Path, units: int, seed: int, finished: bool) -> str:
     rng = np.random.default_rng(seed)
-    treated, mobile = rng.random(units) < 0.5, rng.random(units) < 0.6
+    treated = rng.random(units) < 0.5
+    mobile = rng.random(units) < 0.6
     days = np.sort(rng.integers((REVIEW - START).days, size=units))
     past = rng.gamma(4, 2.5, units)
     sessions = rng.poisson(1 + 0.2 * past + 0.5 * mobile + 0.3 * treated)
@@ -87,20 +88,24 @@ def write_example(path: Path, units: int, seed: int, finished: bool) -> str:
 
 def write_log(path: Path, log: Path, units: int, seed: int) -> str:
     """Users enroll over four weeks. Their orders run from two weeks before to four weeks after."""
-    rng, day = np.random.default_rng(seed), 86_400
-    treated, habit = rng.random(units) < 0.5, rng.gamma(1, DAILY_ORDERS, units)
+    rng = np.random.default_rng(seed)
+    day = 86_400
+    treated = rng.random(units) < 0.5
+    habit = rng.gamma(1, DAILY_ORDERS, units)
     enrolled = np.datetime64(START, "s") + np.sort(rng.integers(LOG_DAYS * day, size=units))
     arms = np.where(treated, "treatment", "control")
     write_csv(
         path, ["user", "arm", "enrolled"], zip(range(1, units + 1), arms, enrolled, strict=True)
     )
-    users, ages = [], []
+    users = []
+    ages = []
     for start, stop, rate in ((-14, 0, habit), (0, LOG_DAYS, habit * (1 + LIFT * treated))):
         users.append(np.repeat(np.arange(units), rng.poisson(rate * (stop - start))))
         ages.append(rng.integers(start * day, stop * day, len(users[-1])))
     user = np.concatenate(users)
     time = enrolled[user] + np.concatenate(ages)
-    order, revenue = np.argsort(time), rng.gamma(2, BASKET / 2, len(user)).round(2)
+    order = np.argsort(time)
+    revenue = rng.gamma(2, BASKET / 2, len(user)).round(2)
     write_csv(
         log, ["user", "time", "revenue"], zip(user[order] + 1, time[order], revenue, strict=True)
     )

@@ -20,10 +20,8 @@ def plan(data: Any, options: PlanOptions) -> Plan:
     columns, options = read_columns(data, options)
     sample = Sample.at_review(columns, options, columns.timing.review)
     past = PastUnits.of(sample)
-    effect, margin = (
-        past.size_of(options.effect, "--effect"),
-        past.size_of(options.margin, "--margin"),
-    )
+    effect = past.size_of(options.effect, "--effect")
+    margin = past.size_of(options.margin, "--margin")
     gap = options.gain_sign * effect + margin if margin else abs(effect)
     days = day_by_day(past, options, effect, gap)
     needed = critical_value(options.alpha) + NormalDist().inv_cdf(options.power)

@@ -25,7 +25,8 @@ class Row(NamedTuple):
 
 
 def counts(analysis: Analysis, comparison: Comparison) -> str:
-    treated, control = comparison.counts["treated"], comparison.counts["control"]
+    treated = comparison.counts["treated"]
+    control = comparison.counts["control"]
     text = (
         f"The outcome has matured for {treated.labeled:,} of {treated.units:,} units in "
         f"'{comparison.treated}', and for {control.labeled:,} of {control.units:,} in "
@@ -120,7 +121,8 @@ def _headline(analysis: Analysis, comparison: Comparison) -> str:
     if comparison.conclusion == "withheld":
         return words.WITHHELD
     metric = words.subject(analysis.options)
-    interval, treated = comparison.headline, comparison.treated
+    interval = comparison.headline
+    treated = comparison.treated
     is_forecast = comparison.primary == "forecast"
     if _sign(analysis, comparison):
         unit = words.points(analysis)
@@ -140,7 +142,8 @@ def _headline(analysis: Analysis, comparison: Comparison) -> str:
 
 
 def _details(analysis: Analysis, comparison: Comparison) -> list[str]:
-    interval, alpha = comparison.headline, analysis.options.alpha
+    interval = comparison.headline
+    alpha = analysis.options.alpha
     if comparison.primary == "forecast" and comparison.forecast_basis:
         sentences = [
             words.forecast_sentence(interval, alpha),

@@ -46,7 +46,8 @@ def by_age(effects: list[AgeEffect], options: Options) -> list[Plot]:
         return []
     series = []
     for effect in effects:
-        start, end = effect.start * DAY, effect.end * DAY
+        start = effect.start * DAY
+        end = effect.end * DAY
         band = _box(start, end, effect.lower, effect.upper)
         step = [(start, effect.estimate), (end, effect.estimate)]
         series.append(Series("Interval", "#C3CAD4", "area", band, opacity=0.7))
@@ -54,9 +55,11 @@ def by_age(effects: list[AgeEffect], options: Options) -> list[Plot]:
     x = Axis("Days since enrollment", effects[0].start * DAY, effects[-1].end * DAY, "day")
     ends = [end for effect in effects for end in (effect.lower, effect.upper)]
     if options.aggregate == "any":  # Fewer units are left to convert, so any effect fades.
-        title, gained = "The effect by age, on a unit's first event", "first events"
+        title = "The effect by age, on a unit's first event"
+        gained = "first events"
     else:
-        title, gained = "The effect by age. A novelty fades towards zero", options.outcome
+        title = "The effect by age. A novelty fades towards zero"
+        gained = options.outcome
     y = Axis.around(f"Effect on {gained} per day", [0, *ends])
     return [Plot(title, x, y, series, levels=[0])]
 

@@ -36,7 +36,8 @@ def explanations(comparison: Comparison) -> dict[str, str]:
 
 
 def _of_staged(comparison: Comparison) -> dict[str, str]:
-    paragraphs, estimates = {}, comparison.estimates
+    paragraphs = {}
+    estimates = comparison.estimates
     if any(side.labeled < side.units for side in comparison.counts.values()):
         paragraphs["Assumption"] = STILL_ASSUMED
     if "lo" in estimates and not is_broken(comparison, "lo") and estimates["staged"].se:
@@ -49,7 +50,9 @@ def _of_staged(comparison: Comparison) -> dict[str, str]:
 
 
 def _gain(comparison: Comparison, gain: Gain) -> str:
-    ratio, share, explained = gain.variance_ratio, gain.labeled_share, gain.r_squared
+    ratio = gain.variance_ratio
+    share = gain.labeled_share
+    explained = gain.r_squared
     text = (
         f"With λ = {comparison.tuning:.2f}, PPI++ is as precise as the matured units alone would "
         f"be if there were {ratio:.2f} times as many."
@@ -79,7 +82,8 @@ def _diagnostic(comparison: Comparison, test: Diagnostic) -> str:
 
 
 def _blind_spot(edges: BlindSpot) -> str:
-    damage, detection = _size(edges.damage), _size(edges.detection)
+    damage = _size(edges.damage)
+    detection = _size(edges.detection)
     if edges.damage >= edges.detection:
         return (
             f"None here: a test at the 5% level would usually see a bias of {detection}, before "

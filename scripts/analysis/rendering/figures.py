@@ -114,7 +114,8 @@ def _forest(result: Analysis, comparison: Comparison, axes: Axes) -> None:
 
 def _score(score: Score, title: str, axes: Axes) -> None:
     """One row of a scorecard, on a scale of its own with zero in the middle."""
-    scale, ink = score.axis(), INKS[score.tone]
+    scale = score.axis()
+    ink = INKS[score.tone]
     ticks = {0.0: "0"}
     if score.limit:
         edge = scale.high if score.limit > 0 else scale.low

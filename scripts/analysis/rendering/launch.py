@@ -111,7 +111,8 @@ def checks(launch: Launch, verdict: Verdict) -> str:
     failed = {warning.code for metric in verdict.metrics.values() for warning in metric.warnings}
     passed = [text for text, needs, codes in CHECKS if needs & given and not codes & failed]
     counts = next(iter(read.values())).counts
-    treated, control = counts["treated"].units, counts["control"].units
+    treated = counts["treated"].units
+    control = counts["control"].units
     split = f"The split is {treated:,} to {control:,}"
     split += "." if "split" in given else "; give the planned one as split to have it checked."
     return f"Checks passed: {words.and_list(passed)}. {split}" if passed else split
@@ -132,7 +133,8 @@ def warnings(verdict: Verdict) -> list[Notice]:
 
 def details(launch: Launch, verdict: Verdict, name: str) -> list[str]:
     """What lies behind one row of the scorecard."""
-    metric, alpha = verdict.metrics[name], launch.options.alpha
+    metric = verdict.metrics[name]
+    alpha = launch.options.alpha
     if metric.forecast and metric.forecast_basis:
         return [
             words.forecast_sentence(metric.forecast, alpha),

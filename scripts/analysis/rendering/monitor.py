@@ -17,7 +17,8 @@ ON_A_PHONE = (0, 2, 3)  # The columns of `rows` that a narrow page keeps.
 
 def standing(result: Monitor) -> str:
     """Where the review lies in the plan."""
-    planned, review = result.planned, result.review
+    planned = result.planned
+    review = result.review
     plan = f"The plan has {len(planned)} looks, from {planned[0]} to {planned[-1]}."
     if review in planned:
         return f"{plan} The review on {review} is look {planned.index(review) + 1}."
@@ -150,7 +151,8 @@ def _headline(result: Monitor, comparison: Monitored) -> str:
         )
     if comparison.decision == "ended":
         return f"The test has reached its planned end without showing {question}."
-    deciding, latest = _deciding(comparison), comparison.looks[-1]
+    deciding = _deciding(comparison)
+    latest = comparison.looks[-1]
     if deciding.conclusion == "unclear" and deciding.margin:
         size = words.margin_size(deciding.margin)
         found = f"A {deciding.margin.direction} in {metric} of more than {size} is ruled out."

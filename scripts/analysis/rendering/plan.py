@@ -17,7 +17,8 @@ CLOSING = (
 
 def title(plan: Plan) -> str:
     options = plan.options
-    fewest, most = min(options.traffic), max(options.traffic)
+    fewest = min(options.traffic)
+    most = max(options.traffic)
     daily = f"{most:,.10g}" if fewest == most else f"{fewest:,.10g} to {most:,.10g}"
     return f"'{options.metric}', with {daily} units a day for {options.days} days"
 
@@ -66,9 +67,11 @@ def rows(plan: Plan) -> list[list[str]]:
 
 
 def plots(plan: Plan) -> list[Plot]:
-    chances, errors = [], []
+    chances = []
+    errors = []
     for method in _methods(plan):
-        name, colour = words.BASELINES[method], COLOURS[method]
+        name = words.BASELINES[method]
+        colour = COLOURS[method]
         points = [(day.day, day.power[method]) for day in plan.days]
         ready = [point for point in points if point[0] == plan.ready[method]]
         chances += [Series(name, colour, "line", points), Series("", colour, "dots", ready)]

@@ -21,10 +21,12 @@ NEGLIGIBLE_RIDGE = 1e-6
 
 def main(job: Job) -> None:
     settings, dataset, (path,) = job.spec["testbed"], job.spec["dataset"], job.inputs
-    names, rng = dataset["covariates"], np.random.default_rng(job.spec["seed"])
+    names = dataset["covariates"]
+    rng = np.random.default_rng(job.spec["seed"])
     if job.spec["fitted"]:
         data = Prepared(path)
-        pool, checksum = fit(data, dataset, settings, rng), data.sha256
+        pool = fit(data, dataset, settings, rng)
+        checksum = data.sha256
         title = f"a simulated funnel, fitted to {data.title}"
     else:
         covariates = read_covariates(path, names)

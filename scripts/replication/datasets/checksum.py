@@ -69,7 +69,10 @@ def _remembered(path: Path, unpack: bool) -> Scan:
 
 
 def _scan(path: Path, unpack: bool) -> Scan:
-    digest, size, lines, unfinished = hashlib.sha256(), 0, 0, False
+    digest = hashlib.sha256()
+    size = 0
+    lines = 0
+    unfinished = False
     try:
         with gzip.open(path) if unpack else path.open("rb") as file:
             while piece := file.read(READ_BYTES):

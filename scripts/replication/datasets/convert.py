@@ -61,7 +61,8 @@ class Conversion:
     """One pass over a file, which checks and encodes its rows and keeps their totals."""
 
     def __init__(self, dataset: Dataset, path: Path) -> None:
-        self.dataset, self.path = dataset, path
+        self.dataset = dataset
+        self.path = path
         labels = [dataset.treatment, *dataset.categorical_columns]
         # A level's code is its place here, which is the order of first appearance.
         self.levels: dict[str, Counter[Value]] = {name: Counter() for name in labels}
@@ -80,7 +81,8 @@ class Conversion:
             columns = {name: self._codes(name, *sheet.spellings(own[name])) for name in self.levels}
             columns |= {name: self._numbers(name, sheet.numbers(own[name])) for name in self.sums}
             arms = np.array([level in self._treated for level in self.levels[dataset.treatment]])
-            treated, outcome = arms[columns[dataset.treatment]], columns[dataset.outcome]
+            treated = arms[columns[dataset.treatment]]
+            outcome = columns[dataset.outcome]
             self.sizes.append(np.bincount(treated, minlength=2).tolist())
             self.outcome_sums += np.bincount(treated, outcome, minlength=2)
             self.outcome_extremes += [float(outcome.min()), float(outcome.max())]
@@ -89,7 +91,8 @@ class Conversion:
 
     def facts(self) -> dict[str, Any]:
         """What a reader needs to know of the whole file before it reads a row."""
-        dataset, arm_sizes = self.dataset, np.sum(self.sizes, axis=0)
+        dataset = self.dataset
+        arm_sizes = np.sum(self.sizes, axis=0)
         found = self.levels[dataset.treatment]
         if not arm_sizes.all() or any(level not in found for level in self._treated):
             problem = "lacks a treated value" if arm_sizes.all() else "has a single arm"
@@ -134,7 +137,8 @@ class Conversion:
 
     def _codes(self, name: str, indices: Array, words: list[str | None]) -> Array:
         self._reject(name, np.array([word is None for word in words])[indices], "a missing value")
-        levels, seen = [canonical(str(word)) for word in words], self.levels[name]
+        levels = [canonical(str(word)) for word in words]
+        seen = self.levels[name]
         for level, count in zip(levels, np.bincount(indices).tolist(), strict=True):
             seen[level] += count
         if len(seen) > MAXIMUM_LEVELS:

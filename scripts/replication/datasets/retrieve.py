@@ -28,7 +28,8 @@ def main(job: Job) -> None:
     data_dir = Path(job.spec["data_dir"]).expanduser() if job.spec["data_dir"] else None
     status: dict[str, object] = {"format": FORMAT, "available": False}
     status |= dict.fromkeys(["path", "sha256", "origin"])
-    problems, other_files = [], []
+    problems = []
+    other_files = []
     for origin, place, attempt in _places(dataset, data_dir, job.spec["offline"]):
         try:
             path, sha256 = attempt()

@@ -23,7 +23,8 @@ class Prepared:
     def __init__(self, path: Path) -> None:
         facts = read_facts(path, FORMAT)
         self._file = parquet.ParquetFile(path, pre_buffer=False)
-        self._facts, self._roles = facts, facts["roles"]
+        self._facts = facts
+        self._roles = facts["roles"]
         self.title: str = facts["title"]
         self.sha256: str = facts["sha256"]
         self.sizes: Array = np.array(facts["sizes"])
@@ -51,7 +52,8 @@ class Prepared:
 
     @cached_property
     def finished(self) -> Finished:
-        roles, origin = self._roles, np.array(self._facts["origin"])
+        roles = self._roles
+        origin = np.array(self._facts["origin"])
         names = [
             *roles["surrogates"],
             *roles["covariates"],

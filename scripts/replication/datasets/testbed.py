@@ -22,6 +22,7 @@ def write(path: Path, pool: Pool, names: list[str], **facts: object) -> None:
 
 
 def read(path: Path) -> Pool:
-    facts, table = read_facts(path, FORMAT), parquet.ParquetFile(path).read(use_threads=False)
+    facts = read_facts(path, FORMAT)
+    table = parquet.ParquetFile(path).read(use_threads=False)
     covariates = np.column_stack([column.to_numpy() for column in table.columns])
     return Pool(covariates, np.array(facts["visit"]), np.array(facts["conversion"]))

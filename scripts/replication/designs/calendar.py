@@ -21,7 +21,8 @@ def review(rng: Generator, n: int, t: float) -> Draw:
     """DGP 1 as it is seen in week `t`. The same stream gives the same population at every date."""
     population = linear(Units(rng, n, 1.0))
     enrolled = rng.uniform(0, ENROLLMENT_WEEKS, n)
-    everyone, seen = population.experiment, enrolled <= t
+    everyone = population.experiment
+    seen = enrolled <= t
     experiment = Experiment.group(
         everyone.values[seen],
         everyone.layout,
@@ -40,9 +41,12 @@ def accruing(
     The first period is the paper's surrogate, and carries all of a steady effect. The later ones
     also share a habit that changes slowly.
     """
-    enrolled, treated = rng.uniform(0, ENROLLMENT_WEEKS, n), rng.random(n) < 0.5
-    habit, periods = rng.standard_normal(n), [rng.standard_normal(n) + FIRST_EFFECT * treated]
-    carried, tau = CARRIED * FIRST_EFFECT, FIRST_EFFECT
+    enrolled = rng.uniform(0, ENROLLMENT_WEEKS, n)
+    treated = rng.random(n) < 0.5
+    habit = rng.standard_normal(n)
+    periods = [rng.standard_normal(n) + FIRST_EFFECT * treated]
+    carried = CARRIED * FIRST_EFFECT
+    tau = FIRST_EFFECT
     drift = 2 * carried * (course == "drifts")
     for period in range(1, PERIODS):
         direct = -LOSSES[course] * carried * period / (PERIODS - 1)
@@ -50,8 +54,10 @@ def accruing(
         effect = direct + drift * enrolled / ENROLLMENT_WEEKS
         periods.append(CARRIED * periods[0] + habit + effect * treated)
         tau += carried + direct + drift / 2
-    totals, ages = list(np.cumsum(periods, axis=0)), np.linspace(0, OUTCOME_WEEKS, PERIODS + 1)[1:]
+    totals = list(np.cumsum(periods, axis=0))
+    ages = np.linspace(0, OUTCOME_WEEKS, PERIODS + 1)[1:]
     stages = Stages.by_age(treated, t - enrolled, totals, ages.tolist())
-    seen, outcome = stages.depth > 0, np.where(stages.depth == PERIODS, totals[-1], np.nan)
+    seen = stages.depth > 0
+    outcome = np.where(stages.depth == PERIODS, totals[-1], np.nan)
     experiment = as_experiment(rng, treated[seen], totals[0][seen], [], outcome[seen])
     return Draw(experiment, tau, stages=stages)

@@ -65,7 +65,8 @@ def funnel(
 ) -> Draw:
     """`dial` multiplies the fitted violation. The rich index sees engagement beside the visit."""
     units = Units(rng, n, pi_l)
-    treated, rows = units.treated.astype(int), rng.integers(len(pool.covariates), size=n)
+    treated = units.treated.astype(int)
+    rows = rng.integers(len(pool.covariates), size=n)
     visited = rng.random(n) < pool.visit_chances[treated, rows]
     engagement = ENGAGEMENT_EFFECT * treated + units.normal()
     known = np.flatnonzero(visited[: units.labeled_size])

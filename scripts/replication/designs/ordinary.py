@@ -27,15 +27,20 @@ CLUSTER_SIZE = 100
 
 def ordinary(rng: Generator, n: int, pi_l: float, trouble: Trouble) -> Draw:
     """DGP 2 with an effect of 0.25, and one thing that its estimators do not allow for."""
-    time, covariate = rng.random(n), rng.standard_normal(n)
+    time = rng.random(n)
+    covariate = rng.standard_normal(n)
     share: Array = np.full(n, 0.5)
     level: Array = np.zeros(n)
-    stratum, cluster, queue = np.zeros(n, int), None, rng.random(n)
+    stratum = np.zeros(n, int)
+    cluster = None
+    queue = rng.random(n)
     if trouble == "ramp":
-        share, level = np.where(time < 0.4, 0.1, 0.5), time
+        share = np.where(time < 0.4, 0.1, 0.5)
+        level = time
     elif trouble == "strata":
         stratum = rng.integers(2, size=n)
-        share, level = 0.3 + 0.4 * stratum, 1.0 * stratum
+        share = 0.3 + 0.4 * stratum
+        level = 1.0 * stratum
     elif trouble == "small_arm":
         share[:] = 0.1
     elif trouble in ("early_adopters", "late_signal"):
@@ -43,7 +48,8 @@ def ordinary(rng: Generator, n: int, pi_l: float, trouble: Trouble) -> Draw:
     treated = rng.random(n) < share
     if trouble == "clusters":
         cluster = np.arange(n) // CLUSTER_SIZE
-        treated, level = treated[cluster], 0.4 * rng.standard_normal(n)[cluster]
+        treated = treated[cluster]
+        level = 0.4 * rng.standard_normal(n)[cluster]
     direct: Array | float = 0.1
     if trouble == "early_adopters":  # They differ, and respond more.
         covariate += 1 - 2 * time
@@ -54,9 +60,11 @@ def ordinary(rng: Generator, n: int, pi_l: float, trouble: Trouble) -> Draw:
     if trouble in ("revenue", "small_arm"):  # One unit in ten buys, and there is no effect.
         spend = (rng.random(n) < 0.1) * rng.lognormal(0, 1.3, n)
         surrogate, later = spend * rng.gamma(2, 0.25, (2, n))
-        outcome, tau = surrogate + later, 0.0
+        outcome = surrogate + later
+        tau = 0.0
     if trouble == "bowl":  # The index is right, and linear terms are not.
-        outcome, tau = 0.2 * surrogate**2 + rng.standard_normal(n), 0.2 * 0.3**2
+        outcome = 0.2 * surrogate**2 + rng.standard_normal(n)
+        tau = 0.2 * 0.3**2
     if trouble == "late_signal":
         surrogate[time > 0.7] = np.nan
     outcome[queue > pi_l] = np.nan

@@ -32,7 +32,8 @@ class Units:
     """
 
     def __init__(self, rng: Generator, n: int, labeled_share: float) -> None:
-        self.rng, self.n = rng, n
+        self.rng = rng
+        self.n = n
         self.labeled_size = labeled_count(n, labeled_share)
         folds = fold_sizes(n)
         labeled = rng.multivariate_hypergeometric(folds, self.labeled_size)
@@ -58,7 +59,8 @@ class Units:
 
 def baseline(units: Units, effect: Array | float = 0.3) -> tuple[Array, Array]:
     """The surrogate S = 5 + X + effect·T + N(0, 4) that most designs share, and its covariate."""
-    covariate, surrogate = units.normal(), units.normal()
+    covariate = units.normal()
+    surrogate = units.normal()
     surrogate *= 2
     surrogate += covariate
     surrogate += 5 + effect * units.treated

@@ -18,7 +18,8 @@ TOO_RARE = 0.01  # For the paper's luck, among all its numbers.
 
 
 def main(job: Job) -> None:
-    published, spec = read_csv(job.inputs[0]), job.spec
+    published = read_csv(job.inputs[0])
+    spec = job.spec
     summary = Summary.read(path for path in job.inputs[1:] if path.suffix == ".csv")
     verdicts = judge(published, summary, spec["tables"], spec["notes"], spec["missing"])
     # A simulated number may show no error of its own, as a limit that is stuck at zero does.

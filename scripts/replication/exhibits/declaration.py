@@ -85,7 +85,8 @@ class Table(Block):
     @model_validator(mode="after")
     def _names_every_cell(self) -> Self:
         for block in self.blocks or [self]:
-            rows, columns = block.rows or self.rows, block.columns or self.columns
+            rows = block.rows or self.rows
+            columns = block.columns or self.columns
             if not rows or not columns:
                 raise ValueError("Give `rows` and `columns`, in the table or in each block.")
             unnamed = ("metric" not in self.fixed | block.fixed | row for row in rows)

@@ -37,7 +37,8 @@ FOREIGN = "[^ -~À-ÏÑ-Ýß-ïñ-ýÿ€£]"
 def latex(exhibit: Exhibit, name: str) -> str:
     """One float, and more if the table is longer than a page."""
     key = f"tab:{re.sub(r'[^A-Za-z0-9]', '-', name)}"
-    floats, room = [[rf"\caption{{{escape(exhibit.caption)}}}", rf"\label{{{key}}}"]], LINES
+    floats = [[rf"\caption{{{escape(exhibit.caption)}}}", rf"\label{{{key}}}"]]
+    room = LINES
     parts = [part for panel in exhibit.panels for part in _tabulars(panel)]
     notes = [
         rf"\textbf{{{escape(exhibit.caveat)}}}" if exhibit.caveat else "",
@@ -60,7 +61,9 @@ def _tabulars(panel: Panel) -> Iterator[tuple[list[str], int]]:
     """Each with its height in lines. Columns that do not fit go on in another, with the stubs."""
     header, *body = grid(panel, str, "%s")
     _, *marked = grid(panel, escape, r"\textbf{%s}")
-    stubs, widths, headings = len(panel.stubs), [], []
+    stubs = len(panel.stubs)
+    widths = []
+    headings = []
     for at, heading in enumerate(header):
         longest = max((len(row[at]) for row in body), default=0)
         longest = min(longest, STUB_CHARACTERS) if at < stubs else longest

@@ -16,7 +16,8 @@ def records(exhibit: Exhibit) -> tuple[list[str], list[list[object]]]:
             results: dict[str, object] = {}
             for column, cell in zip(panel.columns, line.cells, strict=True):
                 at = dict(column.choice)
-                method, metric = at.pop("method", ""), at.pop("metric", "value")
+                method = at.pop("method", "")
+                metric = at.pop("metric", "value")
                 name = "/".join(filter(None, [label(at), method, metric]))
                 row = None if cell.dash else cell.row
                 results[name] = row.value if row else None

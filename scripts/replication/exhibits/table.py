@@ -24,7 +24,8 @@ STUB_ORDER = {"n": 1, "pi_l": 2, "model": 3, "folds": 3, "method": 4, "metric": 
 
 def main(job: Job) -> None:
     summary = Summary.read(job.inputs)
-    exhibit, origin = build(job.spec["table"], summary), summary.origin
+    exhibit = build(job.spec["table"], summary)
+    origin = summary.origin
     paths = {path.suffix: path for path in job.outputs}
     header, rows = records(exhibit)
     write_csv(paths[".csv"], [*header, "origin"], ([*row, origin] for row in rows))
@@ -81,7 +82,8 @@ def _panel(table: Spec, block: Spec, summary: Summary) -> Panel:
 
 
 def _cell(table: Spec, summary: Summary, choice: Scenario) -> Cell:
-    metric, method = choice.pop("metric"), choice.pop("method", "")
+    metric = choice.pop("metric")
+    method = choice.pop("method", "")
     number_format = table["formats"].get(metric, heading_and_format(metric)[1])
     row = summary.find(metric, method, **choice)
     if row is None:

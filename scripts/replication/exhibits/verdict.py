@@ -54,7 +54,8 @@ def judge(
     notes: Mapping[str, str],
     missing: Mapping[str, str],
 ) -> list[Verdict]:
-    routes, preview = _routes(summary, tables), summary.preview
+    routes = _routes(summary, tables)
+    preview = summary.preview
     verdicts = []
     for record in published:
         cell = parse(record["cell"])
@@ -80,7 +81,8 @@ def counterparts(
     published: Iterable[Record], summary: Summary, tables: Mapping[str, Spec]
 ) -> list[Row]:
     """Of numbers that are run."""
-    routes, rows = _routes(summary, tables), []
+    routes = _routes(summary, tables)
+    rows = []
     for record in published:
         cell = parse(record["cell"])
         route = routes[cell.pop("study", record["table"])]
@@ -117,10 +119,12 @@ def _ours(
     # A published Monte Carlo error is the SD of one replication over the root of the paper's R.
     if metric in RATES:
         # The delta method for sqrt(p(1 − p)).
-        spread_mcse, library_sd = abs(1 - 2 * row.value) / (2 * sqrt(row.replications)), 0.0
+        spread_mcse = abs(1 - 2 * row.value) / (2 * sqrt(row.replications))
+        library_sd = 0.0
     else:
         spread = find(f"{metric}_sd")
-        spread_mcse, library_sd = spread.mcse, spread.library_sd
+        spread_mcse = spread.mcse
+        library_sd = spread.library_sd
     root = sqrt(int(record["replications"]))
     return replace(
         row,
@@ -133,7 +137,8 @@ def _ours(
 
 def compare(record: Record, row: Row) -> Verdict:
     """z is the difference over both runs' Monte Carlo error, the libraries' and rounding."""
-    published, half_ulp = float(record["value"]), float(record["half_ulp"])
+    published = float(record["value"])
+    half_ulp = float(record["half_ulp"])
     ours = Verdict(record["id"], published, row.value, replications=row.replications)
     # The paper's library of past experiments and ours are two independent draws.
     variance = _monte_carlo_variance(record, row) + 2 * row.library_sd**2
@@ -143,7 +148,8 @@ def compare(record: Record, row: Row) -> Verdict:
         return replace(ours, verdict="differs")
     if not isfinite(variance):
         return replace(ours, note="Our value has no finite Monte Carlo error to judge it by.")
-    difference, se = row.value - published, sqrt(variance + half_ulp**2 / 3)
+    difference = row.value - published
+    se = sqrt(variance + half_ulp**2 / 3)
     if 0 < row.replications < FEW_REPLICATIONS and row.scale < 1:
         if not variance and abs(difference) > half_ulp:
             return replace(ours, note="So few replications give no error to judge it by.")
@@ -160,7 +166,8 @@ def _widened(record: Record, row: Row, se: float) -> float:
     if row.metric not in RATES or not theirs:
         return se * t_limit(row) / Z_LIMIT
     # Fisher's exact test: how the successes of both runs could have fallen between them.
-    ours, hits = row.replications, round(row.value * row.replications)
+    ours = row.replications
+    hits = round(row.value * row.replications)
     total = hits + round(float(record["value"]) * theirs)
     ways = [comb(ours, k) * comb(theirs, total - k) if k <= total else 0 for k in range(ours + 1)]
     tail = (2 * min(sum(ways[:hits]), sum(ways[hits + 1 :])) + ways[hits]) / (2 * sum(ways))
@@ -182,7 +189,8 @@ def t_limit(row: Row) -> float:
 
 
 def _monte_carlo_variance(record: Record, row: Row) -> float:
-    ours, theirs = row.replications, int(record["replications"] or 0)
+    ours = row.replications
+    theirs = int(record["replications"] or 0)
     if not ours or not theirs:
         # A function of simulated inputs: the paper's inputs are taken to be as noisy as ours.
         return 2 * row.mcse**2

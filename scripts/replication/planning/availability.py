@@ -43,7 +43,10 @@ class Availability:
         executing: Callable[[], bool],
         alone: bool,
     ) -> None:
-        self.plan, self.retrieved, self.executing, self.alone = plan, retrieved, executing, alone
+        self.plan = plan
+        self.retrieved = retrieved
+        self.executing = executing
+        self.alone = alone
 
     @cached_property
     def known(self) -> set[str]:
@@ -64,7 +67,8 @@ class Availability:
         if name in self.known or self.executing():
             return bool(read_status(self.status_file(name))["available"])
         config = self.plan.config
-        dataset, found = config.datasets[name], looked_at(self.plan.dataset(name), config.data_dir)
+        dataset = config.datasets[name]
+        found = looked_at(self.plan.dataset(name), config.data_dir)
         return bool(found or dataset.package or (dataset.mirrors and not config.offline))
 
     def missing(self, studies: Iterable[str]) -> dict[str, str]:

@@ -19,7 +19,8 @@ def cut(folder: Path, replications: int, size: int) -> list[tuple[int, int]]:
             start, stop = map(int, match.groups())
             if start < stop <= replications:
                 finished[start] = max(stop, finished.get(start, 0))
-    blocks, start = [], 0
+    blocks = []
+    start = 0
     while start < replications:
         later = (other for other in finished if other > start)
         stop = finished.get(start) or min(replications, start + size, *later)

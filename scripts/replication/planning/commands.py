@@ -56,7 +56,8 @@ def warm_up() -> None:
         except OSError:  # The path is too long for a socket. Each job then starts on its own.
             return
         listener.listen()
-        module, descriptor = f"{PACKAGE.name}.replication.records.warm", listener.fileno()
+        module = f"{PACKAGE.name}.replication.records.warm"
+        descriptor = listener.fileno()
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", module, str(descriptor)],
             stdin=subprocess.PIPE,

@@ -109,7 +109,8 @@ def load(folder: Path, overrides: Mapping[str, Any], experiment: Any = Any) -> C
         except yaml.YAMLError as error:
             raise InputError(f"{path} is not valid YAML: {error}") from None
     values["data_dir"] = values.get("data_dir") or os.environ.get("SURROGATE_METRICS_DATA") or None
-    shipped, values = expand(values), expand(merge(values, overrides))
+    shipped = expand(values)
+    values = expand(merge(values, overrides))
     forbid_stand_ins(shipped, values)
     values.pop("pathvars", None)  # Snakemake's own key.
     try:

@@ -65,7 +65,8 @@ def _expanded(named: Mapping[str, Values], section: str, chain: list[str]) -> di
 
 def forbid_stand_ins(shipped: Values, values: Values) -> None:
     for section, key in FIXED.items():
-        before, after = entries(shipped, section), entries(values, section)
+        before = entries(shipped, section)
+        after = entries(values, section)
         for name in before.keys() & after.keys():
             if before[name].get(key) != after[name].get(key):
                 raise InputError(

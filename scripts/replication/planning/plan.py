@@ -186,6 +186,7 @@ class Plan:
 
     def covariates_file(self, testbed: str) -> Path | None:
         """What a testbed can be built from without its data set."""
-        folder, name = self.config.data_dir, self.config.testbeds[testbed].covariates_file
+        folder = self.config.data_dir
+        name = self.config.testbeds[testbed].covariates_file
         path = Path(folder or "", name).expanduser()
         return path if folder and path.is_file() else None

@@ -36,7 +36,10 @@ class Terminal(logging.Filter):
         self, logger: logging.Logger, brief: bool, work: Callable[[], tuple[float, float]]
     ) -> None:
         super().__init__()
-        self.brief, self.succeeded, self.started, self.due = brief, False, monotonic(), 0.0
+        self.brief = brief
+        self.succeeded = False
+        self.started = monotonic()
+        self.due = 0.0
         self.ending: Callable[[], list[str]] = list
         self.work = work
         self.bar: tqdm | None = None
@@ -46,7 +49,8 @@ class Terminal(logging.Filter):
         atexit.register(self.end)
 
     def filter(self, record: logging.LogRecord) -> bool:
-        event, message = str(getattr(record, "event", "")), str(record.msg)
+        event = str(getattr(record, "event", ""))
+        message = str(record.msg)
         if message.startswith("Nothing to be done"):
             self.succeeded = True
         elif not self.brief:
@@ -68,7 +72,8 @@ class Terminal(logging.Filter):
         return True
 
     def advance(self, done: int, total: int) -> None:
-        elapsed, terminal = monotonic() - self.started, sys.stderr.isatty()
+        elapsed = monotonic() - self.started
+        terminal = sys.stderr.isatty()
         if elapsed < self.due and done < total:
             return
         self.due = elapsed + (0.5 if terminal else max(SECONDS_BETWEEN_LINES, elapsed / 10))

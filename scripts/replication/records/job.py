@@ -64,7 +64,8 @@ def main(argv: list[str] | None = None) -> int:
         print(arguments.module, json.dumps(job.spec), flush=True)
         try:
             module = load(arguments.module)
-            start_up, started = time.process_time(), time.perf_counter()
+            start_up = time.process_time()
+            started = time.perf_counter()
             module.main(job)
         except Exception as error:
             traceback.print_exc(file=sys.stdout)

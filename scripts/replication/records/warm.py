@@ -27,7 +27,8 @@ def serve(listener: socket.socket) -> None:
     load(SHARED)
     while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
         with listener.accept()[0] as caller:
-            descriptors, request = socket.recv_fds(caller, 1, 2)[1], b""
+            descriptors = socket.recv_fds(caller, 1, 2)[1]
+            request = b""
             while not request.endswith(b"\0\0") and (piece := caller.recv(2**16)):
                 request += piece
             if request.endswith(b"\0\0"):

@@ -16,7 +16,8 @@ def bound_sweep(
     block: Block, replications: range, fit: Fit, tau: Array | float
 ) -> Iterator[Records]:
     """A bound is in the outcome's units, but beside `theta` it is in standard errors of D too."""
-    scenario, bounds = block.scenario, block.variants["bound"]
+    scenario = block.scenario
+    bounds = block.variants["bound"]
     unit = disagreement_se(scenario["n"], scenario["pi_l"]) if "theta" in scenario else 1
     columns = columns_of(bounded(fit.joint, unit * np.array(bounds)[:, None]), tau)
     for number, bound in enumerate(bounds):

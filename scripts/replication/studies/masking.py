@@ -24,7 +24,8 @@ LABELS_PER_READ = 60_000_000  # Their row numbers are kept between the two passe
 def run(block: Block) -> Iterator[Records]:
     assert block.data is not None
     prepared = Prepared(block.data)
-    data, share = prepared.finished, block.scenario["pi_l"]
+    data = prepared.finished
+    share = block.scenario["pi_l"]
     units, by_arm = subsample_size(prepared, block.scenario)
     targets = {
         method: full_data_target(method, prepared.tau, lambda: unmasked(data))
@@ -50,7 +51,8 @@ def unmasked(data: Finished) -> Fit:
 def subsample_size(prepared: Prepared, scenario: Scenario) -> tuple[int, list[int]]:
     """The units of a subsample and, if the scenario fixes the treated share, those of each arm."""
     available = prepared.sizes.sum(axis=0)
-    units, share = scenario.get("n", available.sum()), scenario.get("treated_share")
+    units = scenario.get("n", available.sum())
+    share = scenario.get("treated_share")
     if share is None:
         if units > available.sum():
             raise InputError(f"n is {units:,}, but {prepared.title} has {available.sum():,} rows.")

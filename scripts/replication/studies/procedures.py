@@ -76,7 +76,8 @@ def sample_sizes(batch: Batch) -> Iterator[Records]:
 
 
 def cross_fitted_ppi(batch: Batch) -> Iterator[Records]:
-    first, second = [], []
+    first = []
+    second = []
     for rng, experiment in batch.streams():
         labels = experiment.labeled_size
         half = np.zeros(len(experiment.values), dtype=bool)
@@ -88,7 +89,8 @@ def cross_fitted_ppi(batch: Batch) -> Iterator[Records]:
 
 def ppi_bootstrap(batch: Batch) -> Iterator[Records]:
     """The index stays fixed, and the clipped plug-in λ is estimated anew in every draw."""
-    method, draws = METHODS["ppi_plugin_all"], []
+    method = METHODS["ppi_plugin_all"]
+    draws = []
     for (rng, experiment), coefficients in zip(
         batch.streams(), batch.fit.coefficients, strict=True
     ):
@@ -106,7 +108,8 @@ def hybrid_bootstrap(batch: Batch) -> Iterator[Records]:
 
 def refit_bootstrap(batch: Batch) -> Iterator[Records]:
     """The joint law of SI and PPI++ with the index refitted, to set beside the analytic one."""
-    scenario, pairs = batch.block.scenario, []
+    scenario = batch.block.scenario
+    pairs = []
     for rng, experiment in batch.streams():
         if scenario.get("model") == "gbt":
             by_row = scenario.get("folds") == "row"
@@ -128,7 +131,8 @@ def regrown(rng: np.random.Generator, experiment: Experiment, by_row: bool) -> E
     times = resample(rng, experiment.counts, BY_ARM, 1)[0].astype(int)
     rows = np.repeat(np.arange(len(times)), times)
     fold = random_folds(rng, len(rows)) if by_row else random_folds(rng, len(times))[rows]
-    treated, labeled = experiment.treated[rows], experiment.labeled[rows]
+    treated = experiment.treated[rows]
+    labeled = experiment.labeled[rows]
     resampled = Experiment.group(experiment.values[rows], experiment.layout, treated, labeled, fold)
     return with_trees(resampled)
 

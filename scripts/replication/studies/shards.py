@@ -85,7 +85,8 @@ def read(path: Path) -> Results:
     expected = np.arange(spec["start"], spec["stop"])
     with opened(path) as file:
         table = file.read(use_threads=False).unify_dictionaries().combine_chunks()
-        methods, variants = table["method"].chunk(0), table["variant"].chunk(0)
+        methods = table["method"].chunk(0)
+        variants = table["variant"].chunk(0)
     numbers = {
         name: table[name].to_numpy()
         for name in table.column_names

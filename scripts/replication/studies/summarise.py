@@ -24,7 +24,8 @@ BUILT_ON_PPI = ("ppi_binary", "ppi_cuped", "bounded", "staged")
 
 
 def main(job: Job) -> None:
-    paths, data = job.inputs[: len(job.spec["shards"])], job.inputs[len(job.spec["shards"]) :]
+    paths = job.inputs[: len(job.spec["shards"])]
+    data = job.inputs[len(job.spec["shards"]) :]
     facts = read_facts(data[0]) if data else {}
     streams = {}
     for path, expected in zip(paths, job.spec["shards"], strict=True):

@@ -12,7 +12,8 @@ PANELS = {
 
 
 def draw(summary: Summary) -> Figure:
-    figure, shares = Figure((WIDTH, 2.4)), summary.select("labeled_share")
+    figure = Figure((WIDTH, 2.4))
+    shares = summary.select("labeled_share")
     panels = figure.subplots(1, len(PANELS), sharey=True)
     for axes, (metric, (label, level)) in zip(panels, PANELS.items(), strict=True):
         for shift, method in ((-0.12, "lo"), (0.12, "staged")):

@@ -17,7 +17,8 @@ def draw(summary: Summary) -> Figure:
     for axes, optimum in zip(panels, optima, strict=True):
         curve = series(summary, "worst_excess", "hybrid", "c", **optimum.scenario)
         c, excess, mcse = curve[:, abs(curve[0] - optimum.value) < REACH + 1e-9]
-        excess, margin = 1000 * excess, 1000 * Z * mcse
+        excess = 1000 * excess
+        margin = 1000 * Z * mcse
         axes.plot(c, excess, **LOOKS["hybrid"].line(marker="o"))
         band = {"color": colour, "alpha": 0.15, "lw": 0, "label": "±1.96 Monte Carlo SE"}
         axes.fill_between(c, excess - margin, excess + margin, **band)

@@ -14,7 +14,8 @@ def draw(summary: Summary) -> Figure:
     figure = Figure((WIDTH, 3.1))
     axes = figure.subplots()
     for method, name in NAMES.items():
-        rows, colour = summary.select("estimate", method), LOOKS[method].colour
+        rows = summary.select("estimate", method)
+        colour = LOOKS[method].colour
         dates = np.array([row.scenario["date"] for row in rows], "datetime64[D]")
         value = np.array([row.value for row in rows])
         margin = Z * np.array([row.value for row in summary.select("se", method)])

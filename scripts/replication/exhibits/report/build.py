@@ -79,7 +79,8 @@ def finding(counts: Mapping[str, str], statuses: list[str]) -> str:
         f"Of the {counts['run']} published numbers that were run, {counts['agrees']} agree with "
         f"ours within Monte Carlo error, and {counts['differs']} do not."
     )
-    holding, failing = statuses.count(HOLDS), statuses.count(FAILS)
+    holding = statuses.count(HOLDS)
+    failing = statuses.count(FAILS)
     claims = f"Of the paper's {len(statuses)} main claims, we confirm {holding} and refute "
     claims += str(failing or "none")
     if others := len(statuses) - holding - failing:

@@ -81,7 +81,8 @@ def _run(check: Check, fixed: Mapping[str, Value], summary: Summary) -> dict[str
     bound = check.below if check.above is None else check.above
     heading, number_format = heading_and_format(check.metric)
     shared = {key: value for key, value in check.at.items() if not isinstance(value, list)}
-    statuses, found = [], []
+    statuses = []
+    found = []
     for choice in cross(check.at):
         row = find(choice)
         limit = find(choice | bound) if isinstance(bound, dict) else Row({}, "", "", bound or 0)

@@ -56,7 +56,8 @@ def join(published: Iterable[Record], verdicts: Iterable[Record], preview: str) 
     by_id = {verdict["id"]: verdict for verdict in verdicts}
     numbers = []
     for record in published:
-        verdict, cell = by_id[record["id"]], parse(record["cell"])
+        verdict = by_id[record["id"]]
+        cell = parse(record["cell"])
         numbers.append(
             Number(
                 id=record["id"],
@@ -83,7 +84,8 @@ def scores(numbers: Iterable[Number]) -> list[float]:
 
 
 def tally(numbers: list[Number]) -> dict[str, str]:
-    verdicts, z = Counter(one.verdict for one in numbers), scores(numbers)
+    verdicts = Counter(one.verdict for one in numbers)
+    z = scores(numbers)
     run = verdicts["agrees"] + verdicts["differs"]
     counts = {key: verdicts[key] for key in ("agrees", "differs", "not_run")} | {
         "published": len(numbers),

@@ -16,7 +16,8 @@ COLOUR = "#0072B2"
 
 
 def plot_scores(scores: list[float], path: Path) -> None:
-    normal, z = NormalDist(), np.sort(scores)
+    normal = NormalDist()
+    z = np.sort(scores)
     grid = np.linspace(-EDGE, EDGE, 201)
     quantiles = [normal.inv_cdf((rank + 0.5) / len(z)) for rank in range(len(z))]
     with style.context(["default", THEME]):

@@ -23,7 +23,8 @@ COLUMNS = ["customer_id", "date", "dollar_value"]
 
 
 def derive(job: Job) -> Iterator[Row]:
-    options, log = job.spec["options"], read(job.inputs[0], COLUMNS)
+    options = job.spec["options"]
+    log = read(job.inputs[0], COLUMNS)
     ids, customer = np.unique(log.numbers("customer_id").astype(int), return_inverse=True)
     enrolled = np.full(len(ids), np.iinfo(np.int64).max)  # At the first purchase.
     np.minimum.at(enrolled, customer, log.dates("date").view(np.int64))
@@ -36,7 +37,8 @@ def derive(job: Job) -> Iterator[Row]:
     key = stream_key(job.spec["seed"], "cdnow")
     replications = scaled(options["replications"], job.spec["stamp"]["scale"])
     for review in options["reviews"]:
-        age, fits = np.datetime64(review, "s").astype(np.int64) - enrolled, []
+        age = np.datetime64(review, "s").astype(np.int64) - enrolled
+        fits = []
         for number in range(replications):
             treated = generator(key, number).random(len(ids)) < 0.5
             stages = Stages.by_age(treated, age, spend, ages)
@@ -50,5 +52,6 @@ def derive(job: Job) -> Iterator[Row]:
             with np.errstate(all="ignore"):  # There is no relative bias at an effect of zero.
                 measured = scoring.estimator(columns, results)
             for metric in ("rmse", "coverage", "width", "ess"):
-                value, mcse = float(measured[metric].value), measured[metric].mcse
+                value = float(measured[metric].value)
+                mcse = measured[metric].mcse
                 yield Row({"date": review}, method, metric, value, mcse, replications)

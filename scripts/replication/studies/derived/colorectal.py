@@ -29,7 +29,8 @@ def derive(job: Job) -> Iterator[Row]:
     options = job.spec["options"]
     table = parquet.read_table(job.inputs[0])
     patients = {name: table[name].to_numpy() for name in table.column_names}
-    years, died = patients["surv"], patients["SURVIND"] == DIED
+    years = patients["surv"]
+    died = patients["SURVIND"] == DIED
     alive = years >= options["years"]
     known = alive | died
     yield Row({}, "", "censored", float(np.sum(~known)))
@@ -62,8 +63,10 @@ def track_record(sample: str, trials: list[Trial]) -> Iterator[Row]:
     index = pooled_index(past)
     effects = Effects.of(past, index)
     evidence = learn(effects)
-    early, final = early_effect(past, index), final_effect(past)
-    forecasts, covered = [], []
+    early = early_effect(past, index)
+    final = final_effect(past)
+    forecasts = []
+    covered = []
     for at, (_, others) in enumerate(evidence.without_each()):
         forecasts.append(others.forecast(early.value[at], early.variance[at]))
         lowest, highest = others.finished(effects[at]).bounds()

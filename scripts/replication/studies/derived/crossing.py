@@ -19,7 +19,8 @@ def first_crossing(grid: Array, curves: Array, threshold: float, interp: str = "
     step = np.maximum(below.argmax(axis=1) - 1, 0)
     width = np.diff(grid)[step]
     if interp == "linear":
-        before, after = curves[rows, step], curves[rows, step + 1]
+        before = curves[rows, step]
+        after = curves[rows, step + 1]
         offset = width * divide(before - threshold, before - after)
     else:
         cubics = PchipInterpolator(grid, curves - threshold, axis=1).c[:, step, rows]

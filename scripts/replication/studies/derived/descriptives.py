@@ -13,7 +13,8 @@ from ...records.summary import Row
 
 
 def derive(job: Job) -> Iterator[Row]:
-    dataset, data = Dataset.model_validate(job.spec["dataset"]), Prepared(job.inputs[0])
+    dataset = Dataset.model_validate(job.spec["dataset"])
+    data = Prepared(job.inputs[0])
     campaigns = dataset.funnel.campaigns if dataset.funnel else {}
     codes = [data.code(dataset.treatment, level) for level in campaigns.values()]
     names = [dataset.treatment, dataset.surrogates[0], dataset.outcome]

@@ -154,11 +154,13 @@ def measure(curves: Curves) -> dict[Quantity, Array]:
 
     @cache
     def coverage(grid: str, n: int) -> tuple[Array, Array]:
-        rho, rates = curves[grid, n].rho, curves[grid, n].coverage()
+        rho = curves[grid, n].rho
+        rates = curves[grid, n].coverage()
         if grid != "refined":
             return rho, rates
         coarse, coarse_rates = coverage("paired", n)
-        left, right = coarse < rho[0], coarse > rho[-1]
+        left = coarse < rho[0]
+        right = coarse > rho[-1]
         return (
             np.hstack([coarse[left], rho, coarse[right]]),
             np.hstack([coarse_rates[:, left], rates, coarse_rates[:, right]]),
@@ -177,7 +179,8 @@ def measure(curves: Curves) -> dict[Quantity, Array]:
 
     def band(setting: Setting, n: int) -> Iterator[tuple[str, int, Array]]:
         grid, interp, scale, cov_thr, power_thr, alpha = setting
-        own, paired = replications[grid, n], replications["paired", n]
+        own = replications[grid, n]
+        paired = replications["paired", n]
         start = np.asarray(SCALES[scale](damage(grid, n, cov_thr, interp)))
         yield "damage_edge", own, start
         if grid != "frontier":

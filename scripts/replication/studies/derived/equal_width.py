@@ -23,7 +23,8 @@ def derive(job: Job) -> Iterator[Row]:
 
 
 def _equivalents(reviews: dict[float, Results], job: Job) -> Iterator[Row]:
-    weeks, methods = np.array(list(reviews)), job.spec["options"].get("methods", ["ppi"])
+    weeks = np.array(list(reviews))
+    methods = job.spec["options"].get("methods", ["ppi"])
     widths = {
         method: np.array([one[method]["upper"] - one[method]["lower"] for one in reviews.values()])
         for method in ("lo", *methods)

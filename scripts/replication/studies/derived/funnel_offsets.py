@@ -47,7 +47,8 @@ def expected_gram(pool: Pool, rows: Array, m: float) -> Array:
     values = layout.rows([*np.zeros((2, len(rows))), *pool.centred[rows].T, np.zeros(len(rows))])
     gram = np.zeros((2, layout.width, layout.width))
     for arm, visited, node in product(range(2), range(2), range(len(NODES))):
-        engagement, chance = ENGAGEMENT_EFFECT * arm + NODES[node], pool.visit_chances[arm, rows]
+        engagement = ENGAGEMENT_EFFECT * arm + NODES[node]
+        chance = pool.visit_chances[arm, rows]
         shift = pool.shift(arm, engagement, 1, m)
         values[:, 1:5] = visited, engagement, visited, engagement**2
         values[:, -1] = visited * sigmoid(pool.conversion_log_odds[rows] + shift)

@@ -27,7 +27,9 @@ def derive(job: Job) -> Iterator[Row]:
 
 def squared_errors(results: Results) -> Array:
     """A row for SI, one for PPI++ and one for the hybrid at each c; a column per replication."""
-    gap, si, ppi = results["diagnostic"], errors(results["si"]), errors(results["ppi"])
+    gap = results["diagnostic"]
+    si = errors(results["si"])
+    ppi = errors(results["ppi"])
     weight = index_weight(divide(gap["estimate"], gap["se"]), CONSTANTS[:, None])
     return np.asarray(np.vstack([si, ppi, ppi - weight * gap["estimate"]]) ** 2)
 

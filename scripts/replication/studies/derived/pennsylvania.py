@@ -14,17 +14,22 @@ DAY_ZERO = np.datetime64("1960-01-01")
 
 
 def derive(job: Job) -> Iterator[Row]:
-    options, table = job.spec["options"], parquet.read_table(job.inputs[0])
+    options = job.spec["options"]
+    table = parquet.read_table(job.inputs[0])
     arm, day, spell = (table[name].to_numpy() for name in ("tg", "abdt", "inuidur1"))
-    kept, weeks = np.isin(arm, [0, *options["treated"]]), options["weeks"]
-    treated, enrolled = arm[kept] != 0, DAY_ZERO + day[kept].astype(int)
+    kept = np.isin(arm, [0, *options["treated"]])
+    weeks = options["weeks"]
+    treated = arm[kept] != 0
+    enrolled = DAY_ZERO + day[kept].astype(int)
     # After k weeks, all that is known of a spell is how much of those it has taken.
     totals = [np.minimum(spell[kept], week) for week in weeks]
-    outcome, end = totals[-1], enrolled.max() + 7 * weeks[-1]
+    outcome = totals[-1]
+    end = enrolled.max() + 7 * weeks[-1]
     yield Row({}, "", "full_data", float(outcome[treated].mean() - outcome[~treated].mean()))
     for review in np.arange(np.datetime64(options["first_review"]), end + 7, 7):
         stages = Stages.by_age(treated, (review - enrolled).astype(int) / 7, totals, weeks)
-        fits, at = {"lo": staged(stages.matured), "staged": staged(stages)}, {"date": str(review)}
+        fits = {"lo": staged(stages.matured), "staged": staged(stages)}
+        at = {"date": str(review)}
         labeled = (stages.depth == len(weeks)).sum() / (enrolled <= review).sum()
         yield Row(at, "", "labeled_share", float(labeled))
         yield Row(at, "staged", "ess", fits["lo"].variance / fits["staged"].variance)

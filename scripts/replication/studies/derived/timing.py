@@ -24,7 +24,8 @@ UNUSED_PACKAGES = ("pandas", "sklearn", "matplotlib")
 
 
 def derive(job: Job) -> Iterator[Row]:
-    options, source = job.spec["options"], f"DGP 1, timed on one core of {machine()}"
+    options = job.spec["options"]
+    source = f"DGP 1, timed on one core of {machine()}"
     replications = max(round(options["replications"] * min(job.spec["stamp"]["scale"], 1)), 2)
     rng = generator(stream_key(job.spec["seed"], "timing"))
     import_module("lightgbm")  # Or the first fit's time would include it.

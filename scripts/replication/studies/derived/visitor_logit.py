@@ -47,7 +47,9 @@ def _marginal_effect(design: Array, coefficients: Array, covariance: Array) -> t
 
     statsmodels' get_margeff gives the same, but at the cost of every column's effect.
     """
-    effect, gradient, rows = 0.0, np.zeros(len(coefficients)), design.copy()
+    effect = 0.0
+    gradient = np.zeros(len(coefficients))
+    rows = design.copy()
     for arm, sign in enumerate([-1, 1]):
         rows[:, 1] = arm
         chance = expit(rows @ coefficients)
