@@ -94,7 +94,7 @@ change its verdict. Without a known cause: #counts.unexplained.
 #if figures + tables != () [
   = Our own extensions
 
-  #notice[*Not from the paper.* These results are ours alone, and no part of the verdict.]
+  #block(sticky: true, notice[*Not from the paper.* These results are ours alone, and no part of the verdict.])
 
   #for figure in figures { shown(figure) }
   #for entry in tables { compared(entry) }

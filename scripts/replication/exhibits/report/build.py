@@ -81,7 +81,9 @@ def finding(counts: Mapping[str, str], statuses: list[str]) -> str:
     )
     holding = statuses.count(HOLDS)
     failing = statuses.count(FAILS)
-    claims = f"Of the paper's {len(statuses)} main claims, we confirm {holding} and refute "
+    claims = (
+        f"Of the paper's {len(statuses)} main claims, we confirm {holding or 'none'} and refute "
+    )
     claims += str(failing or "none")
     if others := len(statuses) - holding - failing:
         claims += f", and this run cannot judge {others}"
