@@ -79,6 +79,7 @@ differs is shaded and marked ≠, and #link(<differences>)[the part on differenc
 
 #for entry in part(data.tables).filter(entry => entry.number == "") { compared(entry) }
 
+#pagebreak()
 = Each difference and its cause <differences>
 
 Numbers that differ: #counts.differs of the #counts.run that are run. Chance alone would give
@@ -92,6 +93,7 @@ change its verdict. Without a known cause: #counts.unexplained.
 
 #let (figures, tables) = (data.figures, data.tables).map(part.with(extension: true))
 #if figures + tables != () [
+  #pagebreak()
   = Our own extensions
 
   #block(sticky: true, notice[*Not from the paper.* These results are ours alone, and no part of the verdict.])

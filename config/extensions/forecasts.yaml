@@ -15,7 +15,7 @@ derived:
   colorectal:
     module: colorectal
     dataset: colorectal
-    options: {years: 1.5, large_arm: 20}
+    options: {years: 1.5, large_arm: 20, rarer: 10}
 
 tables:
   forecasts:
@@ -78,7 +78,7 @@ tables:
       fitted within the arms of all the trials. Leaving out the 210 patients who were censored
       before 18 months understates survival, and assumes that it does so alike in both arms.
       Kaplan-Meier assumes that they fared like those in their arm who had lived as long. The large
-      trials have at least 20 patients in each arm, as learn requires.
+      trials have at least 20 patients in each arm, and 10 with each outcome, as learn requires.
 
 figures:
   forecasts:

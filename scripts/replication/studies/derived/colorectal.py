@@ -22,6 +22,7 @@ class Trial:
 
     number: int
     arm_sizes: Array
+    rarer: int  # The patients with the rarer outcome: alive, or not.
     contrasts: Contrasts
 
 
@@ -36,7 +37,11 @@ def derive(job: Job) -> Iterator[Row]:
     yield Row({}, "", "censored", float(np.sum(~known)))
 
     followed = trials_of({name: column[known] for name, column in patients.items()}, alive[known])
-    large = [trial for trial in followed if trial.arm_sizes.min() >= options["large_arm"]]
+    large = [
+        trial
+        for trial in followed
+        if trial.arm_sizes.min() >= options["large_arm"] and trial.rarer >= options["rarer"]
+    ]
     yield from track_record("followed", followed)
     yield from track_record("large_trials", large)
 
@@ -53,7 +58,15 @@ def trials_of(patients: dict[str, Array], outcome: Array) -> list[Trial]:
     for number in np.unique(patients["TRIAL"]):
         own = patients["TRIAL"] == number
         treated = patients["TREAT"][own] == 1
-        trials.append(Trial(int(number), np.bincount(treated), contrasts(values[:, own], treated)))
+        alive = round(outcome[own].sum())
+        trials.append(
+            Trial(
+                number=int(number),
+                arm_sizes=np.bincount(treated),
+                rarer=min(alive, len(treated) - alive),
+                contrasts=contrasts(values[:, own], treated),
+            )
+        )
     return trials
 
 
