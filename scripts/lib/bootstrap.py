@@ -1,7 +1,6 @@
 """Bootstraps as weights: a draw is how often it takes each row, so its moments are one product."""
 
-from collections.abc import Iterator, Sequence
-from copy import deepcopy
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from math import ceil
@@ -20,6 +19,7 @@ Strata = Sequence[Sequence[int]]
 BY_ARM: Strata = [[0, 2], [1, 3]]
 LABELED_BY_ARM: Strata = [[0], [1], [2, 3]]
 DRAWS_AT_ONCE = 50
+MOST_BATCHES = 4  # Of that many draws, which share the products of the rows in one piece.
 BANKED_SHARE = 0.95  # Of a draw's picks, on average.
 
 
@@ -51,26 +51,35 @@ def resample(
 
     Given their sum, Poisson counts are multinomial. So a bank's need only be topped up to a
     stratum's size, or drawn anew where they exceed it, and the law stays exactly the bootstrap's.
+    A count takes one byte: the chance that it passes 255 is under 1/256!.
     """
-    edges = np.append(0, counts.sum(axis=-1).cumsum())  # Of the groups of rows.
+    sizes = counts.sum(axis=-1).ravel()  # Of the groups of rows.
+    edges = np.append(0, sizes.cumsum())
     units = edges[-1]
     if start is None:
-        weights = np.zeros((draws, units))
+        weights = np.zeros((draws, units), np.uint8)
         banked = np.zeros((draws, len(edges) - 1), int)
     else:
-        weights = start.counts.astype(float)
+        weights = start.counts.astype(np.uint8)
         banked = np.diff(start.before[:, edges])  # [draw, group]
     for groups in strata:
-        rows = np.concatenate([np.arange(edges[group], edges[group + 1]) for group in groups])
-        lacking = len(rows) - banked[:, groups].sum(axis=1)  # [draw]
+        size = sizes[groups].sum()
+        lacking = size - banked[:, groups].sum(axis=1)  # [draw]
         overfull = lacking < 0
         for group in groups:
             weights[overfull, edges[group] : edges[group + 1]] = 0
-        lacking[overfull] = len(rows)
-        picks = rows[rng.integers(max(len(rows), 1), size=lacking.sum())]
+        lacking[overfull] = size
+        picks = _rows_at(rng.integers(max(size, 1), size=lacking.sum()), edges, groups)
         picks += np.repeat(units * np.arange(draws), lacking)  # Places in the raveled weights.
-        np.add.at(weights.ravel(), picks, 1.0)
+        np.add.at(weights.ravel(), picks, np.uint8(1))
     return weights
+
+
+def _rows_at(places: Array, edges: Array, groups: Sequence[int]) -> Array:
+    """The rows at these places among those of some groups."""
+    if groups[-1] - groups[0] == len(groups) - 1:  # They follow each other.
+        return np.asarray(places + edges[groups[0]])
+    return np.concatenate([np.arange(edges[at], edges[at + 1]) for at in groups]).take(places)
 
 
 def bootstrap(
@@ -85,15 +94,14 @@ def bootstrap(
     Asking for more draws leaves the earlier ones as they were. The index is refitted in every
     draw, and the copies of a unit stay in its fold. `key` names a `bank`.
     """
-
-    def pieces(_: bool) -> Iterator[tuple[int, Experiment]]:
-        stream = deepcopy(rng)  # A second pass over the rows has to see the same draws.
-        for number in range(ceil(draws / DRAWS_AT_ONCE)):
-            banked = None if key is None else bank(key, number, len(experiment.values))
-            weights = resample(stream, experiment.counts, strata, DRAWS_AT_ONCE, banked)
-            yield number, replace(experiment, weights=weights)
-
-    return Fit(pieces)
+    batches = ceil(draws / DRAWS_AT_ONCE)
+    together = max(size for size in range(1, MOST_BATCHES + 1) if batches % size == 0)
+    weights = []
+    for number in range(batches):
+        banked = None if key is None else bank(key, number, len(experiment.values))
+        weights.append(resample(rng, experiment.counts, strata, DRAWS_AT_ONCE, banked))
+    pieces = (np.concatenate(weights[at : at + together]) for at in range(0, batches, together))
+    return Fit.of([replace(experiment, weights=piece) for piece in pieces])
 
 
 def with_fixed_index(experiment: Experiment, coefficients: Array) -> Experiment:

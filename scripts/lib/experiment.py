@@ -1,15 +1,16 @@
 """An experiment's rows, stored by (labeled, arm, fold) so that each cell is one Gram matrix."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from functools import lru_cache
 
 import numpy as np
 
 from .estimate import Array
+from .products import fill_products, fill_weighted_products
 
 FOLDS = 5
-LABELED = 0  # Along the first axis of the cells.
+LABELED, UNLABELED = range(2)  # Along the first axis of the cells.
 CONSTANT = 0  # The column of ones. Its products in a Gram matrix are the count and the sums.
 
 
@@ -51,9 +52,10 @@ class Layout:
         for number, column in enumerate(columns):
             skipped = 0 if number < self.surrogates else squares
             target = values[1 + number + skipped]
-            target[:] = column
-            if origin is not None:
-                target -= origin[number]
+            if origin is None:
+                target[:] = column
+            else:
+                np.subtract(column, origin[number], out=target)
         np.square(values[1 : 1 + squares], out=values[1 + squares : 1 + 2 * squares])
         return values.T
 
@@ -93,12 +95,16 @@ class Experiment:
         folds: int = FOLDS,
     ) -> "Experiment":
         """Sort rows that `layout.rows` made into their cells."""
-        cell = ((2 * ~labeled + treated) * folds + fold).astype(np.uint16)
-        order = np.argsort(cell, kind="stable")
+        order, counts = cell_order(treated, labeled, fold, folds)
         # Either way keeps the order in memory, which is the fast way to copy.
         values = rows.T.take(order, axis=1).T if rows.flags.f_contiguous else rows.take(order, 0)
-        values[np.count_nonzero(labeled) :, -1] = 0
-        return cls(values, np.bincount(cell, minlength=4 * folds).reshape(2, 2, folds), layout)
+        return cls.hiding_outcomes(values, counts, layout)
+
+    @classmethod
+    def hiding_outcomes(cls, values: Array, counts: Array, layout: Layout) -> "Experiment":
+        """From rows in cell order, whose unlabeled outcomes are overwritten."""
+        values[counts[LABELED].sum() :, -1] = 0
+        return cls(values, counts, layout)
 
     @property
     def labeled_size(self) -> int:
@@ -135,45 +141,38 @@ class Experiment:
 
     def gram(self) -> Array:
         """Sums of products of all columns: (..., labeled or not, arm, fold, column, column)."""
-        by_cell = self._plain_gram() if self.weights is None else self._weighted_gram(self.weights)
-        return by_cell.reshape(*by_cell.shape[:-3], *self.counts.shape, *by_cell.shape[-2:])
-
-    def _cell_bounds(self) -> Iterator[tuple[int, int]]:
-        """The row at which each cell starts, and the one before which it stops."""
-        return pairwise([0, *self.counts.cumsum().tolist()])
-
-    def _plain_gram(self) -> Array:
-        """By (cell, column, column).
-
-        The constant's row is filled in afterwards. Without it BLAS takes its general product,
-        which on few columns is over twice as fast as its symmetric one.
-        """
-        width = self.layout.width
-        sums = np.zeros((self.counts.size, width, width))
-        varying = self.values.T[1:]
-        for total, (start, stop) in zip(sums[:, 1:], self._cell_bounds(), strict=True):
-            if start < stop:
-                np.matmul(varying[:, start:stop], self.values[start:stop], out=total)
-        sums[:, CONSTANT, CONSTANT] = self.counts.ravel()
-        sums[:, CONSTANT, 1:] = sums[:, 1:, CONSTANT]
-        return sums
-
-    def _weighted_gram(self, weights: Array) -> Array:
-        """By (..., cell, column, column). One product a cell serves all sets of weights."""
-        width = self.layout.width
-        left, right = np.triu_indices(width)
-        sums = np.empty((*weights.shape[:-1], self.counts.size, width, width))
-        for cell, (start, stop) in enumerate(self._cell_bounds()):
-            columns = self.values[start:stop].T
-            products = weights[..., start:stop] @ (columns[left] * columns[right]).T
-            sums[..., cell, left, right] = products
-            sums[..., cell, right, left] = products
-        return sums
+        columns = self.values.T
+        width = len(columns)
+        sets = () if self.weights is None else self.weights.shape[:-1]
+        sums = np.zeros((*sets, 2, self.counts.size // 2, width, width))
+        edges = [0, *self.counts.cumsum().tolist()]
+        half = len(edges) // 2
+        labeled = sums[..., LABELED, :, :, :], columns, edges[: half + 1]
+        unlabeled = sums[..., UNLABELED, :, :-1, :-1], columns[:-1], edges[half:]  # No outcome.
+        if self.weights is None:
+            fill_products(*labeled)
+            fill_products(*unlabeled)
+            sums[..., CONSTANT, CONSTANT] = self.counts.reshape(2, -1)
+            sums[..., CONSTANT, :] = sums[..., CONSTANT]
+        else:
+            fill_weighted_products(*labeled, self.weights)
+            fill_weighted_products(*unlabeled, self.weights)
+        return sums.reshape(*sets, *self.counts.shape, width, width)
 
 
+def cell_order(treated: Array, labeled: Array, fold: Array, folds: int) -> tuple[Array, Array]:
+    """The order that sorts units into their cells, and the cells' counts."""
+    cell = ((2 * ~labeled + treated) * folds + fold).astype(np.uint16)
+    counts = np.bincount(cell, minlength=4 * folds).reshape(2, 2, folds)
+    return np.argsort(cell, kind="stable"), counts
+
+
+@lru_cache(2**13)
 def fold_sizes(units: int, folds: int = FOLDS) -> Array:
     """The sizes of near-equal folds, the larger ones first."""
-    return units // folds + (np.arange(folds) < units % folds)
+    sizes = units // folds + (np.arange(folds) < units % folds)
+    sizes.flags.writeable = False
+    return sizes
 
 
 def random_folds(rng: np.random.Generator, units: int) -> Array:

@@ -1,7 +1,6 @@
 """Random splits of a finished experiment: subsample it, hide outcomes, and deal out folds."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,14 +29,17 @@ def split_counts(rng: np.random.Generator, sizes: Array, labeled_share: float) -
             labeled[:, arm] += take(rng, sizes[:, arm] - labeled[:, arm], lacking)
     left = np.stack([labeled, sizes - labeled], axis=1)
     counts = np.empty((*left.shape, FOLDS), dtype=int)
-    for fold, size in enumerate(fold_sizes(units)):
+    for fold, size in enumerate(fold_sizes(units)[:-1]):
         counts[..., fold] = take(rng, left, size)
         left -= counts[..., fold]
+    counts[..., -1] = left
     return counts
 
 
 def take(rng: np.random.Generator, sizes: Array, units: int) -> Array:
     """How a uniform subset of `units` falls over groups of the given sizes."""
+    if sizes.size == 1:
+        return np.full(sizes.shape, units)
     return rng.multivariate_hypergeometric(sizes.ravel(), units).reshape(sizes.shape)
 
 
@@ -61,12 +63,14 @@ class Splits:
     ) -> None:
         self.data = data
         self.rngs = rngs
+        self.states = [rng.bit_generator.state for rng in rngs]
         self.counts = counts  # For each split, its `split_counts`.
         # By (split, chunk), noted in a full pass so that a pass over labeled rows need not deal.
         self.labeled_rows: dict[tuple[int, int], Array] = {}
 
     def __call__(self, labeled_only: bool) -> Iterator[tuple[int, Experiment]]:
-        rngs = [] if labeled_only else deepcopy(self.rngs)  # Every pass sees the same splits.
+        for rng, state in zip(self.rngs, self.states, strict=True):
+            rng.bit_generator.state = state  # Every pass sees the same splits.
         for chunk, rows in enumerate(self.data.chunks()):
             for split in range(len(self.rngs)):
                 counts = self.counts[split][chunk]
@@ -74,10 +78,9 @@ class Splits:
                     order = self.labeled_rows[split, chunk]
                     counts = counts * np.array([1, 0])[:, None, None]  # No unlabeled units.
                 else:
-                    order = self._deal(rngs[split], split, chunk)
+                    order = self._deal(self.rngs[split], split, chunk)
                 values = rows.take(order, axis=0)
-                values[counts[LABELED].sum() :, -1] = 0
-                yield split, Experiment(values, counts, self.data.layout)
+                yield split, Experiment.hiding_outcomes(values, counts, self.data.layout)
 
     def _deal(self, rng: np.random.Generator, split: int, chunk: int) -> Array:
         """The chunk's rows that a split takes, in the order of its cells.

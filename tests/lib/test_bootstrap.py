@@ -37,7 +37,7 @@ def literal_rows(sample, strata, draws=5):
 def test_strata_keep_their_sizes_and_rows_are_drawn_uniformly(sample):
     rng = np.random.default_rng(0)
     by_arm, labels_apart = (
-        resample(rng, sample.counts, one, 2000) for one in (BY_ARM, LABELED_BY_ARM)
+        resample(rng, sample.counts, one, 2000).astype(int) for one in (BY_ARM, LABELED_BY_ARM)
     )
     labeled_treated = sample.labeled & sample.treated
     assert set(by_arm @ sample.treated) == {sample.treated.sum()}

@@ -26,7 +26,8 @@ class Pool:
 
     @cached_property
     def centred(self) -> Array:
-        return np.ascontiguousarray(self.covariates - self.covariates.mean(axis=0, dtype=float))
+        """By covariate and row."""
+        return np.ascontiguousarray((self.covariates - self.covariates.mean(axis=0, dtype=float)).T)
 
     @cached_property
     def visit_chances(self) -> Array:
@@ -67,7 +68,7 @@ def funnel(
     units = Units(rng, n, pi_l)
     treated = units.treated.astype(int)
     rows = rng.integers(len(pool.covariates), size=n)
-    visited = rng.random(n) < pool.visit_chances[treated, rows]
+    visited = rng.random(n) < pool.visit_chances.take(treated * len(pool.covariates) + rows)
     engagement = ENGAGEMENT_EFFECT * treated + units.normal()
     known = np.flatnonzero(visited[: units.labeled_size])
     shift = pool.shift(treated[known], engagement[known], dial, m)
@@ -77,5 +78,5 @@ def funnel(
     )
     surrogates = [visited, engagement] if index == "rich" else [visited]
     layout = Layout(len(surrogates), pool.covariates.shape[1])
-    values = layout.rows([*surrogates, *pool.centred.take(rows, axis=0).T, converted])
+    values = layout.rows([*surrogates, *pool.centred.take(rows, axis=1), converted])
     return Draw(Experiment(values, units.counts, layout), true_effect(pool, dial, m))

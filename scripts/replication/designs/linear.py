@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...lib.experiment import Layout
 from ...lib.index import Regression
 from .units import Draw, Generator, Units, baseline
 
@@ -22,9 +21,8 @@ def linear(
 ) -> Draw:
     """Y = slope·S + 0.2X + direct·T + noise, where treatment moves S by `effect`."""
     surrogate, covariate = baseline(units, effect)
-    mean = slope * surrogate + 0.2 * covariate
-    if direct:
-        mean += direct * units.treated
+    seen = units.labeled
+    mean = slope * surrogate[seen] + 0.2 * covariate[seen] + direct * units.treated[seen]
     return Draw(units.observe([surrogate], [covariate], mean, sd), slope * effect + direct)
 
 
@@ -74,8 +72,8 @@ def hidden_groups(rng: Generator, n: int, pi_l: float, beta_low: float) -> Draw:
 def stale_index(rng: Generator, n: int, pi_l: float, delta_beta: float) -> Draw:
     """DGP 4: the index comes from untreated past units, and the slope has moved since."""
     current = linear(Units(rng, n, pi_l), slope=0.5 + delta_beta)
-    past = linear(Units(rng, HISTORICAL_UNITS, 1.0), effect=0.0).experiment.values
-    index = Regression.of(past.T @ past, Layout(1, 1)).coefficients
+    past = linear(Units(rng, HISTORICAL_UNITS, 1.0), effect=0.0).experiment
+    index = Regression.of(past.gram().sum(axis=(0, 1, 2)), past.layout).coefficients
     return Draw(current.experiment, current.tau, historical_index=index)
 
 

@@ -11,7 +11,6 @@ from ...lib.masking import labeled_count
 from ...lib.stages import Stages
 
 Generator = np.random.Generator
-ARM_OF_GROUP = np.array([0.0, 1.0, 0.0, 1.0])
 
 
 @dataclass(frozen=True)
@@ -35,13 +34,17 @@ class Units:
         self.rng = rng
         self.n = n
         self.labeled_size = labeled_count(n, labeled_share)
+        self.labeled = slice(self.labeled_size)  # They come first.
         folds = fold_sizes(n)
         labeled = rng.multivariate_hypergeometric(folds, self.labeled_size)
-        sizes = np.array([labeled, folds - labeled])
-        self.counts = np.empty((2, 2, len(folds)), dtype=int)
-        self.counts[:, 1] = rng.binomial(sizes, 0.5)
-        self.counts[:, 0] = sizes - self.counts[:, 1]
-        self.treated = ARM_OF_GROUP.repeat(self.counts.sum(axis=-1).ravel())
+        sizes = [labeled.tolist(), (folds - labeled).tolist()]  # [labeled or not, fold]
+        # So few numbers are faster in lists than in arrays.
+        treated = [[rng.binomial(size, 0.5) for size in by_fold] for by_fold in sizes]
+        self.counts = np.array([sizes, treated]).swapaxes(0, 1)
+        self.counts[:, 0] -= self.counts[:, 1]
+        self.treated = np.zeros(n)
+        for end, by_fold in zip((self.labeled_size, n), treated, strict=True):
+            self.treated[end - sum(by_fold) : end] = 1
 
     def normal(self) -> Array:
         return self.rng.standard_normal(self.n)
@@ -49,12 +52,15 @@ class Units:
     def observe(
         self, surrogates: Sequence[Array], covariates: Sequence[Array], mean: Array, sd: float = 1.0
     ) -> Experiment:
-        """The experiment whose labeled units show the outcome `mean` plus normal noise."""
+        """The experiment whose labeled units show the outcome `mean` plus normal noise.
+
+        `mean` may hold all units, or the labeled ones alone.
+        """
+        outcome = np.zeros(self.n)
+        outcome[self.labeled] = self.rng.normal(0, sd, self.labeled_size)
+        outcome[self.labeled] += mean[self.labeled]
         layout = Layout(len(surrogates), len(covariates))
-        rows = layout.rows([*surrogates, *covariates, mean])
-        rows[: self.labeled_size, -1] += sd * self.rng.standard_normal(self.labeled_size)
-        rows[self.labeled_size :, -1] = 0
-        return Experiment(rows, self.counts, layout)
+        return Experiment(layout.rows([*surrogates, *covariates, outcome]), self.counts, layout)
 
 
 def baseline(units: Units, effect: Array | float = 0.3) -> tuple[Array, Array]:

@@ -1,6 +1,7 @@
 """Studies that draw one experiment per replication from a design."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -25,21 +26,27 @@ NOT_FOR_DESIGNS = {"dgp", "k_hist", "grid", "model", "folds", "b", "floor"}
 
 
 def run(block: Block) -> Iterator[Records]:
-    design = DESIGNS[str(block.scenario["dgp"])]
-    learner = LEARNERS[block.scenario.get("model", "ols")]
     arguments = {key: block.scenario[key] for key in block.scenario.keys() - NOT_FOR_DESIGNS}
     if block.data:
         arguments["pool"] = testbed.read(block.data)
+    design = partial(DESIGNS[str(block.scenario["dgp"])], **arguments)
     for replications in block.batches(BATCH_UNITS // (DEFAULTS | block.scenario)["n"]):
-        draws = [design(block.rng(number), **arguments) for number in replications]
-        experiments = [draw.experiment for draw in draws]
-        fit = Fit.of([learner(experiment) for experiment in experiments], settings(block, draws))
-        batch = Batch(block, replications, experiments, fit, np.array([draw.tau for draw in draws]))
-        for method in block.methods:
-            if method in PROCEDURES:
-                yield from PROCEDURES[method](batch)
-            else:
-                yield batch.records(method, METHODS[method](fit))
+        yield from run_batch(block, replications, design)
+
+
+def run_batch(block: Block, replications: range, design: Callable[..., Draw]) -> Iterator[Records]:
+    """Its rows are freed before the next batch is drawn, which then reuses their memory."""
+    rngs = [block.rng(number) for number in replications]
+    draws = [design(rng) for rng in rngs]
+    experiments = [draw.experiment for draw in draws]
+    learner = LEARNERS[block.scenario.get("model", "ols")]
+    fit = Fit.of([learner(experiment) for experiment in experiments], settings(block, draws))
+    batch = Batch(block, replications, experiments, fit, np.array([draw.tau for draw in draws]))
+    for method in block.methods:
+        if method in PROCEDURES:
+            yield from PROCEDURES[method](batch)
+        else:
+            yield batch.records(method, METHODS[method](fit))
 
 
 def settings(block: Block, draws: list[Draw]) -> Settings:

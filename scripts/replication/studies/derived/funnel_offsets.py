@@ -44,7 +44,7 @@ def expected_gram(pool: Pool, rows: Array, m: float) -> Array:
     Y is replaced by its conditional mean, which leaves all but its own square as they are.
     """
     layout = Layout(2, pool.covariates.shape[1])
-    values = layout.rows([*np.zeros((2, len(rows))), *pool.centred[rows].T, np.zeros(len(rows))])
+    values = layout.rows([*np.zeros((2, len(rows))), *pool.centred[:, rows], np.zeros(len(rows))])
     gram = np.zeros((2, layout.width, layout.width))
     for arm, visited, node in product(range(2), range(2), range(len(NODES))):
         engagement = ENGAGEMENT_EFFECT * arm + NODES[node]
