@@ -11,7 +11,7 @@ import numpy as np
 
 from .estimate import Array, divide
 from .stages import Chunk
-from .steps import Chain, Regression, Step
+from .steps import Chain, Regression, Step, of_rows
 
 LEVERAGE_UP_TO = 200_000  # In a larger regression only the intercepts' leverage is counted.
 EXACT = 1e-6  # A cluster whose leverage is within this of one is fitted exactly.
@@ -108,9 +108,8 @@ def _step_term(
     step: Step, values: Array, stratum: Array, members: Members
 ) -> tuple[Array, StepSums]:
     """Each cluster's weighted residuals, scaled up for its leverage (eq. 3), and their sums."""
-    target = step.target.at(values, stratum)
     weight = step.weight.at(values, stratum)
-    residual = target - step.fitted.at(values, stratum)
+    residual = step.target.less(step.fitted).at(values, stratum)
 
     # The shares of a cluster's variance that stay in its residual: 1 − g and 1 − h.
     after_intercepts = 1 - _intercepts_leverage(step.regression, stratum, members)
@@ -126,6 +125,7 @@ def _step_term(
     is_alone = after_intercepts[exact] < EXACT
     if is_alone.any():
         alone = exact[is_alone]
+        target = step.target.at(values, stratum)
         term[alone] = members.total(weight * (target - _mean_target(step)))[alone]
 
     total_weight = members.total(weight)
@@ -174,7 +174,7 @@ def _slopes_leverage(
     width = regression.support.width
     if not width or (members.cluster is None and regression.size.sum() > LEVERAGE_UP_TO):
         return 0.0
-    centred = values[:width] - regression.centre.T[:width].take(stratum, axis=1)  # [column, row]
+    centred = values[:width] - of_rows(regression.centre.T[:width], stratum)  # [column, row]
     if members.cluster is not None:
         totals = np.array([members.total(column) for column in centred])
         centred = totals / np.sqrt(np.bincount(members.cluster))

@@ -16,6 +16,11 @@ UNITS_PER_SLOPE = 5
 FEW_IN_STRATUM = 10
 
 
+def of_rows(by_stratum: Array, stratum: Array) -> Array:
+    """Each row's entry along the last axis. A single stratum's is left to broadcasting."""
+    return by_stratum if by_stratum.shape[-1] == 1 else by_stratum.take(stratum, axis=-1)
+
+
 class Linear(NamedTuple):
     """An intercept for each stratum, and slopes on the first columns."""
 
@@ -24,7 +29,15 @@ class Linear(NamedTuple):
 
     def at(self, values: Array, stratum: Array) -> Array:
         """Its value for each row of `values[column, row]`."""
-        return np.asarray(self.slopes @ values[: len(self.slopes)] + self.intercepts.take(stratum))
+        return np.asarray(
+            self.slopes @ values[: len(self.slopes)] + of_rows(self.intercepts, stratum)
+        )
+
+    def less(self, other: "Linear") -> "Linear":
+        """Its difference from a function of no more columns."""
+        slopes = self.slopes.copy()
+        slopes[: len(other.slopes)] -= other.slopes
+        return Linear(self.intercepts - other.intercepts, slopes)
 
 
 class Weighted(NamedTuple):

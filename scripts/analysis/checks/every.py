@@ -52,9 +52,21 @@ def of_pair(
     pair: Pair, design: Design, fitted: Staged, phases: list[Period], options: Timed
 ) -> Iterator[Notice]:
     """The warnings about one comparison."""
+    yield from of_design(pair, design, fitted, phases, options)
+    yield from of_units(pair, options)
+
+
+def of_design(
+    pair: Pair, design: Design, fitted: Staged, phases: list[Period], options: Timed
+) -> Iterator[Notice]:
+    """Those of them that need its design and its estimate."""
     yield from assignment.ramp(phases)
     yield from assignment.overlap(design, fitted)
     yield from gravest(pair, design, fitted, options)
+
+
+def of_units(pair: Pair, options: Timed) -> Iterator[Notice]:
+    """Those of them that need its units alone."""
     yield from values.dominant_units(pair, options.outcome)
     yield from labels.scarcity(pair)
     yield from drift(pair)

@@ -51,11 +51,12 @@ def compare(
     with_pictures: bool = True,
 ) -> tuple[Comparison, Effect]:
     """The comparison, and its primary effect. `shared` are the warnings about the whole sample."""
-    design = Design.of(pair)
     with second_thread(pair, options) as beside:
+        of_units = beside.submit(lambda: list(every.of_units(pair, options)))
+        design = Design.of(pair)
         paper = beside.submit(_paper_rows, pair, design, options, proxy_weights)
         pictures = beside.submit(_pictures, pair, design, options) if with_pictures else None
-        staged_row = _staged_row(pair, design, options)
+        staged_row = _staged_row(pair, design, options, of_units.result())
     try:
         rows = paper.result()
     except EstimationError as error:
@@ -114,14 +115,14 @@ def _too_few(pair: Pair, error: EstimationError) -> TooEarly:
     return TooEarly(f"Too few outcomes have matured in arm '{arm}' and the control. {error}")
 
 
-def _staged_row(pair: Pair, design: Design, options: Options) -> StagedRow:
+def _staged_row(pair: Pair, design: Design, options: Options, of_units: list[Notice]) -> StagedRow:
     fitted = fit_staged(pair, design, options.outcome)
     phases = periods(pair, design.cuts) if len(design.cuts) else []
     return StagedRow(
         fitted=fitted,
         flaws=list(primary.flaws_of(pair, design, fitted)),
         phases=phases,
-        warnings=list(every.of_pair(pair, design, fitted, phases, options)),
+        warnings=[*every.of_design(pair, design, fitted, phases, options), *of_units],
     )
 
 

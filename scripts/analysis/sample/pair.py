@@ -12,7 +12,7 @@ from ...common.learners import with_regressor
 from ...common.trees import with_trees
 from ...lib.binary import is_binary
 from ...lib.estimate import Array, EstimationError
-from ...lib.experiment import FOLDS, LABELED, Experiment, random_folds
+from ...lib.experiment import FOLDS, LABELED, Experiment, cell_order, random_folds
 from ...lib.fit import Pieces
 from ..options import Common
 from ..results import Count
@@ -108,13 +108,17 @@ class Pair:
         return self.layout.origin([*self.sample.predictors.take(spread), outcomes])
 
     def values(self, positions: slice | Array) -> Array:
-        rows = self.rows[positions]
-        columns = [*self.sample.predictors.take(rows), self.sample.outcome[rows]]
+        return self._laid_out(self.rows[positions])
+
+    def _laid_out(self, rows: Array) -> Array:
+        columns = [*self.sample.predictors.take(rows), self.sample.outcome.take(rows)]
         return self.layout.rows(columns, self.origin)
 
     def experiment(self, positions: slice | Array = slice(None)) -> Experiment:
         cells = self.treated[positions], self.labeled[positions], self.fold[positions]
-        return Experiment.group(self.values(positions), self.layout, *cells, self.folds)
+        order, counts = cell_order(*cells, self.folds)
+        values = self._laid_out(self.rows[positions].take(order))
+        return Experiment.hiding_outcomes(values, counts, self.layout)
 
     def learned(self, experiment: Experiment, learner: Any) -> Experiment:
         """With the predictions of a learner other than least squares."""
