@@ -9,7 +9,7 @@
 #let title = "A replication of Chen (2026), “When Do Surrogate Metrics Work?”"
 #show: report.with(title, data.preview)
 
-#let shown(figure) = block(breakable: false, above: 16pt, {
+#let shown(figure) = block(breakable: false, above: 16pt, width: 100%, {
   if figure.missing == "" {
     // At its own size, unless the page is too small for that.
     layout(page => {
@@ -25,6 +25,9 @@
   block(above: 6pt, text(9pt)[*#number (#raw(figure.name)).* #figure.caption])
 })
 
+// Tables fill the room that a floating figure leaves on its page.
+#let floating(figure) = place(auto, float: true, clearance: 14pt, align(left, shown(figure)))
+
 #let part(entries, extension: false) = entries.filter(entry => entry.extension == extension)
 
 #block(below: 8pt, text(16pt, strong(title)))
@@ -33,8 +36,16 @@
   text(9pt, grey)[A preview has wide errors, so numbers agree more easily and a claim may stay undecided.]
 }
 #verdict(data)
+#outline(title: [Contents], depth: 1)
 
-#pagebreak()
+#let overviews = data.figures.filter(figure => figure.name in ("nested_loop", "zip"))
+#if overviews != () [
+  = All scenarios at a glance
+
+  #block(sticky: true)[These pictures of the paper's scenarios are our own.]
+  #for figure in overviews { shown(figure) }
+]
+
 = How the numbers are judged
 
 We draw our own random numbers, so a simulated result can match the paper's only up to Monte Carlo
@@ -61,25 +72,19 @@ they depend on the number of replications.
   #if data.sources == () [No real data.] else [Data: #data.sources.join("; ").]
 ]
 
-#outline(title: [Contents], depth: 1)
-
-= Figures
-
-#for figure in part(data.figures) { shown(figure) }
-
-= The paper's tables
+= The paper's figures and tables
 
 Our value is on the left, in black, and #text(published)[the published one] on its right, or under
 it in a wide table. A pair that
 differs is shaded and marked ≠, and #link(<differences>)[the part on differences] gives its cause.
 
+#for figure in part(data.figures) { floating(figure) }
 #for entry in part(data.tables).filter(entry => entry.number != "") { compared(entry) }
 
 = Results that the paper gives without a table
 
 #for entry in part(data.tables).filter(entry => entry.number == "") { compared(entry) }
 
-#pagebreak()
 = Each difference and its cause <differences>
 
 Numbers that differ: #counts.differs of the #counts.run that are run. Chance alone would give
@@ -91,13 +96,17 @@ change its verdict. Without a known cause: #counts.unexplained.
   listing(difference.numbers)
 }
 
-#let (figures, tables) = (data.figures, data.tables).map(part.with(extension: true))
+#let figures = part(data.figures, extension: true).filter(figure => figure not in overviews)
+#let tables = part(data.tables, extension: true)
 #if figures + tables != () [
-  #pagebreak()
   = Our own extensions
 
   #block(sticky: true, notice[*Not from the paper.* These results are ours alone, and no part of the verdict.])
 
-  #for figure in figures { shown(figure) }
-  #for entry in tables { compared(entry) }
+  // A figure follows the table of its name.
+  #let host(figure) = tables.position(entry => entry.name.starts-with(figure.name))
+  #for at in (..range(tables.len()), none) {
+    if at != none { compared(tables.at(at)) }
+    for figure in figures.filter(figure => host(figure) == at) { floating(figure) }
+  }
 ]

@@ -124,8 +124,8 @@
   if entry.missing != "" { block(sticky: true, notice(text(9pt)[*Partly run.* #entry.missing])) }
   set text(8pt)
   for (count, panel) in entry.panels.enumerate(start: 1) {
-    // The notes stay with the last panel.
-    block(sticky: count == entry.panels.len(), above: 8pt, panel-of(panel))
+    // The notes stay with the last panel, unless that would leave half a page empty.
+    block(sticky: count == entry.panels.len() and panel.lines.len() <= 12, above: 8pt, panel-of(panel))
   }
   note(entry.notes)
   if entry.further != () {

@@ -117,7 +117,8 @@ def test_each_published_number_appears_once_and_tables_keep_the_papers_order(tmp
 def test_the_pdf_shows_the_verdict_the_causes_and_a_preview(tmp_path, scale):
     made = job(tmp_path, coverages(scale, si=[0.6, 0.1, 0], ppi=[0.95, 0.95, 0.5]))
     build.main(made)
-    first, *_, differences, extensions = text = pages(made.outputs[0])
+    first, *others = text = pages(made.outputs[0])
+    differences, extensions = "".join(others).split("Our own extensions")
     assert {"Preview at 0.1" in page for page in text} == {scale < 1}
     for words in (
         "agree (66.7%)",
@@ -126,7 +127,7 @@ def test_the_pdf_shows_the_verdict_the_causes_and_a_preview(tmp_path, scale):
         "Fails: Coverage (PPI",
     ):
         assert words in first
-    assert MARKUP in differences
+    assert MARKUP in differences.partition("Each difference and its cause")[2]
     assert "Not from the paper" in extensions
     assert "Not drawn. Fetch the file." in extensions
 
