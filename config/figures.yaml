@@ -74,7 +74,7 @@ figures:
     studies: [dgp1, dgp2, dgp3, dgp4, dgp5, dgp6, mixed_portfolio, dgp7, dgp8, dgp9, dgp10, dgp11, repeats]
     caption: >-
       All the paper's scenarios side by side, as a nested-loop plot. Each step is one scenario, and
-      the rows below show how its parameters rise and fall. Relative efficiency is the RMSE of
+      the rows below show how its parameters rise and fall within a study. Relative efficiency is the RMSE of
       labeled-only over the method's. Bands span ±1.96 Monte Carlo standard errors. A gap is a method
       that a scenario does not run, or a portfolio, which scores decisions and has no intervals.
   zip:

@@ -125,3 +125,10 @@ def test_progress_is_by_expected_time():
         progress(100, 400, 60, "9 of 10 jobs")
         == "25% done after 01:00 (9 of 10 jobs), about 03:00 left"
     )
+
+
+def test_a_run_can_stop_once_the_data_are_looked_for(tmp_path):
+    printed = run(tmp_path, "--until", "retrieve_dataset")
+    assert "Traceback" not in printed
+    assert "Hillstrom e-mail experiment" in printed
+    assert not shards(tmp_path)

@@ -53,7 +53,9 @@ rule plot_figure:
             "replication.exhibits.plot",
             f"replication.exhibits.figures.{settings.figures[wildcards.name].module}",
         ),
-        spec=lambda wildcards: spec(name=settings.figures[wildcards.name].module),
+        spec=lambda wildcards: spec(
+            name=settings.figures[wildcards.name].module, at=settings.figures[wildcards.name].at
+        ),
         caption=lambda wildcards: plain_rst(settings.figures[wildcards.name].caption),
     shell:
         command("replication.exhibits.plot")

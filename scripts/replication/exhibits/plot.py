@@ -22,7 +22,7 @@ def main(job: Job) -> None:
             from ..studies import shards  # Few figures need Arrow, which is slow to import.
 
             paths = [path for path in job.inputs if path.suffix == ".parquet"]
-            figure = module.draw_replications(shards.read_all(paths))
+            figure = module.draw_replications(shards.read_all(paths), job.spec["at"])
         else:
             figure = module.draw(summary)
         if summary.caveat:

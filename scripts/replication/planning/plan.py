@@ -9,7 +9,7 @@ from typing import Any
 from ...common.errors import InputError
 from ...common.version import __version__
 from ..records.digest import digest
-from ..records.scenario import DEFAULTS, scaled
+from ..records.scenario import DEFAULTS, matches, scaled
 from ..records.summary import read_rows
 from .blocks import cut, folder_name
 from .config import Config
@@ -98,7 +98,7 @@ class Plan:
             folders = [
                 folder
                 for folder, (scenario, _) in scenarios.items()
-                if any(wanted.items() <= (DEFAULTS | scenario).items() for wanted in figure.at)
+                if any(matches(scenario, wanted) for wanted in figure.at)
             ]
             chosen = folders if figure.at else list(scenarios)[:1]
             paths += [path for path in self.shards(study) if Path(path).parent.name in chosen]

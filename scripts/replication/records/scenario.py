@@ -30,6 +30,11 @@ def label(scenario: Mapping[str, Value]) -> str:
     return ";".join(f"{key}={canonical(value)}" for key, value in sorted(scenario.items()))
 
 
+def matches(scenario: Scenario, wanted: Scenario) -> bool:
+    """Whether it has these values. A parameter that it lacks is at its default."""
+    return wanted.items() <= (DEFAULTS | scenario).items()
+
+
 def parse(text: str) -> Scenario:
     pairs = (pair.split("=", 1) for pair in text.split(";") if pair)
     return {key: canonical(value) for key, value in pairs}

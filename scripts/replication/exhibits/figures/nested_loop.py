@@ -8,11 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
+from ....common.methods import LABELS, Method
+from ....lib.estimate import Array
 from ...records.scenario import Scenario, label
-from ...records.summary import Summary
+from ...records.summary import Row, Summary
+from ..vocabulary import PARAMETERS
 from .style import LOOKS, NOMINAL, PRIMARY, WIDTH, Z, legend_below, rate_axis, reference
 
 Place = tuple[str, Scenario]  # A study, and one of its scenarios.
+SPARE_COLOURS = ("#009E73", "#661100", "#88CCEE", "#DDCC77")
 LOOP_HEIGHT = 0.6  # Of a parameter's steps, as a share of its row.
 
 
@@ -22,9 +26,11 @@ def draw(summary: Summary) -> Figure:
     figure = Figure((WIDTH, 5.4 + 0.17 * len(parameters)))
     heights = [2.2, 2.2, 0.17 * len(parameters) + 0.1]
     coverage, efficiency, loops = figure.subplots(3, sharex=True, height_ratios=heights)
-    for method in _methods(summary):
-        _steps(coverage, summary, places, method, "coverage")
-        _steps(efficiency, summary, places, method, "re")
+    methods = _methods(summary)
+    for method in methods:
+        look = _look(method, methods)
+        _steps(coverage, summary.select("coverage", method), places, look)
+        _steps(efficiency, summary.select("re", method), places, look)
     rate_axis(coverage, "Coverage of the 95% interval")
     reference(coverage, NOMINAL)
     efficiency.set(yscale="log", ylabel="Relative efficiency")
@@ -50,11 +56,20 @@ def _places(summary: Summary) -> list[Place]:
 
 
 def _methods(summary: Summary) -> list[str]:
-    """The paper's primary methods, or whichever a study of other methods has."""
+    """The paper's primary methods and any of a user's own, or else all that the studies have."""
     present = dict.fromkeys(row.method for row in summary.rows if row.metric == "coverage")
     primary = [method for method in PRIMARY if method in present]
-    others = [method for method in present if method in LOOKS and method not in PRIMARY]
-    return primary if len(primary) == len(PRIMARY) else primary + others
+    if len(primary) == len(PRIMARY):
+        return primary + [method for method in present if method not in LABELS]
+    return primary + [method for method in present if method not in PRIMARY]
+
+
+def _look(method: str, methods: list[str]) -> Method:
+    """A method without a look of its own takes a spare colour."""
+    if method in LOOKS:
+        return LOOKS[method]
+    place = [other for other in methods if other not in LOOKS].index(method)
+    return Method(LABELS.get(method, method), SPARE_COLOURS[place % len(SPARE_COLOURS)])
 
 
 def _varying(places: list[Place]) -> list[str]:
@@ -66,14 +81,14 @@ def _varying(places: list[Place]) -> list[str]:
     return list(dict.fromkeys(name for (_, name), taken in values.items() if len(taken) > 1))
 
 
-def _steps(axes: Axes, summary: Summary, places: list[Place], method: str, metric: str) -> None:
+def _steps(axes: Axes, rows: list[Row], places: list[Place], look: Method) -> None:
     """A step for each scenario, in a band of its Monte Carlo error. One that lacks it is a gap."""
-    rows = {(row.study, label(row.scenario)): row for row in summary.select(metric, method)}
-    found = [rows.get((study, label(scenario))) for study, scenario in places]
+    by_place = {(row.study, label(row.scenario)): row for row in rows}
+    found = [by_place.get((study, label(scenario))) for study, scenario in places]
     value = np.repeat([row.value if row else nan for row in found], 2)
     error = Z * np.repeat([row.mcse if row else nan for row in found], 2)
     x = np.repeat(np.arange(len(places) + 1), 2)[1:-1]
-    line = LOOKS[method].line(marker="", linewidth=1)
+    line = look.line(marker="", linewidth=1)
     axes.plot(x, value, **line)
     lowest = np.maximum(value - error, value / 2)  # A log scale has no room for zero.
     axes.fill_between(x, lowest, value + error, color=line["color"], alpha=0.15, linewidth=0)
@@ -91,10 +106,31 @@ def _loops(axes: Axes, places: list[Place], parameters: list[str]) -> None:
                 ranks = [levels.index(one[name]) if name in one else nan for one in scenarios]
                 heights = LOOP_HEIGHT * (np.repeat(ranks, 2) / (len(levels) - 1) - 0.5)
                 axes.plot(x, row - heights, color="0.25", linewidth=0.8)
+                _name_levels(axes, [one.get(name) for one in scenarios], start, row - heights[::2])
         start += len(scenarios)
-    axes.set_yticks(range(len(parameters)), parameters, fontsize=7)
+    names = [_row_name(name, places) for name in parameters]
+    axes.set_yticks(range(len(parameters)), names, fontsize=7, parse_math=False)
     axes.set(ylim=(max(len(parameters), 1) - 0.4, -0.6), xlim=(0, len(places)))
     axes.set_xlabel(f"The {len(places)} scenarios, by study")
+
+
+def _name_levels(axes: Axes, values: list[object], start: int, steps: Array) -> None:
+    """Write on their steps the levels that are words, since they have no order."""
+    for level, run in groupby(range(len(values)), values.__getitem__):
+        if isinstance(level, str):
+            places = list(run)
+            centre = start + np.mean(places) + 0.5
+            height = steps[places[0]]
+            axes.text(centre, height, level, size=5.5, ha="center", va="bottom", parse_math=False)
+
+
+def _row_name(name: str, places: list[Place]) -> str:
+    """The parameter's symbol, and the range of its numbers."""
+    values = [scenario[name] for _, scenario in places if name in scenario]
+    symbol = PARAMETERS.get(name, name)
+    if name == "dgp" or any(isinstance(value, str) for value in values):
+        return symbol
+    return f"{symbol}: {min(values):g} to {max(values):g}"
 
 
 def _in_order(value: object) -> tuple[bool, object]:

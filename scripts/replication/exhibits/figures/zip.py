@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ....common.errors import InputError
 from ....lib.estimate import divide
 from ....lib.scoring import Columns, Results
-from ...records.scenario import Scenario, label
+from ...records.scenario import Scenario, label, matches
 from .style import LOOKS, NOMINAL, WIDTH, Z
 
 COVERS, MISSES = "#9DB8CC", "#D55E00"
@@ -17,9 +17,14 @@ FIRST = ("lo", "si", "ppi")
 MOST_METHODS = 4
 
 
-def draw_replications(scenarios: Iterable[tuple[Scenario, Results]]) -> Figure:
-    """A row of panels for each scenario, and a column for each method."""
+def draw_replications(
+    scenarios: Iterable[tuple[Scenario, Results]], at: Iterable[Scenario] = ()
+) -> Figure:
+    """A row of panels for each scenario, and a column for each method. `at` asked for them."""
     rows = list(scenarios)
+    for wanted in at:
+        if not any(matches(scenario, wanted) for scenario, _ in rows):
+            raise InputError(f"No scenario of its studies has {label(wanted)}. Correct `at`.")
     methods = _methods([results for _, results in rows])
     figure = Figure((WIDTH, 2.4 * len(rows) + 0.3))
     strips = figure.subfigures(len(rows), squeeze=False).flat
