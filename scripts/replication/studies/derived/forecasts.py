@@ -16,7 +16,7 @@ from ....lib.estimate import Array
 from ....lib.statistic import mean
 from ....lib.streams import generator, stream_key
 from ...designs.portfolio import portfolio
-from ...designs.units import ARM_OF_GROUP, Draw, Generator
+from ...designs.units import Draw, Generator
 from ...records.job import Job
 from ...records.scenario import scaled
 from ...records.summary import Row
@@ -111,8 +111,7 @@ def scores(bounds: Array, truth: Portfolio) -> dict[str, float]:
 def adjusted_contrasts(draw: Draw) -> Contrasts:
     """The effects on the surrogate and on the outcome, given the covariate."""
     experiment = draw.experiment
-    treated = ARM_OF_GROUP.repeat(experiment.counts.sum(axis=-1).ravel()) == 1
     covariate = experiment.layout.covariate_columns.start
     surrogate = experiment.layout.surrogate_columns.start
     values = experiment.values.T[[covariate, surrogate, -1]]
-    return contrasts(values, treated).adjusted(covariates=1)
+    return contrasts(values, experiment.treated).adjusted(covariates=1)
