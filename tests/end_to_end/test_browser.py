@@ -10,7 +10,7 @@ from playwright.sync_api import sync_playwright
 from stores import OPTIONS as STORE
 from stores import store
 
-from scripts import analyze, decide, learn, monitor, plan
+from scripts import analyze, backtest, decide, learn, monitor, plan
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = [
@@ -47,6 +47,14 @@ def results():
         "analysis": analyze(table, **one, review=8),
         "log": analyze(customers, events=orders, split="40,60", **STORE),
         "forecast": analyze(new, past=record, **portfolios.OPTIONS | portfolios.EARLY),
+        "backtest": backtest(
+            table,
+            treatment="arm",
+            control=0,
+            outcome=HOSTILE,
+            surrogates="early_orders",
+            replications=20,
+        ),
         "monitor": monitor(table, **one, **LOOKS),
         "plan": plan(table, **one, effect="5%", daily=300, days=10, looks="2d"),
         "record": record,
@@ -67,7 +75,7 @@ def browser():
 
 @pytest.mark.parametrize("width", [1280, 360])
 @pytest.mark.parametrize(
-    "kind", ["analysis", "log", "forecast", "monitor", "plan", "record", "launch"]
+    "kind", ["analysis", "log", "forecast", "backtest", "monitor", "plan", "record", "launch"]
 )
 def test_a_page(browser, pages, kind, width, tmp_path):
     path = tmp_path / "page.html"
