@@ -1,5 +1,6 @@
 """An entry under `experiments:` in the pipeline's config: an analysis, its looks, or a launch."""
 
+from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -18,13 +19,13 @@ from .launch_file import PATHS, launch_plan, values_of
 from .options import Options, Text
 
 
-class Inputs:
+class Inputs(ABC):
     """What the workflow needs to know of an entry's files."""
 
     @property
+    @abstractmethod
     def sources(self) -> dict[str, Any]:
         """The paths, by their keys."""
-        raise NotImplementedError
 
     @property
     def files(self) -> list[str]:
