@@ -149,3 +149,10 @@ def test_the_command(capsys, tmp_path, monkeypatch):
     flags += " --window 28d --review 2026-04-05 --aggregate count"
     status, printed = command(capsys, "analyze", "units.csv", *flags.split())
     assert status == 0 and "Staged (primary)" in printed
+
+
+def test_events_of_units_that_a_filter_leaves_out_are_put_down_to_it():
+    units = UNITS.assign(country=np.where(np.arange(len(UNITS)) % 3, "DE", "FR"))
+    (found,) = logged(units=units, where=["country=DE"])["comparisons"]
+    (warning,) = (one for one in found["warnings"] if one["code"] == "unknown_ids")
+    assert "no unit that --where keeps" in warning["message"]

@@ -16,13 +16,14 @@ EXPECTED_EVENTS = 10
 HOUR = 3600
 
 
-def odd_rows(log: Log) -> Iterator[Notice]:
+def odd_rows(log: Log, is_filtered: bool) -> Iterator[Notice]:
     """Warn of events that match no unit, repeat another, or lack a time or a value."""
     for note in log.notes:
         yield notice("guessed_encoding", note)
     counts = log.totals.counts
     if count := counts["unknown_id"]:
-        message = f"{count:,} of {counts['rows']:,} events have an id that no unit has."
+        units = "no unit that --where keeps" if is_filtered else "no unit"
+        message = f"{count:,} of {counts['rows']:,} events have an id that {units} has."
         yield notice("unknown_ids", f"{message} They are left out.")
     if count := counts["repeated"]:
         yield notice(

@@ -44,7 +44,7 @@ def of_sample(sample: Sample, options: Timed) -> Iterator[Notice]:
     yield from values.stray_categories(sample, options.treatment)
     yield from maturity.looks_immature(sample)
     if sample.columns.log:
-        yield from completeness.odd_rows(sample.columns.log)
+        yield from completeness.odd_rows(sample.columns.log, is_filtered=bool(options.where))
     yield from calendar.missing_events(sample)
 
 

@@ -48,7 +48,7 @@ def doubts(sample: Sample, options: PlanOptions) -> Iterator[Notice]:
     yield from sample.notices
     yield from values.suspect_codes(sample, options)
     if events := sample.columns.log:
-        yield from completeness.odd_rows(events)
+        yield from completeness.odd_rows(events, is_filtered=bool(options.where))
     yield from calendar.missing_events(sample)
     if (
         sample.review is None
