@@ -7,6 +7,6 @@ notes:
     We take the SE of D wholly from the joint sandwich, as the paper's text does. The original
     computation puts the exact PPI++ variance in place of the sandwich's, which makes it about 1%
     larger here.
-  power_curves/*n=1000;pi_l=0.05;*/rejection: >-
+  power_curves/*n=1000;pi_l=0.05;*/rejection*: >-
     We take the SE of D wholly from the joint sandwich. The original computation puts the exact
     PPI++ variance in place of the sandwich's, and with only 50 labels that makes it reject less.
