@@ -89,7 +89,7 @@
       if caption != "" { block(sticky: true, below: 4pt, emph(caption)) }
       grid-of(panel, stub-widths, run)
     }
-    block(breakable: measure(body, width: page.width).height > 70mm, above: 7pt, body)
+    block(breakable: measure(body, width: page.width).height > 110mm, above: 7pt, body)
   }
 })
 

@@ -10,6 +10,7 @@ from ....common.errors import InputError
 from ....lib.estimate import divide
 from ....lib.scoring import Columns, Results
 from ...records.scenario import Scenario, label, matches
+from ..vocabulary import PARAMETERS, value_name
 from .style import LOOKS, NOMINAL, WIDTH, Z
 
 COVERS, MISSES = "#9DB8CC", "#D55E00"
@@ -29,7 +30,8 @@ def draw_replications(
     figure = Figure((WIDTH, 2.4 * len(rows) + 0.3))
     strips = figure.subfigures(len(rows), squeeze=False).flat
     for strip, (scenario, results) in zip(strips, rows, strict=True):
-        strip.suptitle(label(scenario).replace(";", ", ").replace("=", " = "), fontsize=9.5)
+        settings = (f"{PARAMETERS.get(key, key)} = {value_name(scenario[key])}" for key in scenario)
+        strip.suptitle(", ".join(settings), fontsize=9.5, parse_math=False)
         panels = strip.subplots(1, len(methods), sharex=True, sharey=True, squeeze=False)[0]
         for axes, method in zip(panels, methods, strict=True):
             if method in results:
