@@ -1,5 +1,6 @@
 """One comparison: every row, the primary one, and what could overturn it."""
 
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -55,8 +56,8 @@ def compare(
         of_units = beside.submit(lambda: list(every.of_units(pair, options)))
         design = Design.of(pair)
         paper = beside.submit(_paper_rows, pair, design, options, proxy_weights)
-        pictures = beside.submit(_pictures, pair, design, options) if with_pictures else None
-        staged_row = _staged_row(pair, design, options, of_units.result())
+        staged_row = _staged_row(pair, design, options, of_units)
+        pictures = _pictures(pair, design, options) if with_pictures else {}
     try:
         rows = paper.result()
     except EstimationError as error:
@@ -95,7 +96,7 @@ def compare(
         relative=effect.relative(options.alpha),
         margin=effect.margin(options, options.alpha, withheld),
         phases=staged_row.phases,
-        **(pictures.result() if pictures else {}),
+        **pictures,
     )
     return comparison, effect
 
@@ -115,14 +116,16 @@ def _too_few(pair: Pair, error: EstimationError) -> TooEarly:
     return TooEarly(f"Too few outcomes have matured in arm '{arm}' and the control. {error}")
 
 
-def _staged_row(pair: Pair, design: Design, options: Options, of_units: list[Notice]) -> StagedRow:
+def _staged_row(
+    pair: Pair, design: Design, options: Options, of_units: Future[list[Notice]]
+) -> StagedRow:
     fitted = fit_staged(pair, design, options.outcome)
     phases = periods(pair, design.cuts) if len(design.cuts) else []
     return StagedRow(
         fitted=fitted,
         flaws=list(primary.flaws_of(pair, design, fitted)),
         phases=phases,
-        warnings=[*every.of_design(pair, design, fitted, phases, options), *of_units],
+        warnings=[*every.of_design(pair, design, fitted, phases, options), *of_units.result()],
     )
 
 

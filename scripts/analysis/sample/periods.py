@@ -21,7 +21,7 @@ def periods(pair: Pair, cuts: Array | None = None) -> list[Period]:
     shown = ~np.isnat(enrolled)
     if cuts is None and len(far := far_off(enrolled)):
         shown &= ~np.isin(enrolled.astype(far.dtype), far)
-    times = enrolled[shown].view(np.int64)
+    times = (enrolled if shown.all() else enrolled[shown]).view(np.int64)
     if not len(times):
         return []
     first = times.min()

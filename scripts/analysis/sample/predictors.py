@@ -58,7 +58,7 @@ class Predictors:
     ) -> None:
         """Add the column to `to` with its mean in any gaps, and their indicator to `marks`."""
         empty = np.isnan(values)
-        if not (missing := int((empty & self.sample).sum())):
+        if not (missing := int(np.count_nonzero(empty & self.sample))):
             to.append(values.__getitem__)
             return
         if missing == np.count_nonzero(self.sample):

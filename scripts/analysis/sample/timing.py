@@ -52,7 +52,8 @@ def check_calendar(date: np.datetime64, enrolled: Array, option: str) -> None:
 
 def far_off(enrolled: Array) -> Array:
     """The few days, such as 1970-01-01, that lie years from all the others."""
-    seconds = enrolled[~np.isnat(enrolled)].view(np.int64)
+    undated = np.isnat(enrolled)
+    seconds = (enrolled[~undated] if undated.any() else enrolled).view(np.int64)
     if not len(seconds) or np.ptp(seconds) < 365 * DAY:
         return np.empty(0, "datetime64[D]")
     days, counts = np.unique(seconds // DAY, return_counts=True)
