@@ -49,4 +49,4 @@ tables:
       - {at: {alpha: 0.05}, metric: rejection}
     note: >-
       A floor of 1e-16 lies below rounding error, so it can keep the direction that should be
-      dropped. The default is 1e-12.
+      dropped, and its results turn on the order of the sums. The default is 1e-12.
