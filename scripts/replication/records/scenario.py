@@ -32,7 +32,7 @@ def label(scenario: Mapping[str, Value]) -> str:
 
 def matches(scenario: Scenario, wanted: Scenario) -> bool:
     """Whether it has these values. A parameter that it lacks is at its default."""
-    return wanted.items() <= (DEFAULTS | scenario).items()
+    return all(scenario.get(key, DEFAULTS.get(key)) == wanted[key] for key in wanted)
 
 
 def parse(text: str) -> Scenario:

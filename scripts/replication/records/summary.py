@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...common.errors import InputError
 from ...common.files import read_csv, write_csv
-from .scenario import DEFAULTS, Scenario, Value, label, parse
+from .scenario import DEFAULTS, Scenario, Value, label, matches, parse
 
 FORMAT = 1
 
@@ -100,11 +100,8 @@ class Summary:
 
     def select(self, metric: str, method: str = "", /, **cell: Value) -> list[Row]:
         """The rows whose scenario has these values. A parameter that it lacks is at its default."""
-        return [
-            row
-            for row in self._index.get((metric, method), [])
-            if all(row.scenario.get(key, DEFAULTS.get(key)) == cell[key] for key in cell)
-        ]
+        rows = self._index.get((metric, method), [])
+        return [row for row in rows if matches(row.scenario, cell)]
 
     def find(self, metric: str, method: str = "", /, **cell: Value) -> Row | None:
         """The one such row, if any. What is left out is at its default, but for a lone n."""
