@@ -38,8 +38,6 @@ def split_counts(rng: np.random.Generator, sizes: Array, labeled_share: float) -
 
 def take(rng: np.random.Generator, sizes: Array, units: int) -> Array:
     """How a uniform subset of `units` falls over groups of the given sizes."""
-    if sizes.size == 1:
-        return np.full(sizes.shape, units)
     return rng.multivariate_hypergeometric(sizes.ravel(), units).reshape(sizes.shape)
 
 

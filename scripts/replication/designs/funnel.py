@@ -68,7 +68,7 @@ def funnel(
     units = Units(rng, n, pi_l)
     treated = units.treated.astype(int)
     rows = rng.integers(len(pool.covariates), size=n)
-    visited = rng.random(n) < pool.visit_chances.take(treated * len(pool.covariates) + rows)
+    visited = rng.random(n) < pool.visit_chances[treated, rows]
     engagement = ENGAGEMENT_EFFECT * treated + units.normal()
     known = np.flatnonzero(visited[: units.labeled_size])
     shift = pool.shift(treated[known], engagement[known], dial, m)
