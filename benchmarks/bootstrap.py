@@ -5,7 +5,7 @@ from literal import resampled_ppi
 
 from scripts.lib.bootstrap import LABELED_BY_ARM, bootstrap, with_fixed_index
 from scripts.lib.fit import Fit
-from scripts.lib.methods import METHODS
+from scripts.methods.registry import METHODS
 from scripts.replication.designs.linear import valid_surrogate
 
 from .measure import best_times, check, run

@@ -28,7 +28,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from .analysis.api import analyze, backtest, decide, learn, monitor, plan
-    from .analysis.commands.shown import Analysis, Backtest, Launch, Monitor, Plan, Record
+    from .analysis.commands.display import Analysis, Backtest, Launch, Monitor, Plan, Record
 else:
 
     def __getattr__(name: str) -> object:

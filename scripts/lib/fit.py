@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from .hybrid import HYBRID_CONSTANT
 from .index import EIGENVALUE_FLOOR, Regression, cross_fit
 from .ppi import exact_weight
 from .sandwich import Joint, fixed_predictor, labeled_products, sandwich
-from .stages import Stages
 
 # Yields (replication, a chunk of its rows). If the argument is true, labeled rows are enough.
 Pieces = Callable[[bool], Iterable[tuple[int, Experiment]]]
@@ -34,7 +34,7 @@ class Settings:
     # The estimated propensities of a piece's labeled rows. Without it, the labeled share is used.
     propensity: Callable[[Experiment], Array] | None = None
     # Each replication's strata, clusters and late surrogates, which only `staged` can use.
-    stages: Sequence[Stages] = ()
+    stages: Sequence[Any] = ()
 
 
 class Fit:

@@ -19,7 +19,7 @@ from scripts.analysis import results
 from scripts.analysis.codes import GRAVE_CODES
 from scripts.cli import main
 from scripts.common.files import read_csv
-from scripts.lib.methods import METHODS
+from scripts.methods.registry import METHODS
 from scripts.replication.planning.config import Config, load
 from scripts.replication.planning.study import Study
 

@@ -19,7 +19,7 @@ from scripts.lib.bootstrap import (
 )
 from scripts.lib.fit import Fit
 from scripts.lib.hybrid import hybrid_value
-from scripts.lib.methods import METHODS
+from scripts.methods.registry import METHODS
 from scripts.replication.studies import simulation
 from scripts.replication.studies.block import Block
 

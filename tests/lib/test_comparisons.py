@@ -12,8 +12,8 @@ from scripts.common.trees import with_trees
 from scripts.lib.comparators import cross_ppi
 from scripts.lib.estimate import Estimate
 from scripts.lib.limit import CONSTANTS, minimax_constant, risks
-from scripts.lib.methods import METHODS
 from scripts.lib.sandwich import Joint
+from scripts.methods.registry import METHODS
 from scripts.replication.designs.calendar import review
 from scripts.replication.studies.derived.limit_experiment import numbers
 from scripts.replication.studies.derived.resampled import with_errors

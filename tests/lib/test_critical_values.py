@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from scripts.lib.critical_values import critical_values, spent, stopping
+from scripts.methods.looks.critical_values import critical_values, spent, stopping
 
 TIMES = np.arange(1, 6) / 5
 INCREMENTS = np.sqrt(np.minimum.outer(TIMES, TIMES) / np.maximum.outer(TIMES, TIMES))

@@ -10,8 +10,8 @@ from scripts.lib.baselines import proxy_weights
 from scripts.lib.estimate import Estimate, EstimationError
 from scripts.lib.fit import Fit
 from scripts.lib.hybrid import hybrid
-from scripts.lib.methods import METHODS
 from scripts.lib.sandwich import Joint
+from scripts.methods.registry import METHODS
 
 pytestmark = pytest.mark.filterwarnings("error")
 PPI = [method for method in GENERAL if method.startswith("ppi") and method != "ppi_cuped"]

@@ -14,7 +14,7 @@ from scripts.lib.fit import Fit, Settings
 from scripts.lib.hybrid import lower_quantile
 from scripts.lib.index import predict
 from scripts.lib.logistic import fit_logistic
-from scripts.lib.methods import METHODS
+from scripts.methods.registry import METHODS
 
 # These have references of their own, in test_comparisons, test_extensions and test_staged.
 ELSEWHERE = {"cuped", "hard_switch", "ppi_binary", "ppi_cuped", "bounded", "staged"}

@@ -10,15 +10,15 @@ from scipy.stats import foldnorm
 from statsmodels.stats.proportion import proportion_confint
 
 from scripts.common.errors import InputError
-from scripts.lib.binary import ppi_binary
-from scripts.lib.bounded import bounded, breakdown, folded_critical_value
 from scripts.lib.estimate import Estimate, EstimationError, p_value
 from scripts.lib.experiment import Experiment
 from scripts.lib.fit import Fit
 from scripts.lib.index import predict
-from scripts.lib.masking import Finished
-from scripts.lib.methods import METHODS
 from scripts.lib.sandwich import Joint
+from scripts.methods.bounds.bias_aware import bounded, breakdown, folded_critical_value
+from scripts.methods.bounds.binary import ppi_binary
+from scripts.methods.registry import METHODS
+from scripts.montecarlo.masking import Finished
 from scripts.replication.designs import DESIGNS
 from scripts.replication.planning.config import load
 from scripts.replication.studies import masking, simulation

@@ -5,9 +5,9 @@ import pytest
 import statsmodels.api as sm
 from scipy import stats
 
-from scripts.lib.contrasts import contrasts, index_weights
-from scripts.lib.forecast import Effects, learn
-from scripts.lib.mixture import Mixture
+from scripts.methods.forecast.contrasts import contrasts, index_weights
+from scripts.methods.forecast.mixture import Mixture
+from scripts.methods.forecast.posterior import Effects, learn
 
 
 def effects(rng, count, slope, sd, spread=1.0, noise=0.5, correlation=0.7):

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 
 from scripts.lib.fit import Fit
 from scripts.lib.index import predict
-from scripts.lib.methods import METHODS
 from scripts.lib.ppi import ppi
+from scripts.methods.registry import METHODS
 from scripts.replication.designs.linear import linear
 from scripts.replication.designs.units import Units
 

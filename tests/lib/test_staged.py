@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 from rare import RARE_COLUMNS, calibration
 from scipy import stats
 
-from scripts.lib import stages as chunks
-from scripts.lib.methods import METHODS
-from scripts.lib.phases import find_phases, merge_small
-from scripts.lib.staged import staged
-from scripts.lib.stages import Stages
+from scripts.methods.registry import METHODS
+from scripts.methods.staged import data as chunks
+from scripts.methods.staged.data import StagedData
+from scripts.methods.staged.fit import fit_staged
+from scripts.methods.staged.phases import find_phases, merge_small
 
 SEEDS = st.integers(0, 2**32)
 
@@ -36,7 +36,7 @@ def units(seed, n=600, arms=2):
 
 
 def stages_of(side, stratum, variables, cluster=None):
-    return Stages.of(side, [[variable] for variable in variables], stratum, cluster)
+    return StagedData.of(side, [[variable] for variable in variables], stratum, cluster)
 
 
 def by_rows(side, stratum, variables, arm):
@@ -65,7 +65,7 @@ def test_it_is_the_row_by_row_reference_in_chunks_of_any_size(seed, arms, rows):
     data, record = units(seed, arms=arms), np.zeros(600)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(chunks, "CHUNK_ROWS", rows)
-        ours = staged(stages_of(*data), record)
+        ours = fit_staged(stages_of(*data), record)
     (control, theirs), (treated, influence) = (by_rows(*data, arm) for arm in (0, 1))
     assert ours.means + ours.origin == pytest.approx([control, treated])
     assert record == pytest.approx(influence - theirs, abs=1e-12)
@@ -77,10 +77,10 @@ def test_order_offsets_and_units_change_nothing_and_a_swap_flips_the_sign(seed, 
     side, stratum, variables = units(seed)
     variables[-1] = np.exp(variables[-1] / 3)  # Skewed, so that the interval is not symmetric.
     cluster = np.arange(600) // 2 * 2 + side
-    before = staged(stages_of(side, stratum, variables, cluster)).bounds()
+    before = fit_staged(stages_of(side, stratum, variables, cluster)).bounds()
     order, unit = np.random.default_rng(seed).permutation(600), 10.0**exponent
     moved = [(variable[order] + shift) * unit for variable in variables]
-    lower, upper = staged(
+    lower, upper = fit_staged(
         stages_of(1 - side[order], stratum[order], moved, cluster[order])
     ).bounds()
     assert (-upper / unit, -lower / unit) == pytest.approx(before, rel=1e-6, abs=1e-8)
@@ -110,7 +110,7 @@ def matured(size):
 def test_matured_and_stratified_it_is_interacted_least_squares_with_hc3():
     frame = matured(1).assign(centred=lambda f: f.stratum - f.stratum.mean())
     theirs = smf.ols("y ~ t * centred", frame).fit(cov_type="HC3")
-    ours = staged(Stages.of(frame.t.values, [[], [frame.y.values]], frame.stratum.values))
+    ours = fit_staged(StagedData.of(frame.t.values, [[], [frame.y.values]], frame.stratum.values))
     assert ours.value == pytest.approx(theirs.params["t"])
     assert ours.bounds() == pytest.approx(theirs.conf_int().loc["t"].tolist(), rel=5e-3)
 
@@ -118,7 +118,9 @@ def test_matured_and_stratified_it_is_interacted_least_squares_with_hc3():
 def test_matured_and_clustered_it_is_least_squares_with_jackknifed_clusters():
     frame = matured(40)
     theirs = smf.ols("y ~ t", frame).fit(cov_type="cluster", cov_kwds={"groups": frame.cluster})
-    ours = staged(Stages.of(frame.t.values, [[], [frame.y.values]], None, frame.cluster.values))
+    ours = fit_staged(
+        StagedData.of(frame.t.values, [[], [frame.y.values]], None, frame.cluster.values)
+    )
     assert ours.value == pytest.approx(theirs.params["t"])
     assert 1 < ours.variance**0.5 / theirs.bse["t"] < 1.04
     left_out = [frame[frame.cluster != one].groupby("t").y.mean().diff()[1] for one in range(100)]
@@ -129,9 +131,9 @@ def test_matured_and_clustered_it_is_least_squares_with_jackknifed_clusters():
 def test_a_stratum_without_labels_in_one_arm_borrows_in_both_so_its_level_cancels():
     side, stratum, variables = units(0, n=3000)
     variables[-1][(stratum == 2) & (side == 1)] = np.nan
-    before = staged(stages_of(side, stratum, variables))
+    before = fit_staged(stages_of(side, stratum, variables))
     variables[-1][stratum == 2] += 100
-    assert staged(stages_of(side, stratum, variables)).value == pytest.approx(before.value)
+    assert fit_staged(stages_of(side, stratum, variables)).value == pytest.approx(before.value)
     assert before.borrowed.tolist() == [False, False, True]
 
 
@@ -149,7 +151,7 @@ def test_a_unit_that_is_fitted_exactly_counts_with_the_others_residual_variance(
     treated = np.arange(200) < 100
     holder = 1.0 * np.isin(np.arange(200), [0, 100])
     record = np.zeros(200)
-    ours = staged(Stages.of(treated, [[holder], [outcome]]), record)
+    ours = fit_staged(StagedData.of(treated, [[holder], [outcome]]), record)
     others = outcome[1:100].var(ddof=1) + outcome[101:].var(ddof=1)
     assert ours.variance - record @ record == pytest.approx(others / 100**2)
 
@@ -161,8 +163,8 @@ def test_a_slope_that_rests_on_one_small_value_is_not_carried_out_to_a_huge_one(
     treated = np.arange(400) % 2 == 0
     history = np.zeros(400)
     history[[0, 398]] = 0.01, 100  # Least squares would predict about 30,000 for the second.
-    ours = staged(Stages.of(treated, [[history], [outcome]]))
-    plain = staged(Stages.of(treated, [[], [outcome]]))
+    ours = fit_staged(StagedData.of(treated, [[history], [outcome]]))
+    plain = fit_staged(StagedData.of(treated, [[], [outcome]]))
     assert ours.value == pytest.approx(plain.value, abs=0.01)
     assert ours.variance == pytest.approx(plain.variance, rel=0.05)
 
@@ -174,14 +176,14 @@ def test_the_estimate_is_linear_in_the_outcome(name):
     first, second = rng.lognormal(size=(2, len(stages.side)))
 
     def effect(outcome):
-        return staged(replace(stages, columns=[*stages.columns[:-1], outcome.take])).value
+        return fit_staged(replace(stages, columns=[*stages.columns[:-1], outcome.take])).value
 
     assert effect(first - 3 * second) == pytest.approx(effect(first) - 3 * effect(second))
 
 
 def test_an_arm_without_events_keeps_jeffreys_limit():
     treated = np.arange(2000) < 1000
-    ours = staged(Stages.of(treated, [[], [1.0 * (np.arange(2000) < 4)]]))
+    ours = fit_staged(StagedData.of(treated, [[], [1.0 * (np.arange(2000) < 4)]]))
     assert ours.value - ours.bounds()[0] > stats.beta.ppf(0.975, 0.5, 1000.5)
 
 
@@ -189,7 +191,7 @@ def test_a_small_arm_that_misses_the_tail_shows_no_false_loss():
     rng, wald, ours = np.random.default_rng(0), [], []
     for _ in range(400):
         spend = (rng.random(4000) < 0.05) * rng.lognormal(0, 1.2, 4000)
-        fitted = staged(Stages.of(np.arange(4000) < 400, [[], [spend]]))
+        fitted = fit_staged(StagedData.of(np.arange(4000) < 400, [[], [spend]]))
         wald.append(fitted.value + 1.96 * fitted.variance**0.5 < 0)
         ours.append(fitted.bounds()[1] < 0)
     assert np.mean(wald) > 0.08 and np.mean(ours) < 0.025

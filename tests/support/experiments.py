@@ -4,7 +4,7 @@ import numpy as np
 
 from scripts.lib.experiment import Experiment, Layout
 from scripts.lib.fit import Fit, Settings
-from scripts.lib.methods import METHODS
+from scripts.methods.registry import METHODS
 
 KINDS = ["continuous", "binary", "multi_surrogate", "unequal_arms", "harmful_index"]
 # All but the one for 0/1 outcomes, CUPED, whose uncentred slope moves with a shift, and the staged

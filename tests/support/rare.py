@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scripts.lib.staged import staged
-from scripts.lib.stages import Stages
+from scripts.methods.staged.data import StagedData
+from scripts.methods.staged.fit import fit_staged
 
 
 def rare_covariate(
@@ -29,7 +29,7 @@ def rare_covariate(
     *totals, outcome = level + rng.normal(size=(5, units)).cumsum(axis=0)
     known = [[np.where(age > k / 10, total, np.nan)] for k, total in enumerate(totals, start=1)]
     stages = [list(covariates), *known, [np.where(age > 0.5, outcome, np.nan)]]
-    return Stages.of(treated, stages, cluster=cluster if cluster_size > 1 else None)
+    return StagedData.of(treated, stages, cluster=cluster if cluster_size > 1 else None)
 
 
 def rare_levels(rng, units=400, levels=30, binary=False):
@@ -41,7 +41,7 @@ def rare_levels(rng, units=400, levels=30, binary=False):
         outcome = 1.0 * (outcome > np.median(outcome))
     outcome[rng.random(units) < 0.5] = np.nan
     dummies = [1.0 * (level == one) for one in range(1, levels)]
-    return Stages.of(rng.random(units) < 0.5, [dummies, [signal], [outcome]])
+    return StagedData.of(rng.random(units) < 0.5, [dummies, [signal], [outcome]])
 
 
 def rare_events(rng, units=150, rate=0.4, before=0.0):
@@ -52,7 +52,7 @@ def rare_events(rng, units=150, rate=0.4, before=0.0):
     known = [[np.where(age > k, total, np.nan)] for k, total in enumerate(totals, start=1)]
     covariates = [rng.poisson(before * proneness) * 1.0]
     stages = [covariates, *known, [np.where(age > 8, outcome, np.nan)]]
-    return Stages.of(rng.random(units) < 0.5, stages)
+    return StagedData.of(rng.random(units) < 0.5, stages)
 
 
 RARE_COLUMNS = {
@@ -78,10 +78,10 @@ class Calibration(NamedTuple):
     coverage: float
 
 
-def calibration(draw: Callable[..., Stages], runs: int, seed: int = 0) -> Calibration:
+def calibration(draw: Callable[..., StagedData], runs: int, seed: int = 0) -> Calibration:
     """The estimates' real spread, the mean standard error over it, and the coverage of zero."""
     rng = np.random.default_rng(seed)
-    fits = [staged(draw(rng)) for _ in range(runs)]
+    fits = [fit_staged(draw(rng)) for _ in range(runs)]
     spread = np.std([fit.value for fit in fits])
     stated = np.mean([fit.variance**0.5 for fit in fits])
     lower, upper = np.transpose([fit.bounds() for fit in fits])

@@ -1,6 +1,6 @@
 """The public Python interface: a function with a real signature for each command."""
 
-from ..commands.shown import Analysis, Backtest, Launch, Monitor, Plan, Record
+from ..commands.display import Analysis, Backtest, Launch, Monitor, Plan, Record
 from ._analyze import analyze
 from ._backtest import backtest
 from ._decide import decide

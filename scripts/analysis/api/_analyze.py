@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from ..commands import analyze as command
-from ..commands.shown import Analysis, Record
+from ..commands.display import Analysis, Record
 from ..options import Options, Primary
-from .door import (
+from .keywords import (
     Ages,
     Day,
     File,

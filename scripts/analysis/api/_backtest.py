@@ -3,9 +3,9 @@
 from typing import Any, Literal
 
 from ..commands import backtest as command
-from ..commands.shown import Backtest
+from ..commands.display import Backtest
 from ..options import BacktestOptions
-from .door import Label, Labels, Names, Size, Table, options, public
+from .keywords import Label, Labels, Names, Size, Table, options, public
 
 
 @public(BacktestOptions)

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from ..commands import decide as command
-from ..commands.shown import Launch, Record
+from ..commands.display import Launch, Record
 from ..options import Primary
-from .door import (
+from .keywords import (
     Ages,
     Day,
     File,

@@ -3,9 +3,22 @@
 from typing import Literal
 
 from ..commands import learn as command
-from ..commands.shown import Record
+from ..commands.display import Record
 from ..options import LearnOptions, Primary
-from .door import Ages, Day, Label, Labels, Names, Size, Span, Spans, Split, Table, options, public
+from .keywords import (
+    Ages,
+    Day,
+    Label,
+    Labels,
+    Names,
+    Size,
+    Span,
+    Spans,
+    Split,
+    Table,
+    options,
+    public,
+)
 
 
 @public(LearnOptions)

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from ..commands import monitor as command
-from ..commands.shown import Monitor, Record
+from ..commands.display import Monitor, Record
 from ..options import MonitorOptions
-from .door import (
+from .keywords import (
     Ages,
     Day,
     File,

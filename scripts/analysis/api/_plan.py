@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Literal
 
 from ..commands import plan as command
-from ..commands.shown import Plan
+from ..commands.display import Plan
 from ..options import PlanOptions
-from .door import (
+from .keywords import (
     Ages,
     Day,
     Label,

@@ -7,7 +7,7 @@ from scipy.special import chdtrc
 
 from ...common.errors import InputError
 from ...lib.estimate import Array
-from ...lib.staged import Staged
+from ...methods.staged.fit import StagedFit
 from ..results import Notice, Period, notice
 from ..sample.design import Design
 from ..sample.units import Sample
@@ -104,7 +104,7 @@ def ramp(phases: list[Period]) -> Iterator[Notice]:
         )
 
 
-def overlap(design: Design, fitted: Staged) -> Iterator[Notice]:
+def overlap(design: Design, fitted: StagedFit) -> Iterator[Notice]:
     """Warn of strata that lack an arm, or that have next to no outcomes."""
     if design.dropped:
         yield notice(

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ...lib.estimate import Array, divide
-from ...lib.staged import Staged, staged
-from ...lib.stages import CONTROL, OTHER_ARM, TREATED, Column, Moments, Stages
+from ...methods.staged.data import CONTROL, OTHER_ARM, TREATED, Column, Moments, StagedData
+from ...methods.staged.fit import StagedFit, fit_staged
 from ..results import Notice, notice
 from ..sample.design import Design
 from ..sample.log import BEFORE
@@ -46,7 +46,7 @@ def differs_by_arm(design: Design, column: Column) -> float:
 
 
 def covariate_imbalance(
-    design: Design, fitted: Staged, names: list[str], alpha: float
+    design: Design, fitted: StagedFit, names: list[str], alpha: float
 ) -> Iterator[Notice]:
     """Warn of each covariate that differs between the arms. `names` has one for each column.
 
@@ -56,7 +56,7 @@ def covariate_imbalance(
     if not imbalances:
         return
     positions = [position for position, name in enumerate(names) if name in imbalances]
-    without = staged(_without_covariates(design.stages, positions))
+    without = fit_staged(_without_covariates(design.stages, positions))
     same_answer = _agree(fitted, without, alpha)
     for name, imbalance in imbalances.items():
         yield notice(
@@ -100,13 +100,13 @@ def _screen(moments: Moments, covariates: int) -> tuple[Array, float]:
     return divide(score**2, varies * variance * information), information
 
 
-def _without_covariates(stages: Stages, positions: list[int]) -> Stages:
+def _without_covariates(stages: StagedData, positions: list[int]) -> StagedData:
     columns = [column for at, column in enumerate(stages.columns) if at not in positions]
     widths = [width - len(positions) for width in stages.widths]
     return replace(stages, columns=columns, widths=widths)
 
 
-def _agree(fitted: Staged, other: Staged, alpha: float) -> bool:
+def _agree(fitted: StagedFit, other: StagedFit, alpha: float) -> bool:
     """Whether both intervals' ends have the same signs, and the first holds the other estimate."""
     lower, upper = fitted.bounds(alpha)
     same_signs = (np.sign([lower, upper]) == np.sign(other.bounds(alpha))).all()

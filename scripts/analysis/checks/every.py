@@ -2,24 +2,15 @@
 
 from collections.abc import Iterator
 
-from ...lib.staged import Staged
+from ...methods.staged.fit import StagedFit
 from ..options import Common, Timed
 from ..results import Notice, Period
 from ..sample.columns import Columns
 from ..sample.design import Design
 from ..sample.pair import Pair
 from ..sample.units import Sample
-from . import (
-    assignment,
-    balance,
-    calendar,
-    completeness,
-    export,
-    labels,
-    maturity,
-    selection,
-    values,
-)
+from . import assignment, balance, completeness, export, labels, maturity, selection, values
+from .calendar import unusual_days as calendar
 from .drift import drift
 
 
@@ -49,7 +40,7 @@ def of_sample(sample: Sample, options: Timed) -> Iterator[Notice]:
 
 
 def of_pair(
-    pair: Pair, design: Design, fitted: Staged, phases: list[Period], options: Timed
+    pair: Pair, design: Design, fitted: StagedFit, phases: list[Period], options: Timed
 ) -> Iterator[Notice]:
     """The warnings about one comparison."""
     yield from of_design(pair, design, fitted, phases, options)
@@ -57,7 +48,7 @@ def of_pair(
 
 
 def of_design(
-    pair: Pair, design: Design, fitted: Staged, phases: list[Period], options: Timed
+    pair: Pair, design: Design, fitted: StagedFit, phases: list[Period], options: Timed
 ) -> Iterator[Notice]:
     """Those of them that need its design and its estimate."""
     yield from assignment.ramp(phases)
@@ -72,7 +63,7 @@ def of_units(pair: Pair, options: Timed) -> Iterator[Notice]:
     yield from drift(pair)
 
 
-def gravest(pair: Pair, design: Design, fitted: Staged, options: Timed) -> Iterator[Notice]:
+def gravest(pair: Pair, design: Design, fitted: StagedFit, options: Timed) -> Iterator[Notice]:
     """The warnings about one comparison that can be grave. A past look needs no others."""
     names = pair.sample.predictors.covariate_names
     yield from balance.covariate_imbalance(design, fitted, names, options.alpha)

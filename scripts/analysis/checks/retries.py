@@ -25,7 +25,7 @@ COMMON_VALUE = 0.05
 
 
 @dataclass(frozen=True)
-class Echoes:
+class NearDuplicates:
     """One arm's events and echoes, by cluster or unit. `near` counts those that came later."""
 
     units: int
@@ -91,7 +91,7 @@ def _is_too_coarse(log: Log) -> bool:
     return bool(recurring >= COMMON_VALUE * followers)
 
 
-def _echoes_by_arm(log: Log, cluster: Array | None, horizon: int) -> dict[int, Echoes]:
+def _echoes_by_arm(log: Log, cluster: Array | None, horizon: int) -> dict[int, NearDuplicates]:
     excerpt = log.totals.excerpt
     arms = log.totals.roster.arms
     in_window = (excerpt.age >= 0) & (excerpt.age < log.totals.measure.ages[-1])
@@ -103,7 +103,7 @@ def _echoes_by_arm(log: Log, cluster: Array | None, horizon: int) -> dict[int, E
     for arm, size in enumerate(sizes):
         in_arm = arms[unit] == arm
         if in_arm.any():
-            found[arm] = Echoes(
+            found[arm] = NearDuplicates(
                 units=size,
                 events=np.bincount(group[in_arm]),
                 echoes=np.bincount(group[in_arm], gaps[in_arm] <= horizon),
@@ -112,7 +112,7 @@ def _echoes_by_arm(log: Log, cluster: Array | None, horizon: int) -> dict[int, E
     return found
 
 
-def _excess_z(suspect: Echoes, other: Echoes) -> float:
+def _excess_z(suspect: NearDuplicates, other: NearDuplicates) -> float:
     """How surely `suspect` has more echoes than its activity explains."""
     if not other.others_a_unit:
         return 0.0

@@ -3,7 +3,8 @@
 from typing import Any
 
 from ...lib.estimate import holm_adjusted
-from ..checks import calendar, every
+from ..checks import every
+from ..checks.calendar import unusual_days as calendar
 from ..estimates.comparison import compare
 from ..estimates.nuisance import history_weights
 from ..estimates.outlook import compare_with_record
@@ -13,8 +14,8 @@ from ..sample.loading import read_columns
 from ..sample.pair import pairs
 from ..sample.record import record_for
 from ..sample.units import Sample
-from .origin import heading
-from .shown import Analysis
+from .display import Analysis
+from .provenance import heading
 
 
 def analyze(data: Any, options: Options) -> Analysis:

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from ...common.errors import InputError
-from ...lib import scoring
 from ...lib.estimate import Array, EstimationError
 from ...lib.fit import Fit, Settings
-from ...lib.masking import MINIMUM_ARM_LABELS, Finished, Splits, split_counts
-from ...lib.methods import METHODS, full_data_target
-from ...lib.scoring import Columns, columns_of, join
-from ...lib.staged import as_estimate, staged
-from ...lib.stages import Stages
 from ...lib.streams import generator
+from ...methods.registry import METHODS, full_data_target
+from ...methods.staged.data import StagedData
+from ...methods.staged.fit import as_estimate, fit_staged
+from ...montecarlo import scoring
+from ...montecarlo.masking import MINIMUM_ARM_LABELS, Finished, Splits, split_counts
+from ...montecarlo.scoring import Columns, columns_of, join
 from .. import results
 from ..checks import every, values
 from ..estimates.indexed import methods_for, no_variation
@@ -26,8 +26,8 @@ from ..sample.design import Design
 from ..sample.loading import read_columns
 from ..sample.pair import Pair, pairs
 from ..sample.units import Sample
-from .origin import heading
-from .shown import Backtest
+from .display import Backtest
+from .provenance import heading
 
 METRICS = ("bias", "rel_bias", "rmse", "coverage", "width", "power", "wrong_sign", "re")
 BATCH_VALUES = 20_000_000
@@ -93,7 +93,7 @@ def score(pair: Pair, options: BacktestOptions, warnings: list[Notice]) -> resul
 
 
 def replicate(
-    pair: Pair, stages: Stages, options: BacktestOptions, target: float
+    pair: Pair, stages: StagedData, options: BacktestOptions, target: float
 ) -> dict[str, Columns]:
     order = np.argsort(pair.treated, kind="stable")
     rows = np.ascontiguousarray(pair.values(order))
@@ -115,7 +115,7 @@ def replicate(
         estimates = {method: METHODS[method](fit) for method in methods}
         labeled = (pair.rows[order[pieces.labeled_rows[split, 0]]] for split in range(len(rngs)))
         estimates["staged"] = as_estimate(
-            [staged(masked(stages, kept)) for kept in labeled], options.alpha
+            [fit_staged(masked(stages, kept)) for kept in labeled], options.alpha
         )
         parts.append(
             {method: columns_of(estimates[method], target, options.alpha) for method in estimates}
@@ -123,7 +123,7 @@ def replicate(
     return join(parts)
 
 
-def masked(stages: Stages, labeled: Array) -> Stages:
+def masked(stages: StagedData, labeled: Array) -> StagedData:
     """With the outcome known in these rows alone."""
     depth = np.minimum(stages.depth, len(stages.widths) - 2)
     depth[labeled] += 1

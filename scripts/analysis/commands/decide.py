@@ -19,8 +19,8 @@ from ..results import Metric, Segment, Settings, Source, Verdict
 from ..sample.launch import MetricData, read_launch
 from ..sample.schedule import next_look
 from ..sample.timing import Timing
-from .origin import checksum_of
-from .shown import Launch
+from .display import Launch
+from .provenance import checksum_of
 
 READING_SHARE = 0.6  # About so much of the time goes into reading a long log.
 

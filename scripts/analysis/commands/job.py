@@ -6,8 +6,8 @@ from ...common.files import write_text
 from ..options import MonitorOptions, Options, checked
 from .analyze import analyze
 from .decide import decide
+from .display import Analysis, Launch, Monitor
 from .monitor import monitor
-from .shown import Analysis, Launch, Monitor
 
 
 def main(job: Any) -> None:

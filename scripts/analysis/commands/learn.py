@@ -6,17 +6,17 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...common.version import __version__
-from ...lib.forecast import FEWEST_EXPERIMENTS
+from ...methods.forecast.posterior import FEWEST_EXPERIMENTS
 from ..estimates.finished import Finished, finished_experiments
 from ..estimates.track import stage_of
 from ..options import SECONDS, LearnOptions
-from ..results import LeftOut, Source, Stage
+from ..results import ForecastStage, LeftOut, Source
 from ..sample.columns import Columns
 from ..sample.measures import duration
 from ..sample.outcome import Limits
 from ..sample.portfolio import Portfolio, read_portfolio
-from .origin import checksum_of
-from .shown import Record
+from .display import Record
+from .provenance import checksum_of
 
 NAMED_IN_AN_ERROR = 3
 
@@ -82,7 +82,7 @@ def _limits(portfolio: Portfolio, options: LearnOptions) -> Limits:
 
 def _stages(
     past: list[Finished], ages: dict[str, int | None], options: LearnOptions
-) -> list[Stage]:
+) -> list[ForecastStage]:
     window = options.window_seconds
     stages = []
     for age in dict.fromkeys(ages.values()):

@@ -3,13 +3,13 @@
 from typing import Any
 
 from ...reading import when
-from ..checks import calendar
+from ..checks.calendar import unusual_days as calendar
 from ..estimates.monitoring import follow
 from ..options import MonitorOptions
 from ..sample.loading import read_columns
 from ..sample.schedule import Schedule, require_ages
-from .origin import heading
-from .shown import Monitor
+from .display import Monitor
+from .provenance import heading
 
 
 def monitor(data: Any, options: MonitorOptions) -> Monitor:

@@ -5,15 +5,16 @@ from statistics import NormalDist
 from typing import Any
 
 from ...lib.estimate import critical_value
-from ..checks import calendar, completeness, every, values
+from ..checks import completeness, every, values
+from ..checks.calendar import unusual_days as calendar
 from ..estimates.past_units import PastUnits
 from ..estimates.planning import day_by_day, with_looks
 from ..options import PlanOptions
 from ..results import Notice, notice, reviewed
 from ..sample.loading import read_columns
 from ..sample.units import Sample
-from .origin import heading
-from .shown import Plan
+from .display import Plan
+from .provenance import heading
 
 
 def plan(data: Any, options: PlanOptions) -> Plan:

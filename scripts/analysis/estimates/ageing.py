@@ -5,8 +5,8 @@ from contextlib import suppress
 import numpy as np
 
 from ...lib.estimate import Array, EstimationError
-from ...lib.staged import staged
-from ...lib.stages import OTHER_ARM, OUTSIDE, Stages
+from ...methods.staged.data import OTHER_ARM, OUTSIDE, StagedData
+from ...methods.staged.fit import fit_staged
 from ...reading.values.dates import DAY
 from ..options import Options
 from ..results import AgeEffect
@@ -31,7 +31,7 @@ def by_age(pair: Pair, design: Design, options: Options) -> list[AgeEffect]:
     effects = []
     for start, end, gained in zip(days, days[1:], np.diff(totals, axis=0, prepend=0), strict=False):
         with suppress(EstimationError):  # Too few have reached this age, and it is left out.
-            fitted = staged(_one_stage(design.stages, rows, gained / (end - start)))
+            fitted = fit_staged(_one_stage(design.stages, rows, gained / (end - start)))
             lower, upper = fitted.bounds(options.alpha)
             effects.append(
                 AgeEffect(start=start, end=end, estimate=fitted.value, lower=lower, upper=upper)
@@ -39,7 +39,7 @@ def by_age(pair: Pair, design: Design, options: Options) -> list[AgeEffect]:
     return effects
 
 
-def _some_rows(pair: Pair, stages: Stages, most: float) -> Array:
+def _some_rows(pair: Pair, stages: StagedData, most: float) -> Array:
     """About that many of the pair's rows. Large clusters are thinned, and stay clusters."""
     rows = np.flatnonzero(stages.side < OTHER_ARM)
     if len(rows) <= most:
@@ -47,10 +47,10 @@ def _some_rows(pair: Pair, stages: Stages, most: float) -> Array:
     return np.sort(np.random.default_rng(pair.seed).choice(rows, int(most), replace=False))
 
 
-def _one_stage(stages: Stages, rows: Array, outcome: Array) -> Stages:
+def _one_stage(stages: StagedData, rows: Array, outcome: Array) -> StagedData:
     """The units that have this outcome, in their strata, phases and clusters."""
     known = ~np.isnan(outcome)
-    return Stages(
+    return StagedData(
         columns=[outcome.take],
         widths=[0, 1],
         side=np.where(known, stages.side[rows], np.int8(OUTSIDE)),

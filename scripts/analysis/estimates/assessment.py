@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...common.errors import TooEarly
-from ...lib.critical_values import spent
+from ...methods.looks.critical_values import spent
 from ...reading import when
 from ..checks import every
 from ..options import MonitorOptions, Options, Timed

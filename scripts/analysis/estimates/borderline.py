@@ -6,7 +6,7 @@ import numpy as np
 
 from ...lib.experiment import Experiment
 from ...lib.fit import Fit, Settings
-from ...lib.methods import METHODS
+from ...methods.registry import METHODS
 from ..options import Options
 from ..results import Interval
 from ..sample.pair import Pair

@@ -9,9 +9,9 @@ import numpy as np
 from ...common.errors import TooEarly
 from ...lib.estimate import Array, Estimate, EstimationError, p_value
 from ...lib.fit import Fit
-from ...lib.methods import METHODS
 from ...lib.ppi import arm_means, arm_variances
-from ...lib.staged import Staged, staged
+from ...methods.registry import METHODS
+from ...methods.staged.fit import StagedFit, fit_staged
 from ..checks import every, labels
 from ..options import Options
 from ..results import Comparison, Interval, Notice, Period, notice, reviewed
@@ -38,7 +38,7 @@ from .threads import second_thread
 class StagedRow:
     """The staged estimate, and what the checks that come with it have found."""
 
-    fitted: Staged
+    fitted: StagedFit
     flaws: list[primary.Flaw]
     phases: list[Period]
     warnings: list[Notice]
@@ -101,12 +101,12 @@ def compare(
     return comparison, effect
 
 
-def fit_staged(pair: Pair, design: Design, outcome: str, influence: Array | None = None) -> Staged:
+def fit_pair(pair: Pair, design: Design, outcome: str, influence: Array | None = None) -> StagedFit:
     """The staged estimate. Any `influence` is filled with that of each row or cluster."""
     if not pair.binary and not any(map(np.ptp, pair.outcomes.values())):
         raise no_variation(outcome)
     try:
-        return staged(design.stages, influence)
+        return fit_staged(design.stages, influence)
     except EstimationError as error:
         raise _too_few(pair, error) from None
 
@@ -119,7 +119,7 @@ def _too_few(pair: Pair, error: EstimationError) -> TooEarly:
 def _staged_row(
     pair: Pair, design: Design, options: Options, of_units: Future[list[Notice]]
 ) -> StagedRow:
-    fitted = fit_staged(pair, design, options.outcome)
+    fitted = fit_pair(pair, design, options.outcome)
     phases = periods(pair, design.cuts) if len(design.cuts) else []
     return StagedRow(
         fitted=fitted,
@@ -174,7 +174,9 @@ def _still_meaningful(warnings: list[Notice], flaws: list[primary.Flaw]) -> list
     return [warning for warning in warnings if warning.code != "surrogacy_doubted"]
 
 
-def _effect(method: str, interval: Interval, pair: Pair, fitted: Staged, fit: Fit | None) -> Effect:
+def _effect(
+    method: str, interval: Interval, pair: Pair, fitted: StagedFit, fit: Fit | None
+) -> Effect:
     """The primary row as an effect that can be had at any level.
 
     A method without arm means of its own takes the control's from the staged estimate.

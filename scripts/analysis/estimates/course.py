@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import ndtr, stdtrit
 
 from ...common.errors import TooEarly
-from ...lib.critical_values import correlation_of, critical_values, spent
 from ...lib.estimate import Array, EstimationError
-from ...lib.staged import Staged, staged
-from ...lib.stages import Stages
+from ...methods.looks.critical_values import correlation_of, critical_values, spent
+from ...methods.staged.data import StagedData
+from ...methods.staged.fit import StagedFit, fit_staged
 from ...reading import when
 from ..checks import every
 from ..options import MonitorOptions
@@ -18,7 +18,7 @@ from ..sample.design import Design
 from ..sample.pair import Pair
 from ..sample.periods import periods
 from ..sample.schedule import FEWEST_LABELS
-from .comparison import fit_staged
+from .comparison import fit_pair
 from .effect import Effect, conclusion
 
 
@@ -31,9 +31,9 @@ class Seen:
 
     review: np.datetime64
     counts: dict[str, Count]
-    primary: Staged
-    matured: Staged | None
-    adjusted: Staged | None
+    primary: StagedFit
+    matured: StagedFit | None
+    adjusted: StagedFit | None
     influence: Array
     warnings: list[Notice]
 
@@ -61,7 +61,7 @@ def see(
     design = Design.of(pair)
     influence = np.zeros(len(pair.sample.outcome))
     on_matured = options.primary == "lo"
-    fitted = fit_staged(pair, design, options.outcome, None if on_matured else influence)
+    fitted = fit_pair(pair, design, options.outcome, None if on_matured else influence)
     matured = adjusted = None
     if on_matured or with_baselines:
         matured = _if_possible(design.matured(), influence if on_matured else None)
@@ -85,9 +85,9 @@ def see(
     )
 
 
-def _if_possible(stages: Stages, influence: Array | None = None) -> Staged | None:
+def _if_possible(stages: StagedData, influence: Array | None = None) -> StagedFit | None:
     try:
-        return staged(stages, influence)
+        return fit_staged(stages, influence)
     except EstimationError:
         return None
 
@@ -157,7 +157,7 @@ class Course:
         self.looks.append(look)
 
 
-def _interval(fitted: Staged | None, level: float) -> Interval | None:
+def _interval(fitted: StagedFit | None, level: float) -> Interval | None:
     return Effect.of(fitted).interval(level) if fitted else None
 
 

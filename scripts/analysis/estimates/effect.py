@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...lib.estimate import Array, Estimate, critical_value, divide, p_value
-from ...lib.ratio import linearised
-from ...lib.staged import Staged
+from ...methods.staged.fit import StagedFit
+from ...methods.staged.ratio import linearised
 from ..options import Timed
 from ..results import Conclusion, Interval, Margin, Means, Relative
 from ..sample.pair import Pair
@@ -28,7 +28,7 @@ class Effect:
     covariance: Array
 
     @classmethod
-    def of(cls, fitted: Staged) -> "Effect":
+    def of(cls, fitted: StagedFit) -> "Effect":
         return cls(
             estimate=fitted.value,
             se=fitted.variance**0.5,
@@ -86,7 +86,7 @@ class Effect:
         return margin_of(options, self.interval(alpha), self.relative(alpha), withheld)
 
 
-def staged_interval(fitted: Staged, alpha: float) -> Interval:
+def staged_interval(fitted: StagedFit, alpha: float) -> Interval:
     interval = Effect.of(fitted).interval(alpha)
     return interval.model_copy(update={"p_value": p_value(fitted.bounds)})
 

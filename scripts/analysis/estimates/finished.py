@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.errors import InputError, TooEarly
-from ...lib.contrasts import Contrasts, contrasts
 from ...lib.estimate import Array
-from ...lib.stages import OTHER_ARM, TREATED
+from ...methods.forecast.contrasts import Contrasts, contrasts
+from ...methods.staged.data import OTHER_ARM, TREATED
 from ..checks import every
 from ..options import LearnOptions
 from ..results import Notice, reviewed
@@ -15,7 +15,7 @@ from ..sample.columns import Columns
 from ..sample.design import Design
 from ..sample.pair import Pair, pairs
 from ..sample.units import NothingMatured, Sample
-from .comparison import fit_staged
+from .comparison import fit_pair
 from .threads import in_threads
 
 FINISHED_SHARE = 0.9
@@ -108,7 +108,7 @@ def _warnings_of(pair: Pair, design: Design, options: LearnOptions) -> list[Noti
     """Those that can be grave. Without covariates, and with every outcome in, none can."""
     if not pair.sample.predictors.covariates and pair.labeled.all():
         return []
-    return list(every.gravest(pair, design, fit_staged(pair, design, options.outcome), options))
+    return list(every.gravest(pair, design, fit_pair(pair, design, options.outcome), options))
 
 
 def _require_sound(warnings: list[Notice], options: LearnOptions) -> None:

@@ -9,11 +9,11 @@ import numpy as np
 
 from ...common.errors import TooEarly
 from ...lib.estimate import Array
-from ...lib.forecast import Effects, Posterior
-from ...lib.staged import Staged
+from ...methods.forecast.posterior import Effects, Posterior
+from ...methods.staged.fit import StagedFit
 from ..checks import every
 from ..options import Timed
-from ..results import Basis, Interval, Notice, Record, Stage, notice
+from ..results import Basis, ForecastStage, Interval, Notice, Record, notice
 from ..sample.columns import Columns
 from ..sample.design import Design
 from ..sample.early import early_view
@@ -22,7 +22,7 @@ from ..sample.periods import periods
 from ..sample.schedule import FEWEST_LABELS
 from ..sample.units import Sample
 from . import effect
-from .comparison import fit_staged
+from .comparison import fit_pair
 from .track import interval_of, posterior_of
 
 CONTRADICTION_LEVEL = 0.02
@@ -34,12 +34,12 @@ class Forecast:
     """One comparison at one stage. `early` is its effect on the index, by `influence` of units."""
 
     experiments: int
-    stage: Stage
+    stage: ForecastStage
     posterior: Posterior
     pair: Pair
     design: Design
     options: Timed
-    early: Staged
+    early: StagedFit
     influence: Array
 
     @cached_property
@@ -79,7 +79,7 @@ class Forecast:
                 "what they showed. Wait for outcomes, if you can.",
             )
 
-    def contradicted(self, matured: Staged, influence: Array) -> Iterator[Notice]:
+    def contradicted(self, matured: StagedFit, influence: Array) -> Iterator[Notice]:
         """Warn if the estimate from `matured` outcomes, with this `influence`, is unlike this."""
         both = Effects(
             early=np.array(self.early.value),
@@ -123,7 +123,11 @@ def too_early(record: Record) -> TooEarly:
 
 
 def _at_stage(
-    columns: Columns, options: Timed, record: Record, stage: Stage, review: np.datetime64 | None
+    columns: Columns,
+    options: Timed,
+    record: Record,
+    stage: ForecastStage,
+    review: np.datetime64 | None,
 ) -> Iterator[Forecast]:
     columns, options = early_view(columns, options, record, stage, review)
     sample = Sample.at_review(columns, options, review)
@@ -142,6 +146,6 @@ def _at_stage(
                 pair=pair,
                 design=design,
                 options=options,
-                early=fit_staged(pair, design, stage.name, influence),
+                early=fit_pair(pair, design, stage.name, influence),
                 influence=influence,
             )

@@ -9,13 +9,13 @@ import numpy as np
 from ...common.errors import InputError, TooEarly
 from ...lib.aipw import PROPENSITY_RANGE
 from ...lib.arms import INDEX, OUTCOME, Arms
-from ...lib.binary import ppi_binary
 from ...lib.blind_spot import damage_edge, detection_edge
-from ...lib.bounded import breakdown
 from ...lib.estimate import Array, Estimate, divide, p_value
 from ...lib.fit import Fit, Settings
 from ...lib.index import ROUNDING
-from ...lib.methods import METHODS
+from ...methods.bounds.bias_aware import breakdown
+from ...methods.bounds.binary import ppi_binary
+from ...methods.registry import METHODS
 from ..checks import LEVEL, labels
 from ..options import Options
 from ..results import BlindSpot, Breakdown, Diagnostic, Gain, Interval, Notice, notice

@@ -16,7 +16,7 @@ from ..sample.periods import periods
 from ..sample.schedule import FEWEST_LABELS
 from ..sample.units import Sample, overdue
 from . import effect
-from .comparison import compare, fit_staged
+from .comparison import compare, fit_pair
 from .forecast import Forecast, forecasts, too_early
 
 WHILE_WAITING = (
@@ -93,7 +93,7 @@ def _measured(
 def _beside(measured: Comparison, pair: Pair, forecast: Forecast, options: Options) -> Comparison:
     """The experiment's own result, with the forecast as one more row."""
     influence = np.zeros(len(pair.sample.outcome))
-    fitted = fit_staged(pair, Design.of(pair), options.outcome, influence)
+    fitted = fit_pair(pair, Design.of(pair), options.outcome, influence)
     doubts = [*forecast.contradicted(fitted, influence), *forecast.outside_record()]
     update = {
         "estimates": measured.estimates | {"forecast": forecast.interval},

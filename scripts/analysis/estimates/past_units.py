@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.errors import InputError
-from ...lib.binary import is_binary
 from ...lib.estimate import Array
-from ...lib.increments import Increments
-from ...lib.ratio import linearised
-from ...lib.stages import Column
+from ...methods.bounds.binary import is_binary
+from ...methods.staged.data import Column
+from ...methods.staged.increments import Increments
+from ...methods.staged.ratio import linearised
 from ...reading.values.dates import DAY
 from ..options import Amount
 from ..sample.strata import given_strata

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from ...common.errors import InputError
-from ...lib.critical_values import critical_values, spent, stopping
 from ...lib.estimate import Array, critical_value
+from ...methods.looks.critical_values import critical_values, spent, stopping
 from ...reading.values.dates import DAY
 from ..options import PlanOptions
 from ..results import Day, Stopping

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...lib.estimate import Array
-from ...lib.methods import METHODS
-from ...lib.staged import SKEWED, Staged
+from ...methods.registry import METHODS
+from ...methods.staged.fit import SKEWED, StagedFit
 from ..options import Options
 from ..results import Notice, notice
 from ..sample.design import Design
@@ -29,7 +29,7 @@ class Flaw(NamedTuple):
     biases: bool = True
 
 
-def flaws_of(pair: Pair, design: Design, fitted: Staged) -> Iterator[Flaw]:
+def flaws_of(pair: Pair, design: Design, fitted: StagedFit) -> Iterator[Flaw]:
     if design.stages.cluster is not None:
         yield Flaw("clusters", "units come in clusters")
     if len(design.cuts):

@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from ...common.errors import InputError
 from ...lib.estimate import Array, EstimationError, holm_adjusted
-from ...lib.staged import staged
+from ...methods.staged.fit import fit_staged
 from ..checks import LEVEL
 from ..checks.balance import differs_by_arm
 from ..options import Timed
@@ -106,7 +106,7 @@ def _level_effect(pair: Pair, design: Design, rows: Array) -> LevelEffect | None
         return None
     influence = np.zeros(len(rows))
     try:
-        effect = Effect.of(staged(design.within(rows), influence))
+        effect = Effect.of(fit_staged(design.within(rows), influence))
     except EstimationError:
         return None
     is_usable = 0 < effect.cautious_variance < np.inf

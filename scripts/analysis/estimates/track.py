@@ -5,11 +5,11 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc
 
-from ...lib.contrasts import index_weights
 from ...lib.estimate import Array, critical_value, divide
-from ...lib.forecast import Effects, Evidence, Posterior, learn
-from ...lib.mixture import Mixture
-from ..results import Interval, Stage, Track, Trial
+from ...methods.forecast.contrasts import index_weights
+from ...methods.forecast.mixture import Mixture
+from ...methods.forecast.posterior import Effects, Evidence, Posterior, learn
+from ..results import ForecastStage, Interval, Track, Trial
 from .finished import Finished
 
 SHORT_RECORD = 10  # With fewer experiments, seeing no link says little.
@@ -24,7 +24,7 @@ def stage_of(
     days: float | None,
     days_sooner: float | None,
     alpha: float,
-) -> Stage:
+) -> ForecastStage:
     """`signals` are the first columns of the contrasts: all that are known by this stage."""
     comparisons = [one.contrasts for one in past]
     weights = index_weights(np.sum([one.scatter for one in comparisons], axis=0), len(signals))
@@ -34,7 +34,7 @@ def stage_of(
     rows = _trials(past, effects, evidence, alpha)
     posterior = evidence.posterior()
     lower, slope, upper = posterior.slope_quantiles(alpha / 2, 0.5, 1 - alpha / 2)
-    return Stage(
+    return ForecastStage(
         name=name,
         days=days,
         weights=dict(zip(signals, weights.tolist(), strict=True)),
@@ -47,7 +47,7 @@ def stage_of(
     )
 
 
-def posterior_of(stage: Stage) -> Posterior:
+def posterior_of(stage: ForecastStage) -> Posterior:
     """Worked out again from the moments, which are all that a record keeps."""
     rows = stage.track.rows
     effects = Effects(

@@ -1,6 +1,6 @@
 """A record of past experiments in sentences, rows and plots."""
 
-from ..results import Record, Stage
+from ..results import ForecastStage, Record
 from . import words
 from .plots import Axis, Plot, Series
 
@@ -46,7 +46,7 @@ def answer(record: Record) -> words.Answer:
     return words.Answer(tone, _headline(record), _details(record))
 
 
-def _first_useful(record: Record) -> Stage | None:
+def _first_useful(record: Record) -> ForecastStage | None:
     """The first stage that predicts the effect well enough to have called some experiment."""
     for stage in record.stages:
         if stage.finding == "predicts" and stage.track.right > stage.track.wrong:
@@ -100,7 +100,7 @@ def _details(record: Record) -> list[str]:
     return sentences
 
 
-def _from_when(stage: Stage) -> str:
+def _from_when(stage: ForecastStage) -> str:
     if not stage.days:
         return ""
     if stage.days % 7 == 0:
@@ -121,7 +121,7 @@ def rows(record: Record) -> list[list[str]]:
     return table
 
 
-def track_rows(stage: Stage) -> list[list[str]]:
+def track_rows(stage: ForecastStage) -> list[list[str]]:
     show = words.formatter(4 * min(row.final_se for row in stage.track.rows))
     table = [["Experiment", "Arm", "Early", "Forecast", "Final", "In range", "Call"]]
     for row in stage.track.rows:
@@ -136,7 +136,7 @@ def plots(record: Record) -> list[Plot]:
     return [_plot(record, stage) for stage in record.stages]
 
 
-def _plot(record: Record, stage: Stage) -> Plot:
+def _plot(record: Record, stage: ForecastStage) -> Plot:
     """Each comparison, with a standard error each way, and the line that was learned."""
     trials = stage.track.rows
     series = []

@@ -36,7 +36,7 @@ from .common import (
 from .launch import Decision, Launch, Level, Metric, Segment, Settings, Status, Verdict
 from .monitor import Look, Monitor, Monitored
 from .plan import Day, Plan, Stopping
-from .record import LeftOut, Record, Stage, Track, Trial
+from .record import ForecastStage, LeftOut, Record, Track, Trial
 
 __all__ = [
     "Activity",
@@ -54,6 +54,7 @@ __all__ = [
     "Decision",
     "Diagnostic",
     "Events",
+    "ForecastStage",
     "Gain",
     "Interval",
     "Launch",
@@ -79,7 +80,6 @@ __all__ = [
     "Settings",
     "Sides",
     "Source",
-    "Stage",
     "Status",
     "Stopping",
     "Track",

@@ -42,7 +42,7 @@ class Track(Part):
     rows: list[Trial] = Field(min_length=5)
 
 
-class Stage(Part):
+class ForecastStage(Part):
     """The signals that are known by an age, in `days`. Their `weights` make the index."""
 
     name: str
@@ -69,4 +69,4 @@ class Record(Result):
     left_out: list[LeftOut]
     floor: float | None
     cap: float | None
-    stages: list[Stage] = Field(min_length=1)
+    stages: list[ForecastStage] = Field(min_length=1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...lib.estimate import Array
-from ...lib.stages import Column
+from ...methods.staged.data import Column
 from .inclusion import Included
 
 UNLIKELY = 0.001

@@ -8,11 +8,11 @@ import numpy as np
 
 from ...lib.estimate import Array
 from ...reading import Sheet
+from ..checks.calendar.daily_counts import DailyCounts, daily_counts
 from .arms import Assignment
 from .log import Log
 from .roles import Roles
 from .rows import Selection
-from .tally import Tally, tally_of
 from .timing import Timing
 
 
@@ -64,11 +64,11 @@ class Columns:
         return list(self.log.ages) if self.log else []
 
     @cached_property
-    def tally(self) -> Tally | None:
+    def tally(self) -> DailyCounts | None:
         """The log's events by calendar day, if it has enough days. All looks share this count."""
         if self.log is None:
             return None
-        return tally_of(
+        return daily_counts(
             self.log.totals, np.asarray(self.enrolled), self.arms, self.cluster, self.timing
         )
 

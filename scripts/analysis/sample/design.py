@@ -7,8 +7,8 @@ import numpy as np
 
 from ...common.errors import InputError, TooEarly
 from ...lib.estimate import Array, EstimationError
-from ...lib.ratio import as_ratio
-from ...lib.stages import CONTROL, OTHER_ARM, OUTSIDE, TREATED, Column, Stages
+from ...methods.staged.data import CONTROL, OTHER_ARM, OUTSIDE, TREATED, Column, StagedData
+from ...methods.staged.ratio import as_ratio
 from .pair import Pair
 from .strata import Strata
 from .units import Sample
@@ -23,27 +23,27 @@ class Design:
     `dropped` counts the pair's units in strata that lack one of its arms.
     """
 
-    stages: Stages
+    stages: StagedData
     cuts: Array
     unequal: bool
     dropped: int
     whole_clusters: bool
-    ratio: tuple[Stages, Column] | None = None  # The numerator's stages, and the denominator.
+    ratio: tuple[StagedData, Column] | None = None  # The numerator's stages, and the denominator.
 
-    def matured(self, with_covariates: bool = False) -> Stages:
+    def matured(self, with_covariates: bool = False) -> StagedData:
         """The units that have the outcome, in their strata and clusters, without any signal."""
 
-        def narrowed(stages: Stages) -> Stages:
+        def narrowed(stages: StagedData) -> StagedData:
             covariates = stages.columns[: stages.widths[0]] if with_covariates else []
             columns = [*covariates, stages.columns[-1]]
             return replace(stages.matured, columns=columns, widths=[len(covariates), len(columns)])
 
         return self._changed(narrowed)
 
-    def within(self, rows: Array) -> Stages:
+    def within(self, rows: Array) -> StagedData:
         """The units that `rows` marks, in those strata in which they have both arms."""
 
-        def narrowed(stages: Stages) -> Stages:
+        def narrowed(stages: StagedData) -> StagedData:
             inside = rows & (stages.side != OUTSIDE)
             control, treated = (
                 np.unique(stages.stratum[inside & (stages.side == side)])
@@ -56,7 +56,7 @@ class Design:
 
         return self._changed(narrowed)
 
-    def _changed(self, change: Callable[[Stages], Stages]) -> Stages:
+    def _changed(self, change: Callable[[StagedData], StagedData]) -> StagedData:
         """A ratio is linearised again, about the ratio of what remains."""
         if self.ratio is None:
             return change(self.stages)
@@ -121,14 +121,14 @@ def _single_armed_share(cluster: Array, pair: Pair) -> float:
     return float(sizes[single_armed].sum() / len(pair.rows))
 
 
-def _stages(sample: Sample, side: Array, stratum: Array, cluster: Array | None) -> Stages:
+def _stages(sample: Sample, side: Array, stratum: Array, cluster: Array | None) -> StagedData:
     """The columns in the order that they become known: covariates, signals, and the outcome."""
     by_stage: list[list[Column]] = [
         sample.predictors.covariates,
         *sample.arrival.stages,
         [sample.outcome.take],
     ]
-    return Stages(
+    return StagedData(
         columns=[column for stage in by_stage for column in stage],
         widths=np.cumsum([len(stage) for stage in by_stage]).tolist(),
         side=side,

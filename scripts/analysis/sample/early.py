@@ -8,7 +8,7 @@ import numpy as np
 from ...lib.estimate import Array
 from ...reading.names import fold
 from ..options import SECONDS, Duration, Timed
-from ..results import Record, Stage
+from ..results import ForecastStage, Record
 from .columns import Columns
 from .outcome import Limits
 from .record import ages_in
@@ -17,7 +17,11 @@ Dated = TypeVar("Dated", bound=Timed)
 
 
 def early_view(
-    columns: Columns, options: Dated, record: Record, stage: Stage, review: np.datetime64 | None
+    columns: Columns,
+    options: Dated,
+    record: Record,
+    stage: ForecastStage,
+    review: np.datetime64 | None,
 ) -> tuple[Columns, Dated]:
     """The columns and options with which the usual steps estimate the effect on that index.
 
@@ -56,7 +60,7 @@ def early_view(
     return early, options.model_copy(update=changes)
 
 
-def _signals_of(columns: Columns, record: Record, stage: Stage) -> dict[str, Array]:
+def _signals_of(columns: Columns, record: Record, stage: ForecastStage) -> dict[str, Array]:
     """The signals that the stage uses. Running totals get the record's cap and floor."""
     used = set(map(fold, stage.weights))
     limits = Limits(

@@ -10,10 +10,10 @@ import numpy as np
 from ...common.errors import InputError, TooEarly
 from ...common.learners import with_regressor
 from ...common.trees import with_trees
-from ...lib.binary import is_binary
 from ...lib.estimate import Array, EstimationError
 from ...lib.experiment import FOLDS, LABELED, Experiment, cell_order, random_folds
 from ...lib.fit import Pieces
+from ...methods.bounds.binary import is_binary
 from ..options import Common
 from ..results import Count
 from .inclusion import FEWEST_ARM_LABELS

@@ -7,7 +7,7 @@ import numpy as np
 from ...common.errors import InputError, TooEarly
 from ...lib.estimate import Array
 from ...lib.experiment import Layout
-from ...lib.stages import Column
+from ...methods.staged.data import Column
 from ..results import Notice, notice
 from .columns import Category
 from .roles import check_width

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.errors import InputError, TooEarly
-from ...lib.critical_values import MOST_LOOKS
 from ...lib.estimate import Array
+from ...methods.looks.critical_values import MOST_LOOKS
 from ...reading import is_day_number, parse_date, when
 from ...reading.values.dates import DAY
 from ..options import Duration, MonitorOptions

@@ -7,7 +7,7 @@ from scipy.special import chdtrc
 
 from ...common.errors import InputError, TooEarly
 from ...lib.estimate import Array
-from ...lib.phases import find_phases, merge_small
+from ...methods.staged.phases import find_phases, merge_small
 from .columns import Columns
 from .pair import Pair
 

@@ -10,14 +10,14 @@ import pyarrow.compute as pc
 
 from ...lib.estimate import Array
 from .events import Events, Frame
-from .joined import Roster, joined
+from .joined import UnitIndex, joined
 from .measures import Measure
 
 SAMPLED_EVENTS = 500_000  # For each measure.
 
 
 @dataclass(frozen=True)
-class Excerpt:
+class EventSample:
     """A measure's counted events, in the order of unit, amount and age.
 
     `share` is that of the units that were drawn, and `drawn` marks them. `kinds` holds the values
@@ -39,7 +39,7 @@ class Excerpt:
         gaps[1:][alike] = np.diff(self.age)[alike]
         return gaps
 
-    def of_rows(self, rows: slice) -> "Excerpt":
+    def of_rows(self, rows: slice) -> "EventSample":
         """The excerpt of a run of units, which are numbered anew from its first."""
         events = slice(*np.searchsorted(self.unit, [rows.start, rows.stop]))
         return replace(
@@ -54,11 +54,11 @@ class Excerpt:
 def excerpts(
     log: Events,
     events: Frame,
-    roster: Roster,
+    roster: UnitIndex,
     eligible: Array,
     measures: Sequence[Measure],
     sizes: Sequence[int],
-) -> list[Excerpt]:
+) -> list[EventSample]:
     """Each measure's excerpt, all from one pass over the events of the `eligible` units.
 
     `sizes` has each measure's number of events. Every unit gets one random lot, and a measure
@@ -94,9 +94,9 @@ def _excerpt(
     measure: Measure,
     share: float,
     drawn: Array,
-    roster: Roster,
+    roster: UnitIndex,
     notable: dict[str, str],
-) -> Excerpt:
+) -> EventSample:
     """One measure's events, out of the table that was fetched for all measures."""
     counted = pc.and_(table[measure.kept].cast(pa.bool_()), table[measure.amount].is_valid())
     of_drawn_unit = drawn[np.asarray(table["unit"].cast(pa.int64()))]
@@ -107,7 +107,7 @@ def _excerpt(
     in_outcome = (age >= measure.after) & (age < measure.ages[-1]) & (roster.arms[unit] >= 0)
     adds = in_outcome & (amount != 0)
     order = np.lexsort((age, amount, unit))
-    return Excerpt(
+    return EventSample(
         unit=unit[order],
         age=age[order],
         amount=amount[order],

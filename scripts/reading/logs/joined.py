@@ -15,7 +15,7 @@ from .measures import Measure
 
 
 @dataclass(frozen=True)
-class Roster:
+class UnitIndex:
     """A row a unit: its id as the log spells it, the second at which it starts, and its arm.
 
     An id may stand in several rows. The arm is −1 for a row outside the experiment.
@@ -46,7 +46,7 @@ class Roster:
 
 
 def joined(
-    log: Events, events: Frame, roster: Roster, rows: Array | None = None, **more: Array
+    log: Events, events: Frame, roster: UnitIndex, rows: Array | None = None, **more: Array
 ) -> Frame:
     """The events of all units, or of those that `rows` marks, with `unit`, `start` and `more`."""
     numbers = np.arange(len(roster), dtype=np.int32)

@@ -11,7 +11,7 @@ import pyarrow as pa
 from ...common.progress import Progress
 from ...lib.estimate import Array
 from .events import Frame
-from .joined import Roster, kept_by_any
+from .joined import UnitIndex, kept_by_any
 from .measures import Measure
 
 BATCH_ROWS = 2**18
@@ -60,7 +60,11 @@ class Sums:
 
 
 def summed(
-    events: Frame, measures: Sequence[Measure], roster: Roster, in_process: bool, progress: Progress
+    events: Frame,
+    measures: Sequence[Measure],
+    roster: UnitIndex,
+    in_process: bool,
+    progress: Progress,
 ) -> tuple[list[Sums], Array]:
     """Each measure's sums of the joined events, and a mark on the units with any kept event."""
     # Ages are counted in the longest step on which every checkpoint falls.

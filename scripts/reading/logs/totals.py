@@ -14,9 +14,9 @@ import pyarrow as pa
 from ...common.progress import SILENT, Progress
 from ...lib.estimate import Array
 from .events import Events
-from .excerpts import Excerpt, excerpts
+from .excerpts import EventSample, excerpts
 from .ids import matched
-from .joined import Roster, joined
+from .joined import UnitIndex, joined
 from .measures import Measure, marked, without_copies
 from .overview import Overview, overviews
 from .sums import summed
@@ -35,10 +35,10 @@ class Totals:
     before: Array
     unknown_id: int
     ids: pa.Array
-    roster: Roster
+    roster: UnitIndex
     active: Array
     overview: Overview
-    excerpt: Excerpt
+    excerpt: EventSample
 
     @cached_property
     def counts(self) -> dict[str, int]:
@@ -92,7 +92,7 @@ class Totals:
             running=[total[rows] for total in self.running],
             before=self.before[rows],
             ids=self.ids[rows],
-            roster=Roster(roster.keys[rows], roster.starts[rows], roster.arms[rows]),
+            roster=UnitIndex(roster.keys[rows], roster.starts[rows], roster.arms[rows]),
             active=self.active[rows],
             excerpt=self.excerpt.of_rows(rows),
         )
@@ -125,7 +125,7 @@ def totals(
         events = events.with_columns(time=nw.col("clock"))
     events, keys = matched(replace(log, frame=events), units.ids)
     starts = _seconds(units.local_days if whole.by_day else units.enrolled)
-    roster = Roster(keys=keys, starts=starts, arms=units.arms)
+    roster = UnitIndex(keys=keys, starts=starts, arms=units.arms)
 
     eligible = np.ones(len(roster), bool) if units.apart else roster.once
     rows_per_id = eligible.sum() / roster.once.sum()

@@ -8,7 +8,7 @@ import numpy as np
 from ...common.errors import InputError
 from ...lib.estimate import Array
 from ...lib.logistic import fit_standardised
-from ...lib.masking import take
+from ...montecarlo.masking import take
 from ...reading import read
 from ..designs.funnel import Pool
 from ..records.job import Job

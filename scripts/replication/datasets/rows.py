@@ -9,7 +9,7 @@ from pyarrow import parquet
 
 from ...lib.estimate import Array
 from ...lib.experiment import Layout
-from ...lib.masking import Finished
+from ...montecarlo.masking import Finished
 from ..records.scenario import Value, canonical
 from .facts import read_facts
 

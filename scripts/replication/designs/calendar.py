@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ...lib.experiment import Experiment, random_folds
-from ...lib.stages import Stages
+from ...methods.staged.data import StagedData
 from .linear import linear
 from .ordinary import as_experiment
 from .units import Draw, Generator, Units
@@ -56,7 +56,7 @@ def accruing(
         tau += carried + direct + drift / 2
     totals = list(np.cumsum(periods, axis=0))
     ages = np.linspace(0, OUTCOME_WEEKS, PERIODS + 1)[1:]
-    stages = Stages.by_age(treated, t - enrolled, totals, ages.tolist())
+    stages = StagedData.by_age(treated, t - enrolled, totals, ages.tolist())
     seen = stages.depth > 0
     outcome = np.where(stages.depth == PERIODS, totals[-1], np.nan)
     experiment = as_experiment(rng, treated[seen], totals[0][seen], [], outcome[seen])

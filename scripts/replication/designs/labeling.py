@@ -8,7 +8,7 @@ import numpy as np
 from ...lib.estimate import first_true
 from ...lib.index import MINIMUM_LABELS
 from ...lib.logistic import sigmoid
-from ...lib.masking import labeled_count
+from ...montecarlo.masking import labeled_count
 from .linear import linear
 from .units import Draw, Generator, Units
 

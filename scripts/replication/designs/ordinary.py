@@ -6,8 +6,8 @@ import numpy as np
 
 from ...lib.estimate import Array
 from ...lib.experiment import Experiment, Layout, random_folds
-from ...lib.phases import find_phases
-from ...lib.stages import Stages
+from ...methods.staged.data import StagedData
+from ...methods.staged.phases import find_phases
 from .units import Draw, Generator
 
 Trouble = Literal[
@@ -72,7 +72,7 @@ def ordinary(rng: Generator, n: int, pi_l: float, trouble: Trouble) -> Draw:
     seconds = (time * MONTH).astype(int)
     cuts = find_phases(seconds, treated, stratum) if cluster is None else np.empty(0)
     stratum = stratum * (len(cuts) + 1) + np.searchsorted(cuts, seconds, side="right")
-    stages = Stages.of(treated, [[covariate], [surrogate], [outcome]], stratum, cluster)
+    stages = StagedData.of(treated, [[covariate], [surrogate], [outcome]], stratum, cluster)
     return Draw(as_experiment(rng, treated, surrogate, [covariate], outcome), tau, stages=stages)
 
 

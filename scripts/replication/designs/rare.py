@@ -4,7 +4,7 @@ import numpy as np
 
 from ...lib.estimate import Array
 from ...lib.experiment import FOLDS, Experiment, Layout, fold_sizes
-from ...lib.masking import labeled_count
+from ...montecarlo.masking import labeled_count
 from .units import Draw, Generator
 
 # By arm.
@@ -21,7 +21,7 @@ ROWS = KINDS[:, None].repeat(2 * FOLDS, axis=1).reshape(-1, LAYOUT.width)
 ROWS_PER_CELL = np.full((2, 2, FOLDS), 3)
 
 
-class Tally(Experiment):
+class DailyCounts(Experiment):
     """Each cell holds every kind of row once, weighted by its number of units."""
 
     def gram(self) -> Array:
@@ -37,7 +37,7 @@ def conversions(rng: Generator, n: int, pi_l: float, treated_share: float) -> Dr
     chances = CHANCES * [[1 - treated_share], [treated_share]]
     units = rng.multinomial([labeled, folds - labeled], chances.ravel())
     weights = units.reshape(2, FOLDS, 2, -1).swapaxes(1, 2).ravel()
-    return Draw(Tally(ROWS, ROWS_PER_CELL, LAYOUT, weights), CONVERSIONS[1] - CONVERSIONS[0])
+    return Draw(DailyCounts(ROWS, ROWS_PER_CELL, LAYOUT, weights), CONVERSIONS[1] - CONVERSIONS[0])
 
 
 def units_for(events: float, pi_l: float, treated_share: float, control_rate: float) -> int:

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...lib.estimate import Array
 from ...lib.experiment import Experiment, Layout, fold_sizes
-from ...lib.masking import labeled_count
-from ...lib.stages import Stages
+from ...methods.staged.data import StagedData
+from ...montecarlo.masking import labeled_count
 
 Generator = np.random.Generator
 
@@ -21,7 +21,7 @@ class Draw:
     tau: float
     historical_index: Array | None = None
     estimate_propensity: bool = False
-    stages: Stages | None = None
+    stages: StagedData | None = None
 
 
 class Units:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, StringConstraints, model_validator
 
 from ...common.strict import Strict
-from ...lib.methods import METHODS
+from ...methods.registry import METHODS
 from ..designs import BINARY, DESIGNS, TALLIED
 from ..designs.portfolio import portfolio
 from ..records.scenario import DEFAULTS, Scenario, cross, label

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...lib.scoring import Columns
 from ...lib.streams import generator, stream_key
+from ...montecarlo.scoring import Columns
 from ..records.scenario import Scenario, label
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...lib.bounded import bounded
 from ...lib.estimate import Array
 from ...lib.fit import Fit
-from ...lib.scoring import columns_of
+from ...methods.bounds.bias_aware import bounded
+from ...montecarlo.scoring import columns_of
 from ..designs.linear import disagreement_se
 from .block import Block, Records
 

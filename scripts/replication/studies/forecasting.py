@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...lib.baselines import proxy_weights
-from ...lib.contrasts import Contrasts, index_weights
 from ...lib.estimate import Array, Estimate, EstimationError
-from ...lib.forecast import Effects, Posterior, learn
+from ...methods.forecast.contrasts import Contrasts, index_weights
+from ...methods.forecast.posterior import Effects, Posterior, learn
 
 
 @dataclass(frozen=True)

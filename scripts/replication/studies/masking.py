@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...common.errors import InputError
-from ...lib.binary import require_binary
 from ...lib.estimate import Array
 from ...lib.fit import Fit
-from ...lib.masking import Finished, Splits, split_counts, take
-from ...lib.methods import METHODS, full_data_target
-from ...lib.scoring import columns_of
+from ...methods.bounds.binary import require_binary
+from ...methods.registry import METHODS, full_data_target
+from ...montecarlo.masking import Finished, Splits, split_counts, take
+from ...montecarlo.scoring import columns_of
 from ..datasets.rows import Prepared
 from ..designs.rare import units_for
 from ..records.scenario import Scenario

@@ -1,8 +1,8 @@
-"""The measures that only the paper's studies need. `lib.scoring` has the general ones."""
+"""The measures that only the paper's studies need. `montecarlo.scoring` has the general ones."""
 
 from ...lib.estimate import divide
-from ...lib.scoring import Columns, Metrics, Results, errors, estimator, rmse, width
-from ...lib.statistic import covariance, mean, variance
+from ...montecarlo.scoring import Columns, Metrics, Results, errors, estimator, rmse, width
+from ...montecarlo.statistic import covariance, mean, variance
 
 
 def against_ppi(columns: Columns, ppi: Columns) -> Metrics:

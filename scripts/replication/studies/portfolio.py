@@ -6,8 +6,8 @@ import numpy as np
 
 from ...lib.estimate import Array, critical_value
 from ...lib.fit import Fit
-from ...lib.methods import METHODS
-from ...lib.scoring import Columns
+from ...methods.registry import METHODS
+from ...montecarlo.scoring import Columns
 from ..designs.portfolio import portfolio
 from .block import Block, Records
 

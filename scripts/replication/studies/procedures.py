@@ -13,9 +13,9 @@ from ...lib.estimate import Array, Estimate
 from ...lib.experiment import Experiment, random_folds
 from ...lib.fit import Fit
 from ...lib.hybrid import hybrid, hybrid_value
-from ...lib.methods import METHODS
-from ...lib.scoring import columns_of
 from ...lib.streams import stream_key
+from ...methods.registry import METHODS
+from ...montecarlo.scoring import columns_of
 from ..records.scenario import Value
 from .block import Block, Records
 from .bounds import bound_sweep

@@ -9,8 +9,8 @@ import numpy as np
 from ...lib.arms import Arms
 from ...lib.baselines import proxy_weights, surrogate_effects
 from ...lib.estimate import Array, Estimate
-from ...lib.scoring import Columns, columns_of
 from ...lib.streams import generator, stream_key
+from ...montecarlo.scoring import Columns, columns_of
 from ..designs.library import past_effects
 
 PAST_EXPERIMENTS = 30

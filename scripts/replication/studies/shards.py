@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from ...common.errors import InputError
 from ...common.files import atomic
 from ...common.version import __version__
-from ...lib.scoring import Results, join
+from ...montecarlo.scoring import Results, join
 from ..datasets.facts import METADATA_KEY
 from ..records.scenario import Scenario, label
 from .block import Records

@@ -10,7 +10,7 @@ from ...lib.experiment import Experiment
 from ...lib.fit import Fit, Settings
 from ...lib.index import EIGENVALUE_FLOOR
 from ...lib.logistic import fit_logistic, sigmoid
-from ...lib.methods import METHODS
+from ...methods.registry import METHODS
 from ..datasets import testbed
 from ..designs import DESIGNS
 from ..designs.units import Draw

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.errors import InputError
-from ...lib import scoring
-from ...lib.scoring import Columns, Metrics, Results
-from ...lib.statistic import mean
+from ...montecarlo import scoring
+from ...montecarlo.scoring import Columns, Metrics, Results
+from ...montecarlo.statistic import mean
 from ..datasets.facts import origin_of, read_facts
 from ..records.digest import digest
 from ..records.job import Job

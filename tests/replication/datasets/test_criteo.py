@@ -19,8 +19,8 @@ from scripts.common.errors import InputError
 from scripts.common.files import read_csv
 from scripts.lib.experiment import Experiment
 from scripts.lib.fit import Fit
-from scripts.lib.masking import Splits, split_counts, take
-from scripts.lib.methods import METHODS
+from scripts.methods.registry import METHODS
+from scripts.montecarlo.masking import Splits, split_counts, take
 from scripts.replication.datasets import checksum, convert, retrieve, testbed
 from scripts.replication.datasets.rows import Prepared
 from scripts.replication.exhibits import table, verdict

@@ -8,8 +8,8 @@ from reference import Reference
 
 from scripts.lib.experiment import LABELED, Layout
 from scripts.lib.fit import Fit
-from scripts.lib.masking import Finished, Splits, labeled_count, split_counts
-from scripts.lib.methods import METHODS
+from scripts.methods.registry import METHODS
+from scripts.montecarlo.masking import Finished, Splits, labeled_count, split_counts
 from scripts.replication.designs import DESIGNS
 from scripts.replication.designs.labeling import selection_intercept
 from scripts.replication.designs.library import past_effects

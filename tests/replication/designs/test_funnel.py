@@ -8,7 +8,7 @@ from pipeline import run, summary
 
 from scripts.common.errors import InputError
 from scripts.lib.fit import Fit
-from scripts.lib.methods import METHODS
+from scripts.methods.registry import METHODS
 from scripts.replication.datasets.calibrate import read_covariates, stage
 from scripts.replication.designs.funnel import Pool, funnel, true_effect
 from scripts.replication.studies.derived.funnel_offsets import expected_gram, population_offset

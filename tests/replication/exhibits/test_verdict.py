@@ -13,8 +13,8 @@ from pipeline import ROOT
 
 from scripts.common.errors import InputError
 from scripts.common.files import read_csv
-from scripts.lib import scoring
 from scripts.lib.estimate import Estimate
+from scripts.montecarlo import scoring
 from scripts.replication.exhibits import causes, verdict
 from scripts.replication.exhibits.declaration import Table
 from scripts.replication.records.job import Job

@@ -6,9 +6,9 @@ import pytest
 from pipeline import ROOT
 
 from scripts.common.files import read_csv
-from scripts.lib import scoring
-from scripts.lib.methods import METHODS
 from scripts.lib.ppi import ppi
+from scripts.methods.registry import METHODS
+from scripts.montecarlo import scoring
 from scripts.replication.exhibits.verdict import UNEXPLAINED, judge
 from scripts.replication.planning.config import load
 from scripts.replication.records.summary import Summary

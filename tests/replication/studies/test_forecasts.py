@@ -10,7 +10,7 @@ from pipeline import run
 from scipy import stats
 
 from scripts import learn
-from scripts.lib.contrasts import contrasts
+from scripts.methods.forecast.contrasts import contrasts
 from scripts.replication.designs.linear import linear
 from scripts.replication.designs.units import Units
 from scripts.replication.records.job import Job

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from scripts.common.errors import InputError
-from scripts.lib import scoring
 from scripts.lib.estimate import Estimate
-from scripts.lib.scoring import columns_of
+from scripts.montecarlo import scoring
+from scripts.montecarlo.scoring import columns_of
 from scripts.replication.studies import portfolio, shards
 from scripts.replication.studies.block import Block, Records
 from scripts.replication.studies.run_block import complete

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ....common.errors import InputError
 from ....lib.estimate import divide
-from ....lib.scoring import Columns, Results
+from ....montecarlo.scoring import Columns, Results
 from ...records.scenario import Scenario, label, matches
 from ..vocabulary import PARAMETERS, value_name
 from .style import LOOKS, NOMINAL, WIDTH, Z

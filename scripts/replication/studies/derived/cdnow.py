@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from ....lib import scoring
-from ....lib.staged import as_estimate, staged
-from ....lib.stages import Stages
 from ....lib.streams import generator, stream_key
+from ....methods.staged.data import StagedData
+from ....methods.staged.fit import as_estimate, fit_staged
+from ....montecarlo import scoring
 from ....reading import Dialect, read
 from ....reading.logs.engines import Request, opened
 from ....reading.logs.measures import Measure
@@ -41,8 +41,8 @@ def derive(job: Job) -> Iterator[Row]:
         fits = []
         for number in range(replications):
             treated = generator(key, number).random(len(ids)) < 0.5
-            stages = Stages.by_age(treated, age, spend, ages)
-            fits.append((staged(stages.matured), staged(stages)))
+            stages = StagedData.by_age(treated, age, spend, ages)
+            fits.append((fit_staged(stages.matured), fit_staged(stages)))
         results = {
             method: scoring.columns_of(as_estimate(list(own), 0.05), 0.0)
             for method, own in zip(("lo", "staged"), zip(*fits, strict=True), strict=True)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from pyarrow import parquet
 
-from ....lib.contrasts import Contrasts, contrasts
 from ....lib.estimate import Array, divide
-from ....lib.forecast import Effects, learn
+from ....methods.forecast.contrasts import Contrasts, contrasts
+from ....methods.forecast.posterior import Effects, learn
 from ...records.job import Job
 from ...records.summary import Row
 from ..forecasting import early_effect, final_effect, pooled_index

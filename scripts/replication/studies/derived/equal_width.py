@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....lib.estimate import Array
-from ....lib.scoring import Results
+from ....montecarlo.scoring import Results
 from ...records.job import Job
 from ...records.summary import Row
 from ..shards import read_all

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ....lib.contrasts import Contrasts, contrasts
 from ....lib.estimate import Array
-from ....lib.statistic import mean
 from ....lib.streams import generator, stream_key
+from ....methods.forecast.contrasts import Contrasts, contrasts
+from ....montecarlo.statistic import mean
 from ...designs.portfolio import portfolio
 from ...designs.units import Draw, Generator
 from ...records.job import Job

@@ -7,8 +7,8 @@ import numpy as np
 from ....lib.estimate import Array, Estimate
 from ....lib.limit import CONSTANTS, expectations, risks
 from ....lib.sandwich import Joint
-from ....lib.scoring import errors
-from ....lib.statistic import mean
+from ....montecarlo.scoring import errors
+from ....montecarlo.statistic import mean
 from ...records.job import Job
 from ...records.summary import Row
 from ..shards import read_all

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....lib.estimate import Array, divide
 from ....lib.hybrid import index_weight
-from ....lib.scoring import Results, errors
+from ....montecarlo.scoring import Results, errors
 from ...records.job import Job
 from ...records.scenario import Scenario
 from ...records.summary import Row

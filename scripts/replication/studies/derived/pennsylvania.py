@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from pyarrow import parquet
 
-from ....lib.staged import staged
-from ....lib.stages import Stages
+from ....methods.staged.data import StagedData
+from ....methods.staged.fit import fit_staged
 from ...records.job import Job
 from ...records.summary import Row
 
@@ -27,8 +27,8 @@ def derive(job: Job) -> Iterator[Row]:
     end = enrolled.max() + 7 * weeks[-1]
     yield Row({}, "", "full_data", float(outcome[treated].mean() - outcome[~treated].mean()))
     for review in np.arange(np.datetime64(options["first_review"]), end + 7, 7):
-        stages = Stages.by_age(treated, (review - enrolled).astype(int) / 7, totals, weeks)
-        fits = {"lo": staged(stages.matured), "staged": staged(stages)}
+        stages = StagedData.by_age(treated, (review - enrolled).astype(int) / 7, totals, weeks)
+        fits = {"lo": fit_staged(stages.matured), "staged": fit_staged(stages)}
         at = {"date": str(review)}
         labeled = (stages.depth == len(weeks)).sum() / (enrolled <= review).sum()
         yield Row(at, "", "labeled_share", float(labeled))

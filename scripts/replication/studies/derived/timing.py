@@ -14,8 +14,8 @@ from ....common.trees import with_trees
 from ....lib.bootstrap import LABELED_BY_ARM, bootstrap, with_fixed_index
 from ....lib.experiment import Experiment
 from ....lib.fit import Fit
-from ....lib.methods import METHODS
 from ....lib.streams import generator, stream_key
+from ....methods.registry import METHODS
 from ...designs.linear import valid_surrogate
 from ...records.job import Job
 from ...records.summary import Row

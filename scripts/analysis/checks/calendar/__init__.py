@@ -1,0 +1,1 @@
+"""The scan for calendar days that are unlike the others."""

@@ -1,0 +1,159 @@
+"""Were some calendar days unlike the others: a gap, a stale end, a late arm, or a sale?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....methods.staged.fit import StagedFit
+from ...options import Timed
+from ...results import Activity, Notice, notice
+from ...sample.columns import Columns
+from ...sample.pair import Pair
+from ...sample.timing import dated
+from ...sample.units import Sample
+from ..completeness import ends_early, starts_late
+from .daily_counts import DailyCounts
+from .day_ranges import DayRange
+from .grid import Grid, on_clock
+from .table_gains import stretches_in_table, unevenness
+
+UNUSUAL = 1.2  # Days that differ from the usual by a smaller factor go unmentioned.
+SHOWN_EVENTS = 5  # A day on which an arm should have fewer events says too little to be drawn.
+MOST_UNITS = 100_000
+
+
+def missing_events(sample: Sample) -> Iterator[Notice]:
+    """Warn of days before the review for which a log lacks events, in all arms or in one."""
+    log = sample.columns.log
+    if log is None:
+        return
+    yield from starts_late(sample, log)
+    ending = list(ends_early(sample, log))
+    tally = sample.columns.tally
+    if tally is None:
+        yield from ending
+        return
+    last_event = tally.grid.place(on_clock(log.totals.last or 0, sample.columns.timing.zone))
+    for gap in tally.reading.gaps:
+        at_end = gap.stop >= tally.whole
+        stopped_dead = last_event < gap.start + 1
+        if at_end and stopped_dead and any(warning.grave for warning in ending):
+            continue  # That warning gives the very hour.
+        if _has_begun(gap, tally, sample):
+            yield _gap(log.name, tally.grid, gap, at_end)
+            ending = [] if at_end else ending
+    yield from ending
+    for arm, loss in tally.reading.losses:
+        if sample.arms.sizes[arm] and _has_begun(loss, tally, sample):
+            yield _late_arm(sample.columns.arms.names[arm], tally.grid, loss)
+
+
+def unusual_days(pair: Pair, fitted: StagedFit, options: Timed) -> Iterator[Notice]:
+    """Days of real but unusual activity. They are grave if they can move the effect by its SE."""
+    sample = pair.sample
+    columns = pair.sample.columns
+    tally = columns.tally
+    may_have_any = tally.reading.stretches if tally else columns.known_after and not columns.log
+    if columns.enrolled is None or not options.window or not may_have_any:
+        return
+    rows = dated(pair.rows[:: len(pair.rows) // MOST_UNITS + 1], columns.enrolled, sample.review)
+    matured = sample.labeled[rows]
+    if not matured.any():
+        return
+    window = columns.timing.window_seconds
+    clocks = on_clock(columns.enrolled[rows], columns.timing.zone)
+    if tally:
+        grid = tally.grid
+        found = [days for days in tally.reading.stretches if _has_begun(days, tally, sample)]
+    else:
+        grid, found = stretches_in_table(sample, rows, clocks, window)
+    for stretch in filter(_is_unusual, found):
+        share = unevenness(stretch, grid.place(clocks), matured, window / grid.step)
+        grave = options.primary != "lo" and share * abs(fitted.value) > fitted.variance**0.5
+        yield _unusual(grid, stretch, share, grave, roughly=not tally)
+
+
+def activity(columns: Columns) -> list[Activity]:
+    """Each day's events over the expected, by arm, for the picture."""
+    tally = columns.tally
+    if tally is None:
+        return []
+    reading = tally.reading
+    marked = [*reading.gaps, *filter(_is_unusual, reading.stretches)]
+    marked += [loss for _, loss in reading.losses]
+    days: list[Activity] = []
+    for day, (observed, usual) in enumerate(zip(reading.observed.T, reading.usual.T, strict=True)):
+        shown = np.flatnonzero(usual >= SHOWN_EVENTS)
+        ratios = {columns.arms.names[arm]: observed[arm] / usual[arm] for arm in shown}
+        suspect = any(stretch.start <= day < stretch.stop for stretch in marked)
+        if ratios or suspect or (days and day < tally.whole):
+            days.append(Activity(date=tally.grid.date(day), over_expected=ratios, suspect=suspect))
+    return days
+
+
+def _has_begun(stretch: DayRange, tally: DailyCounts, sample: Sample) -> bool:
+    """Whether the stretch starts before the review. A look from before it is sound."""
+    if sample.review is None:
+        return True
+    return bool(
+        stretch.start < tally.grid.place(on_clock(sample.review, sample.columns.timing.zone))
+    )
+
+
+def _is_unusual(stretch: DayRange) -> bool:
+    return not 1 / UNUSUAL < stretch.ratio < UNUSUAL
+
+
+def _dates(grid: Grid, stretch: DayRange) -> str:
+    first = grid.date(stretch.start)
+    last = grid.date(stretch.stop, days_earlier=1)
+    return f"on {first}" if first == last else f"from {first} to {last}"
+
+
+def _only(share: float) -> str:
+    return f"only {share:.0%}" if share >= 0.01 else "next to none"
+
+
+def _review(grid: Grid, stretch: DayRange) -> str:
+    return f"--review '{grid.date(stretch.start)}'"
+
+
+def _gap(name: str, grid: Grid, stretch: DayRange, at_end: bool) -> Notice:
+    code = "log_ends_early" if at_end else "log_gap"
+    cause = "The export looks stale, and" if at_end else "If tracking failed,"
+    return notice(
+        code,
+        f"{name} has {_only(stretch.ratio)} of the expected events {_dates(grid, stretch)}. "
+        f"{cause} the totals lack the rest. Export those days again, or give "
+        f"{_review(grid, stretch)} to stop before them, with a --window that had closed by then. "
+        f"If business really was that quiet, give --accept {code}.",
+        grave=True,
+    )
+
+
+def _late_arm(arm: str, grid: Grid, stretch: DayRange) -> Notice:
+    return notice(
+        "arm_lacks_events",
+        f"Arm '{arm}' has {_only(stretch.ratio)} of the events that the rest of the experiment "
+        f"predicts {_dates(grid, stretch)}. Events that arrive late or get lost in one arm look "
+        f"like an effect. Export the log again once they are in, or give {_review(grid, stretch)} "
+        "to stop before those days. If the drop is real, give --accept arm_lacks_events.",
+        grave=True,
+    )
+
+
+def _unusual(grid: Grid, stretch: DayRange, share: float, grave: bool, roughly: bool) -> Notice:
+    message = (
+        f"Activity was {stretch.ratio:.2g} times the usual {'roughly ' if roughly else ''}"
+        f"{_dates(grid, stretch)}, as in {'a sale' if stretch.ratio > 1 else 'a holiday'}. "
+        "The effect includes those days, and may be different in ordinary weeks."
+    )
+    if share >= 0.01:
+        message += (
+            " They met matured and newer units at different ages, so the predicted size of the "
+            f"effect may be off by up to about {share:.0%}. Its sign still holds, and so does the "
+            "row of the matured units alone."
+        )
+    if grave:
+        message += " Give --primary lo for that row, or --accept unusual_days if the sign will do."
+    return notice("unusual_days", message, grave=bool(grave))

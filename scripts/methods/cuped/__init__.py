@@ -1,0 +1,1 @@
+"""PPI++ with CUPED."""

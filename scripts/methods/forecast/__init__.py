@@ -1,0 +1,1 @@
+"""The forecast of a final effect from past experiments."""

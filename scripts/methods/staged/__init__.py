@@ -1,0 +1,1 @@
+"""The staged estimator, which uses each unit as far as it has come."""

@@ -1,0 +1,1 @@
+"""Masking and scoring over replications, for the studies and for `backtest`."""
