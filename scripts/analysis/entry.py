@@ -16,7 +16,7 @@ from pydantic import (
 
 from ..common.parts import parts_of
 from .launch_file import PATHS, launch_plan, values_of
-from .options import Options, Text
+from .options import AnalyzeOptions, Options, names_of
 
 
 class Inputs(ABC):
@@ -36,10 +36,19 @@ class Inputs(ABC):
         return sum(Path(file).stat().st_size for file in self.files) // 2**20
 
 
-class MetricEntry(Options, Inputs):
+class MetricEntry(AnalyzeOptions, Inputs):
+    """The options of `analyze`. With `looks`, the entry is monitored."""
+
     file: Path = Field(description="the experiment's file, relative to the working directory")
-    looks: Text = Field(None, description="with it, the entry is monitored")
-    end: Text = None
+
+    @classmethod
+    def accepted(cls) -> list[str]:
+        return [*names_of("analyze", "monitor"), "file"]
+
+    @model_validator(mode="after")
+    def _accepts_grave_warnings(self) -> Self:
+        _require_grave(self)
+        return self
 
     @property
     def sources(self) -> dict[str, Any]:
@@ -59,7 +68,8 @@ class LaunchEntry(BaseModel, Inputs):
 
     @model_validator(mode="after")
     def _is_a_launch(self) -> Self:
-        launch_plan(self.model_extra, {})
+        for metric in launch_plan(self.model_extra, {}).metrics:
+            _require_grave(metric.options)
         return self
 
     @property
@@ -69,6 +79,13 @@ class LaunchEntry(BaseModel, Inputs):
         for name, metric in top["metrics"].items():
             found |= {f"metrics.{name}.{key}": metric[key] for key in PATHS if metric.get(key)}
         return found
+
+
+def _require_grave(options: Options) -> None:
+    if options.accept:  # The checks are slow to import, and the Snakefile is read for every job.
+        from .engine.registry import require_grave
+
+        require_grave(options.accept)
 
 
 def _either(values: Any, as_metric: ValidatorFunctionWrapHandler) -> Any:

@@ -11,13 +11,21 @@ from typing import Any, Literal, get_args
 import yaml
 
 from ..common.errors import InputError
-from .options import OF_A_LOG, MonitorOptions, Options, as_keywords, checked, names_in
+from .options import (
+    OF_A_LOG,
+    AnalyzeOptions,
+    CommandOptions,
+    MonitorOptions,
+    as_keywords,
+    checked,
+    names_in,
+    names_of,
+    names_with,
+)
 
 Role = Literal["goal", "guardrail", "watch"]
-OPTIONS = {*Options.model_fields, *MonitorOptions.model_fields}
-PATHS = ("file", "events", "past", "history")
-# One decision needs the same arms, level and dates for all of its metrics.
-FOR_ALL = ("treatment", "control", "arms", "pool", "alpha", "review", "looks", "end", "zone")
+OPTIONS = names_of("analyze", "monitor")
+PATHS = ["file", *names_with("path")]
 MOST_METRICS = 50
 LARGEST_FILE = 2**20
 
@@ -26,7 +34,7 @@ LARGEST_FILE = 2**20
 class MetricPlan:
     name: str
     role: Role
-    options: Options | MonitorOptions
+    options: CommandOptions
 
     @property
     def key(self) -> str:
@@ -42,9 +50,21 @@ class LaunchPlan:
     segments: list[str]
 
     @property
-    def shared(self) -> Options | MonitorOptions:
+    def shared(self) -> CommandOptions:
         """Any metric's options, for those that all have in common."""
         return self.metrics[0].options
+
+    def key_of(self, error: InputError) -> str:
+        """Where the launch has what is at fault. A value that all metrics share is at the top."""
+        if not error.metric:
+            return error.option
+        if not error.option:
+            return f"metrics.{error.metric}"
+        values = [getattr(metric.options, error.option) for metric in self.metrics]
+        is_text = all(isinstance(value, str | list) for value in values)
+        if len(values) > 1 and is_text and values.count(values[0]) == len(values):
+            return error.option
+        return f"metrics.{error.metric}.{error.option}"
 
 
 def launch_plan(source: Any, overrides: Mapping[str, Any]) -> LaunchPlan:
@@ -153,7 +173,7 @@ def _metric(
     if "end" in values and "looks" not in values:
         raise InputError("end: it is the date of the last look, and needs `looks`.")
     with under(key):
-        options = checked(MonitorOptions, values) if "looks" in values else checked(Options, values)
+        options = checked(MonitorOptions if "looks" in values else AnalyzeOptions, values)
     if role == "guardrail" and not options.margin:
         raise InputError(
             f"{key}.margin: a guardrail needs the largest change for the worse that you would "
@@ -167,8 +187,8 @@ def _require_one_decision(metrics: list[MetricPlan]) -> None:
         raise InputError("metrics: a launch needs a goal. Give one metric `role: goal`.")
     first = metrics[0]
     for metric in metrics:
-        for option in FOR_ALL:
-            if vars(metric.options).get(option) != vars(first.options).get(option):
+        for option in names_with("per_launch"):
+            if getattr(metric.options, option) != getattr(first.options, option):
                 raise InputError(
                     f"{metric.key}.{option}: it differs from that of {first.name}, and one "
                     "decision needs the same for all. Give it once, at the top."

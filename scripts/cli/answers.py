@@ -4,7 +4,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ..analysis.options import checked
+from ..analysis.options import checked, names_with
 from ..common.errors import InputError
 from ..common.files import write_text
 from .arguments import COMMANDS
@@ -18,7 +18,7 @@ def answer(
     out: Path | None = None,
     **options: Any,
 ) -> str:
-    inputs = [file, *(options.get(key) for key in ("history", "events", "past"))]
+    inputs = [file, *(options.get(key) for key in names_with("path"))]
     check_output(report, "--report", (".html", ".htm"), inputs)
     check_output(out, "--out", (".json",), inputs)
     model = COMMANDS[name].model

@@ -6,8 +6,10 @@ import textwrap
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pydantic.fields import FieldInfo
+
 from ..analysis import options as models
-from ..analysis.options import LISTS, REPEATED, Common, by_task, flag
+from ..analysis.options import ABOUT, CommandOptions, flag
 from ..common.version import __version__
 
 PURPOSE = (
@@ -20,7 +22,7 @@ WIDTH = 78
 class Command(NamedTuple):
     summary: str
     example: str
-    model: type[Common] | None = None
+    model: type[CommandOptions] | None = None
 
 
 COMMANDS = {
@@ -32,7 +34,7 @@ COMMANDS = {
     "analyze": Command(
         "Estimate the effect in an experiment whose outcome has matured for only some units.",
         "example.csv --treatment arm --outcome revenue --surrogates sessions --enrolled enrolled",
-        models.Options,
+        models.AnalyzeOptions,
     ),
     "monitor": Command(
         "Say whether a running experiment can stop, with intervals that hold across all looks.",
@@ -131,30 +133,38 @@ def _example_text(line: str) -> str:
     return "Example:\n  " + " \\\n    ".join(lines)
 
 
-def _add_options(command: argparse.ArgumentParser, model: type[Common]) -> None:
+def _add_options(command: argparse.ArgumentParser, model: type[CommandOptions]) -> None:
     command.add_argument(
         "file",
         type=Path,
         metavar="FILE",
         help="a file, a folder or a glob, or - for standard input",
     )
-    for task, fields in by_task(model).items():
-        group = command.add_argument_group(task)
+    for title, fields in model.by_group().items():
+        group = command.add_argument_group(title)
         for name, field in fields.items():
             # The rows of a log can be counted without --outcome.
-            required = field.is_required() and name != "outcome"
+            required = name in model.required and name != "outcome"
             text = str(field.description)
             if required:
                 text += " (required)"
-            elif field.default and not field.is_required():
+            elif field.default:
                 text += f" (default: {field.default})"
-            kind: dict[str, Any] = {"action": "store_true"}
-            if field.annotation is not bool:
-                action = Extend if name in LISTS else "append" if name in REPEATED else Replace
-                kind = {"action": action, "metavar": field.title, "required": required}
-            group.add_argument(
-                flag(name), default=argparse.SUPPRESS, help=text.replace("%", "%%"), **kind
-            )
+            _add_flag(group, name, field, text.replace("%", "%%"), required)
+    for name in model.accepted():
+        if model.command in ABOUT[name].unused_in:
+            _add_flag(command, name, model.model_fields[name], argparse.SUPPRESS)
+
+
+def _add_flag(group: Any, name: str, field: FieldInfo, text: str, required: bool = False) -> None:
+    kind: dict[str, Any] = {"action": Replace, "metavar": field.title, "required": required}
+    if field.annotation is bool:
+        kind = {"action": "store_true"}
+    elif "list" in ABOUT[name].traits:
+        kind["action"] = Extend
+    elif "repeated" in ABOUT[name].traits:
+        kind["action"] = "append"
+    group.add_argument(flag(name), default=argparse.SUPPRESS, help=text, **kind)
 
 
 def _add_launch_options(command: argparse.ArgumentParser) -> None:

@@ -1,12 +1,34 @@
 """The exceptions that are the user's to fix."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
-    """A file, an option or a setting cannot be used. The message names the cause and the fix."""
+    """A file, an option or a setting cannot be used. The message names the cause and the fix.
+
+    `option` and `metric` say where in a launch the fault lies, if that can be told.
+    """
+
+    def __init__(self, message: str = "", option: str = "", metric: str = "") -> None:
+        super().__init__(message)
+        self.option = option
+        self.metric = metric
 
 
 class TooEarly(InputError):
     """Too few outcomes have matured. A later look may do."""
+
+
+@contextmanager
+def blaming(option: str = "", metric: str = "") -> Iterator[None]:
+    """An error inside is put down to this option or metric, unless it names its own."""
+    try:
+        yield
+    except InputError as error:
+        error.option = error.option or option
+        error.metric = error.metric or metric
+        raise
 
 
 def listing(names: list[str], most: int = 8) -> str:

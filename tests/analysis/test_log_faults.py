@@ -5,8 +5,8 @@ import pytest
 from stores import OPENING, OPTIONS, SOUND, since_enrollment, store, with_guests, with_visit_before
 
 from scripts import analyze, monitor
-from scripts.analysis.checks import export
-from scripts.analysis.sample.kinds import names_kinds
+from scripts.analysis.checks import retries
+from scripts.analysis.loading.measures import names_kinds
 from scripts.reading.logs import excerpts
 
 FAULTS = {"several_kinds_of_event", "retried_events", "two_clocks", "lost_ids", "cut_export"}
@@ -165,8 +165,8 @@ def test_a_round_number_of_rows_alone_is_no_fault(rng):
 
 
 def test_a_fault_is_sought_once_and_stops_no_look(rng, monkeypatch):
-    calls, sought = [], export.retries
-    monkeypatch.setattr(export, "retries", lambda *given: calls.append(1) or sought(*given))
+    calls, sought = [], retries._is_too_coarse
+    monkeypatch.setattr(retries, "_is_too_coarse", lambda *given: calls.append(1) or sought(*given))
     customers, orders = store(rng, lift=0)
     log = resent(rng, customers, orders, share=0.5)
     result = monitor(customers, events=log, looks="2d", end=OPTIONS["review"], **OPTIONS)

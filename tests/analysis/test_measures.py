@@ -11,9 +11,9 @@ import pytest
 from logs import DAY, LOGGED, day, draw
 
 from scripts import InputError
-from scripts.analysis.options import Options, checked
-from scripts.analysis.sample.log import read_logs
-from scripts.reading import Dialect
+from scripts.analysis.loading.log import read_logs
+from scripts.analysis.options import AnalyzeOptions, checked
+from scripts.analysis.spec import Spec
 from scripts.reading.logs import excerpts
 from scripts.reading.logs.units import Units
 
@@ -47,8 +47,8 @@ def logs_of(*metrics, events=EVENTS, units=UNITS, local_days=None, **shared):
     enrolled = units.joined.to_numpy("datetime64[s]")
     days = enrolled if local_days is None else local_days.to_numpy()
     roster = Units(pa.array(units.id), enrolled, days.astype("datetime64[D]"), units.arm.to_numpy())
-    options = [checked(Options, shared | metric) for metric in metrics]
-    return read_logs(options, Dialect(), roster, np.datetime64(REVIEW, "s"))
+    specs = [Spec.of(checked(AnalyzeOptions, shared | metric)) for metric in metrics]
+    return [logs if len(logs) > 1 else logs[0] for logs in read_logs(specs, roster)]
 
 
 def total(events, column, first, last, units=UNITS):
@@ -64,7 +64,7 @@ def test_each_metric_has_its_own_filter_window_and_aggregate(form):
     buys, looks, returns = (
         EVENTS[EVENTS.step == step].assign(one=1) for step in ("buy", "look", "return")
     )
-    basket, unit_price, retention, refunds = logs_of(
+    (basket, orders), (_, items), retention, refunds = logs_of(
         {"events_where": "step=buy", "per": "events"},
         {"events_where": ["step=buy", "items>=2"], "per": "items", "window": "36h"},
         {"events_where": "step=look", "aggregate": "any", "outcome": None, "after": "5d"},
@@ -73,9 +73,9 @@ def test_each_metric_has_its_own_filter_window_and_aggregate(form):
     )
     assert basket.outcome == total(buys, "value", 0, 12)
     assert basket.totals.before == total(buys, "value", -99, 0)
-    assert basket.denominator.outcome == total(buys.dropna(), "one", 0, 12)
-    assert basket.denominator.signals["number of events to 4d"] == total(buys.dropna(), "one", 0, 4)
-    assert unit_price.denominator.outcome == total(buys[buys["items"] >= 2], "items", 0, 1.5)
+    assert orders.outcome == total(buys.dropna(), "one", 0, 12)
+    assert orders.signals["number of events to 4d"] == total(buys.dropna(), "one", 0, 4)
+    assert items.outcome == total(buys[buys["items"] >= 2], "items", 0, 1.5)
     assert refunds.outcome == total(returns, "one", 1, 9)
     for values, ages in [
         (retention.signals["any event to 5d"], (0, 5)),

@@ -9,10 +9,11 @@ from datetime import timedelta
 import numpy as np
 import portfolios
 import pytest
+import signatures
 from launches import LOOKS, launch, units
 
 import scripts as sm
-from scripts.analysis.options import MonitorOptions, Options, by_task
+from scripts.analysis.options import ABOUT, MODELS, names_of
 from scripts.cli import main
 from scripts.cli.arguments import COMMANDS, parse
 
@@ -21,7 +22,6 @@ TABLE = (
 )
 ROLES = {"treatment": "arm", "control": 0, "outcome": "orders", "surrogates": "early_orders"}
 DATED = ROLES | {"enrolled": "day", "window": "6d", "known_after": "3d", "review": 8}
-MODELS = {name: command.model for name, command in COMMANDS.items() if command.model}
 RESULTS = {
     "method": lambda: sm.analyze(TABLE, **DATED),
     "date": lambda: sm.monitor(TABLE, **DATED | LOOKS, margin="5%"),
@@ -40,24 +40,36 @@ def keywords(function):
     return {one.name: one.default for one in others}
 
 
+def test_the_signatures_are_up_to_date():
+    assert signatures.MODULE.read_text() == signatures.current_module()
+
+
 @pytest.mark.parametrize("name", MODELS)
 def test_a_signature_is_that_of_the_options(name):
-    function, fields = getattr(sm, name), MODELS[name].model_fields
+    function, model = getattr(sm, name), MODELS[name]
     defaults = keywords(function)
-    assert defaults.keys() == fields.keys()
-    assert sorted(one for group in by_task(MODELS[name]).values() for one in group) == sorted(
-        fields
-    )
-    for option, field in fields.items():
-        assert f"    {option}: " in function.__doc__
-        if field.is_required():
-            assert defaults[option] is inspect.Parameter.empty or option == "outcome"
+    assert defaults.keys() == set(model.accepted())
+    for option, default in defaults.items():
+        assert (f"    {option}: " in function.__doc__) != (name in ABOUT[option].unused_in)
+        if option in model.required:
+            assert default is inspect.Parameter.empty or option == "outcome"
         else:
-            assert (defaults[option] or None) == (field.default or None)
+            assert (default or None) == (model.model_fields[option].default or None)
+
+
+def test_an_idle_option_is_accepted_with_a_notice():
+    past = portfolios.past(np.random.default_rng(0), 5)
+    record = sm.learn(past, experiment="test", margin="5%", **portfolios.OPTIONS)
+    (warning,) = record.warnings
+    assert warning.code == "unused_option" and "--margin" in warning.message
+    assert "--margin does nothing" in str(record) and "--margin does nothing" in record.to_html()
+    assert record.stages == RESULTS["stage"]().stages
+    (watched,) = sm.monitor(TABLE, **DATED | LOOKS, seed=1).comparisons
+    assert "unused_option" in [warning.code for warning in watched.warnings]
 
 
 def test_decide_takes_every_key_of_a_launch():
-    expected = {*Options.model_fields, *MonitorOptions.model_fields, "file", "metrics", "segments"}
+    expected = {*names_of("analyze", "monitor"), "file", "metrics", "segments"}
     assert keywords(sm.decide) == dict.fromkeys(expected)
 
 

@@ -16,7 +16,7 @@ from pipeline import ROOT, copy_checkout
 
 import scripts
 from scripts.analysis import results
-from scripts.analysis.codes import GRAVE_CODES
+from scripts.analysis.engine.registry import CHECKS, COMMAND_CODES, GRAVE_CODES
 from scripts.cli import main
 from scripts.common.files import read_csv
 from scripts.methods.registry import METHODS
@@ -110,7 +110,7 @@ def test_no_page_has_examples_that_are_not_run():
     assert pages == {"README.md", "extending.md", *REPORTS}
 
 
-def test_the_options_are_those_of_the_code():
+def test_the_options_are_those_of_the_registry_and_the_code():
     assert PAGES["options.md"] == options_page.current_page(), "Run tests/support/options_page.py"
 
 
@@ -149,11 +149,12 @@ def listed_codes(text):
     return set(re.findall(r"\w+", " ".join(re.findall(r"^\| (`.*?) \|", text, re.M))))
 
 
-def test_the_warnings_are_those_of_the_code():
+def test_the_warnings_are_those_of_the_registry_and_the_code():
     codes, grave = warning_codes()
     can_be_grave, never_grave = PAGES["warnings.md"].split("## Warnings that are never grave")
     assert listed_codes(can_be_grave) == set(GRAVE_CODES) == grave
-    assert listed_codes(never_grave) == codes - grave
+    mild = {code for check in CHECKS for code in check.mild} - grave
+    assert listed_codes(never_grave) == mild | set(COMMAND_CODES) == codes - grave
 
 
 def json_keys():

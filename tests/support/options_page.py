@@ -2,18 +2,10 @@
 
 from pathlib import Path
 
-from scripts.analysis import options
-from scripts.analysis.options import by_task, flag
-from scripts.analysis.options.tasks import TASKS
+from scripts.analysis.options import ABOUT, MODELS, flag
+from scripts.analysis.options.fields import Group
 
 PAGE = Path(__file__).parents[2] / "docs/options.md"
-COMMANDS = {
-    "analyze": options.Options,
-    "monitor": options.MonitorOptions,
-    "plan": options.PlanOptions,
-    "learn": options.LearnOptions,
-    "backtest": options.BacktestOptions,
-}
 START = "<!-- Written by tests/support/options_page.py, from here to the next such comment. -->"
 END = "<!-- The end of what is generated. -->"
 
@@ -23,9 +15,9 @@ def values(field):
     return " or ".join(f"`{value}`" for value in field.title.split("|") if value)
 
 
-def meaning(name, field):
+def meaning(name, field, model):
     text = f"{field.description[0].upper()}{field.description[1:]}."
-    if field.is_required():
+    if name in model.required:
         return f"{text} Required{', unless events are counted' if name == 'outcome' else ''}."
     return f"{text} The default is `{field.default}`." if field.default else text
 
@@ -33,15 +25,15 @@ def meaning(name, field):
 def rows(task, name):
     """A row for each meaning that the option has, with the commands in which it has it."""
     commands = {}
-    for command, model in COMMANDS.items():
-        if field := by_task(model).get(task, {}).get(name):
-            commands.setdefault((values(field), meaning(name, field)), []).append(command)
+    for command, model in MODELS.items():
+        if field := model.by_group().get(task, {}).get(name):
+            commands.setdefault((values(field), meaning(name, field, model)), []).append(command)
     for (value, text), names in commands.items():
         yield f"| `{flag(name)}` | {value} | {text} | {listed(names)} |"
 
 
 def listed(names):
-    lacking = [command for command in COMMANDS if command not in names]
+    lacking = [command for command in MODELS if command not in names]
     if len(lacking) > 1:
         return ", ".join(names)
     return f"all but {lacking[0]}" if lacking else "all"
@@ -50,9 +42,9 @@ def listed(names):
 def current_page():
     """The page as it should be: its own prose, around today's tables."""
     lines = []
-    for task, names in TASKS.items():
+    for task in Group:
         lines += ["", f"## {task}", "", "| Option | Value | Meaning | Commands |", "|---" * 4 + "|"]
-        lines += [row for name in names for row in rows(task, name)]
+        lines += [row for name in ABOUT for row in rows(task, name)]
     text = PAGE.read_text()
     return "\n".join([text.split(START)[0] + START, *lines, "", END + text.split(END)[1]])
 

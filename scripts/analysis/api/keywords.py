@@ -9,7 +9,7 @@ from os import PathLike
 from typing import Any, ParamSpec, TypeVar
 
 from ...common.errors import InputError
-from ..options import Common, Model, as_keywords, by_task, checked, flags_in, no_option
+from ..options import CommandOptions, Model, as_keywords, checked, flags_in, no_option
 
 Table = Any  # A path, or a frame of pandas, Polars, Arrow, DuckDB, Ibis or Spark.
 File = str | PathLike[str]
@@ -38,7 +38,7 @@ class BadOption(InputError):
 
 
 def public(
-    model: type[Common] | None,
+    model: type[CommandOptions] | None,
 ) -> Callable[[Callable[Keywords, Result]], Callable[Keywords, Result]]:
     """Adds the options to a function's docstring, and has its errors speak of keywords."""
 
@@ -98,9 +98,9 @@ def _in_python(error: InputError) -> str:
     return message
 
 
-def _described(model: type[Common]) -> str:
+def _described(model: type[CommandOptions]) -> str:
     lines = []
-    for task, fields in by_task(model).items():
+    for task, fields in model.by_group().items():
         lines += ["", f"{task}:"]
         for name, field in fields.items():
             text = as_keywords(f"{name}: {field.description}")

@@ -7,15 +7,17 @@ from scipy.special import chdtrc
 
 from ...common.errors import InputError
 from ...lib.estimate import Array
-from ...methods.staged.fit import StagedFit
-from ..results import Notice, Period, notice
+from ..results import Notice, notice
 from ..sample.design import Design
-from ..sample.units import Sample
+from ..sample.units import Enrolled
 from . import LEVEL
 
 
-def sample_ratio(sample: Sample, split: str) -> Iterator[Notice]:
+def sample_ratio(sample: Enrolled) -> Iterator[Notice]:
     """Warn if the arms' sizes do not match the planned split, by a chi-squared test."""
+    split = sample.spec.split
+    if split is None:
+        return
     try:
         arms = sample.arms
         shares = sample.arms.planned_shares(split)
@@ -47,8 +49,11 @@ def sample_ratio(sample: Sample, split: str) -> Iterator[Notice]:
         )
 
 
-def repeated_units(sample: Sample, ids: Array, column: str) -> Iterator[Notice]:
+def repeated_units(sample: Enrolled) -> Iterator[Notice]:
     """Warn of ids with several rows, gravely unless --cluster keeps each id's rows together."""
+    ids, column = sample.columns.ids, sample.spec.unit
+    if ids is None:
+        return
     rows = np.flatnonzero((sample.arms.codes >= 0) & (ids >= 0))
     repeated = np.count_nonzero(np.bincount(ids[rows]) > 1)
     if not repeated:
@@ -92,8 +97,8 @@ def repeated_units(sample: Sample, ids: Array, column: str) -> Iterator[Notice]:
         )
 
 
-def ramp(phases: list[Period]) -> Iterator[Notice]:
-    if phases:
+def ramp(design: Design) -> Iterator[Notice]:
+    if phases := design.phases:
         shares = (
             f"{phase.treated / max(phase.units, 1):.0%} from {phase.start}" for phase in phases
         )
@@ -104,8 +109,9 @@ def ramp(phases: list[Period]) -> Iterator[Notice]:
         )
 
 
-def overlap(design: Design, fitted: StagedFit) -> Iterator[Notice]:
+def overlap(design: Design) -> Iterator[Notice]:
     """Warn of strata that lack an arm, or that have next to no outcomes."""
+    fitted = design.fitted
     if design.dropped:
         yield notice(
             "no_overlap",
@@ -119,3 +125,16 @@ def overlap(design: Design, fitted: StagedFit) -> Iterator[Notice]:
             f"{share:.1%} of units are in a stratum or phase where next to nothing has matured. "
             "Given their signals, the effect there is taken to be the average of the others.",
         )
+
+
+def rows_left_out(units: Enrolled) -> Iterator[Notice]:
+    """Warn of each kind of row that the user may not expect to be left out."""
+    if count := units.left_out["without_arm"]:
+        yield notice("rows_without_arm", f"{count:,} rows have no arm and are left out.")
+    if count := units.left_out.get("in_several_arms", 0):
+        message = f"{count:,} units were seen in more than one arm, and are left out."
+        yield notice("units_in_several_arms", message)
+    if count := units.left_out.get("without_date", 0):
+        message = f"{count:,} rows have no known date and are left out."
+        yield notice("rows_without_date", message)
+    yield from units.small_arms

@@ -10,8 +10,8 @@ from ...lib.estimate import Array, divide
 from ...methods.staged.data import CONTROL, OTHER_ARM, TREATED, Column, Moments, StagedData
 from ...methods.staged.fit import StagedFit, fit_staged
 from ..results import Notice, notice
+from ..sample.columns import BEFORE
 from ..sample.design import Design
-from ..sample.log import BEFORE
 from . import LEVEL
 
 SLIGHT = 0.25  # In standard deviations: the usual limit for trusting a regression adjustment.
@@ -45,19 +45,21 @@ def differs_by_arm(design: Design, column: Column) -> float:
     return float(chdtrc(1, divide(scores.sum() ** 2, variance)))
 
 
-def covariate_imbalance(
-    design: Design, fitted: StagedFit, names: list[str], alpha: float
-) -> Iterator[Notice]:
-    """Warn of each covariate that differs between the arms. `names` has one for each column.
+def covariate_imbalance(design: Design) -> Iterator[Notice]:
+    """Warn of each covariate that differs between the arms.
 
     That is grave unless the gap is slight, and the answer is the same without those covariates.
     """
+    names = design.pair.sample.predictors.covariate_names
+    if not names:
+        return
+    fitted = design.fitted
     imbalances = _imbalances(design, fitted.moments, names)
     if not imbalances:
         return
     positions = [position for position, name in enumerate(names) if name in imbalances]
     without = fit_staged(_without_covariates(design.stages, positions))
-    same_answer = _agree(fitted, without, alpha)
+    same_answer = _agree(fitted, without, design.pair.spec.alpha)
     for name, imbalance in imbalances.items():
         yield notice(
             "covariate_imbalance",

@@ -10,9 +10,8 @@ import numpy as np
 
 from ...lib.estimate import Array
 from ...reading.values.dates import DAY
-from ..options import Timed
 from ..results import Notice, notice
-from ..sample.log import Log
+from ..sample.columns import Columns
 
 QUARTER = 900  # Seconds. Ages and offsets below are in quarters of an hour.
 HOUR = 4
@@ -45,8 +44,9 @@ class Profile:
         return float(self.rise(age) / (self.level(age) + self.level(age - 2) + 1) ** 0.5)
 
 
-def two_clocks(log: Log, options: Timed) -> Iterator[Notice]:
+def two_clocks(columns: Columns) -> Iterator[Notice]:
     """Warn if the burst of events that follows enrollment lies hours away from it."""
+    log, spec = columns.logs[0], columns.spec
     excerpt = log.totals.excerpt
     roster = log.totals.roster
     inside = roster.arms[excerpt.unit] >= 0
@@ -58,7 +58,7 @@ def two_clocks(log: Log, options: Timed) -> Iterator[Notice]:
         return
     hours = np.ceil(onset / 2) / 2  # A visit's first events may just precede its enrollment.
     amount = f"{abs(hours):g} hour{'' if abs(hours) == 1 else 's'}"
-    if options.events_zone or options.zone:
+    if spec.events_zone or spec.zone:
         remedy = "Check --events-zone and --zone, which apply only to times that carry no zone."
     else:
         offset = f"UTC{'+' if hours > 0 else '-'}{int(abs(hours))}{':30' if hours % 1 else ''}"

@@ -8,21 +8,25 @@ from ...lib.estimate import Array
 from ...reading import when
 from ...reading.values.dates import DAY
 from ..results import Notice, notice
-from ..sample.log import Log
-from ..sample.units import Sample
+from ..sample.columns import Log
+from ..sample.sample import Sample
+from ..sample.units import Enrolled
 
 # A gap counts if the units in it should have had this many events, at their quietest age.
 EXPECTED_EVENTS = 10
 HOUR = 3600
 
 
-def odd_rows(log: Log, is_filtered: bool) -> Iterator[Notice]:
+def odd_rows(sample: Enrolled) -> Iterator[Notice]:
     """Warn of events that match no unit, repeat another, or lack a time or a value."""
+    log = sample.columns.log
+    if log is None:
+        return
     for note in log.notes:
         yield notice("guessed_encoding", note)
     counts = log.totals.counts
     if count := counts["unknown_id"]:
-        units = "no unit that --where keeps" if is_filtered else "no unit"
+        units = "no unit that --where keeps" if sample.spec.where else "no unit"
         message = f"{count:,} of {counts['rows']:,} events have an id that {units} has."
         yield notice("unknown_ids", f"{message} They are left out.")
     if count := counts["repeated"]:

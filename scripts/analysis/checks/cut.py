@@ -10,19 +10,20 @@ from ...lib.estimate import Array
 from ...reading import when
 from ...reading.values.dates import DAY
 from ..results import Notice, notice
-from ..sample.log import Log
-from ..sample.timing import Timing
+from ..sample.columns import Columns, Log
+from ..spec import Timing
 
 SPREADSHEET_ROWS = (2**14, 2**15, 2**16, 2**20)
 EXPECTED_EVENTS = 12  # A range counts as missing if it should have had so many.
 MOST_UNITS = 200_000
 
 
-def cut_export(log: Log, timing: Timing) -> Iterator[Notice]:
+def cut_export(columns: Columns) -> Iterator[Notice]:
+    log = columns.logs[0]
     rows = log.totals.overview.whole.rows
     if not (_is_limit(rows) or _is_limit(rows + 1)):  # A limit may count the header.
         return
-    if missing := _missing_ids(log) or _missing_dates(log, timing):
+    if missing := _missing_ids(log) or _missing_dates(log, columns.timing):
         yield notice(
             "cut_export",
             f"{log.name} has exactly {rows:,} rows, and {missing}. The export seems to have been "

@@ -7,6 +7,7 @@ from scipy.special import chdtrc
 
 from ...lib.estimate import Array, divide
 from ..results import Notice, notice
+from ..sample.design import Design
 from ..sample.pair import Pair
 from . import FEW_LABELS, LEVEL
 
@@ -14,8 +15,9 @@ WAVES = 5
 MOST_UNITS = 2_000_000  # More are looked at in even steps.
 
 
-def drift(pair: Pair) -> Iterator[Notice]:
+def drift(design: Design) -> Iterator[Notice]:
     """Warn of each signal on which the effect differs between waves of enrollment."""
+    pair = design.pair
     columns = pair.sample.columns
     signals = pair.sample.signals
     if columns.enrolled is None or not signals:

@@ -17,8 +17,9 @@ from .balance import differs_by_arm
 FEW_EVENTS = 30
 
 
-def scarcity(pair: Pair) -> Iterator[Notice]:
+def scarcity(design: Design) -> Iterator[Notice]:
     """Warn of an arm with few matured units, or with few whose outcome is not the usual one."""
+    pair = design.pair
     for side, outcomes in pair.outcomes.items():
         name = pair.names[side]
         if len(outcomes) < FEW_LABELS:

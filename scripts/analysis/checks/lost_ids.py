@@ -8,7 +8,7 @@ from scipy.special import stdtr
 from ...lib.estimate import Array
 from ...reading.values.dates import DAY
 from ..results import Notice, notice
-from ..sample.log import Log
+from ..sample.columns import Columns
 
 DAYS_BEFORE = 28
 LEVEL = 0.0005
@@ -17,8 +17,9 @@ LEAST_RATIO = 1.1
 LEAST_RISE = 0.002
 
 
-def lost_ids(log: Log) -> Iterator[Notice]:
+def lost_ids(columns: Columns) -> Iterator[Notice]:
     """Warn if the share of events without an id rose with enrollment."""
+    log = columns.logs[0]
     days = log.totals.overview.days
     roster = log.totals.roster
     if not days.without_id.any():

@@ -8,12 +8,12 @@ import numpy as np
 from ...lib.estimate import Array, divide
 from ...reading import when
 from ...reading.values.dates import DAY
-from ..options import Timed
 from ..results import Notice, notice
 from ..sample.columns import Columns
 from ..sample.design import Design
 from ..sample.pair import Pair
-from ..sample.units import Sample
+from ..sample.sample import Sample
+from ..sample.units import Enrolled
 from .balance import differs_by_arm
 from .fall_off import FEWEST_VALUES, falls_over, length_of_fall
 
@@ -23,14 +23,28 @@ EMPTY_LEVEL = 0.005
 CLEAR_Z = 3.3
 
 
-def empty_may_be_zero(pair: Pair, design: Design, options: Timed) -> Iterator[Notice]:
+def overdue(units: Enrolled) -> Iterator[Notice]:
+    """Warn of units that should have an outcome by now, and have none."""
+    if units.review is None or units.spec.empty:
+        return
+    if count := np.count_nonzero(units.due & ~units.labeled):
+        yield notice(
+            "missing_outcomes",
+            f"{count:,} units have no outcome although their window has closed. They count as "
+            "not matured. If empty means zero there, give --empty zero.",
+        )
+
+
+def empty_may_be_zero(design: Design) -> Iterator[Notice]:
     """Warn if many outcomes are empty, the others are positive, and none seems just late."""
+    pair = design.pair
+    spec = pair.spec
     sample = pair.sample
-    if options.empty or not all(outcomes.min() > 0 for outcomes in pair.outcomes.values()):
+    if spec.empty or not all(outcomes.min() > 0 for outcomes in pair.outcomes.values()):
         return
     unexplained = sample.due & ~sample.labeled
     due = sample.due[pair.rows]
-    empty = (unexplained & ~sample.columns.is_coded_missing(options.outcome))[pair.rows]
+    empty = (unexplained & ~sample.columns.is_coded_missing(spec.outcome))[pair.rows]
     if empty.sum() < EMPTY_SHARE * due.sum() or _are_newest(pair, empty):
         return
     grave = differs_by_arm(design, unexplained.take) < EMPTY_LEVEL
@@ -43,7 +57,7 @@ def empty_may_be_zero(pair: Pair, design: Design, options: Timed) -> Iterator[No
         how_many = " but ".join(shares)
     yield notice(
         "empty_may_be_zero",
-        f"'{options.outcome}' is empty for {how_many}, and positive for the rest. Empty counts as "
+        f"'{spec.outcome}' is empty for {how_many}, and positive for the rest. Empty counts as "
         "not known yet. If it means zero, give --empty zero; if not, --empty unknown.",
         grave,
     )
@@ -104,7 +118,7 @@ def looks_immature(sample: Sample) -> Iterator[Notice]:
             columns, times[matured], sample.outcome[matured], last_enrolled, review
         )
     elif length_of_fall(times[matured], sample.outcome[matured]):
-        yield _partial(columns.roles.outcome, "Say when it matures, with --window and --review")
+        yield _partial(columns.spec.outcome, "Say when it matures, with --window and --review")
 
 
 def _partial_signals(sample: Sample, times: Array, rows: Array) -> Iterator[Notice]:
@@ -131,7 +145,7 @@ def _old_export(
     if falls_over(window, times, outcomes, export_times):
         date = last_day.removeprefix("day ")
         advice = f"Export it again, or give its own date, as in --review {date}"
-        yield _partial(columns.roles.outcome, f"{ending} The export seems that old. {advice}")
+        yield _partial(columns.spec.outcome, f"{ending} The export seems that old. {advice}")
     elif pause > max(2 * DAY, window / 4):
         yield notice(
             "looks_immature",

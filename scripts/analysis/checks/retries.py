@@ -12,8 +12,7 @@ import numpy as np
 
 from ...lib.estimate import Array
 from ..results import Notice, notice
-from ..sample.columns import Columns
-from ..sample.log import Log
+from ..sample.columns import Columns, Log
 
 HORIZONS = (2, 10, 60)  # Seconds.
 NEAR = 10  # Gaps of up to so many horizons show how bursty an arm is.
@@ -50,8 +49,9 @@ class NearDuplicates:
         return self.total * (1 - self.share) / self.units
 
 
-def retries(log: Log, columns: Columns, event_id: str | None) -> Iterator[Notice]:
+def retries(columns: Columns) -> Iterator[Notice]:
     """Warn if one arm has more echoes than another, beyond what its activity explains."""
+    log = columns.logs[0]
     if _is_too_coarse(log):
         return
     for horizon in HORIZONS:
@@ -64,7 +64,7 @@ def retries(log: Log, columns: Columns, event_id: str | None) -> Iterator[Notice
                     f"In '{names[arm]}', {suspect.share:.1%} of events repeat the unit and value "
                     f"of another within {horizon} seconds, against {baseline.share:.1%} in "
                     f"'{names[other]}'. If they were sent twice, they inflate that arm. "
-                    f"{_remedy(event_id)}",
+                    f"{_remedy(columns.spec.event_id)}",
                     grave=True,
                 )
                 return

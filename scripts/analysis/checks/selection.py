@@ -1,4 +1,4 @@
-"""Are the table's rows those of one experiment, chosen by nothing that the treatment moves?"""
+"""Are the rows those of one experiment and one kind of event, chosen by nothing that it moves?"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,22 +9,24 @@ from scipy.special import chdtrc
 from ...common.errors import InputError, listing
 from ...lib.estimate import Array, divide
 from ...reading import Sheet, match_label
-from ..options import Common
+from ..loading.rows import names_experiments
 from ..results import Notice, notice
 from ..sample.columns import Columns
-from ..sample.roles import Roles
-from ..sample.rows import names_experiments
+from ..spec import Spec
 from . import LEVEL
 
 FLAG_VALUES = [{"0", "1"}, {"false", "true"}]  # Such a column marks test accounts.
 
 
-def several_experiments(columns: Columns, options: Common) -> Iterator[Notice]:
+def several_experiments(columns: Columns) -> Iterator[Notice]:
     """A column that names experiments, of which several have arms to compare."""
+    spec = columns.spec
     sheet = columns.sheet
     inside = columns.arms.codes >= 0
-    chosen = [condition.column for condition in options.conditions]
-    used = {sheet.resolve(name) for name in [*chosen, *options.named_columns]}
+    chosen = [condition.column for condition in spec.conditions]
+    chosen += [*spec.strata, *spec.covariates, *spec.categorical]
+    singles = (spec.treatment, spec.cluster, spec.unit, spec.fold, spec.experiment)
+    used = {sheet.resolve(name) for name in (*chosen, *singles) if name}
     for name in sheet.notable:
         if name in used:
             continue
@@ -46,18 +48,18 @@ def several_experiments(columns: Columns, options: Common) -> Iterator[Notice]:
             )
 
 
-def moved_filters(columns: Columns, options: Common) -> Iterator[Notice]:
+def moved_filters(columns: Columns) -> Iterator[Notice]:
     """A condition of `--where` that keeps different shares of the arms.
 
     One that picks an experiment, arms, dates or strata may rightly do so, and the others are
     tested among the rows that those keep.
     """
+    spec = columns.spec
     whole = columns.selection.whole
     passing = columns.selection.passing
-    if not passing or not options.treatment:
+    if not passing or not spec.treatment:
         return
-    roles = columns.roles
-    design_columns = [roles.treatment, *options.strata, roles.enrolled]
+    design_columns = [spec.treatment, *spec.strata, spec.enrolled]
     by_design = {whole.resolve(name) for name in design_columns if name}
     rows = np.ones(len(whole), bool)
     tested = {}
@@ -69,10 +71,10 @@ def moved_filters(columns: Columns, options: Common) -> Iterator[Notice]:
     if not tested:
         return
     sheet = whole.rows(rows)
-    arms = _analysed_arms(sheet, columns, options.treatment)
+    arms = _analysed_arms(sheet, columns, spec.treatment)
     known = arms >= 0
-    cells = _cells(sheet, options.strata, roles.enrolled)[known]
-    groups = _groups(sheet, roles)
+    cells = _cells(sheet, spec.strata, spec.enrolled)[known]
+    groups = _groups(sheet, spec)
     for condition, kept in tested.items():
         kept = kept[rows][known]
         p_value = _p_value(kept, arms[known], cells, None if groups is None else groups[known])
@@ -110,9 +112,9 @@ def _cells(sheet: Sheet, strata: list[str], enrolled: str | None) -> Array:
     return cells
 
 
-def _groups(sheet: Sheet, roles: Roles) -> Array | None:
+def _groups(sheet: Sheet, spec: Spec) -> Array | None:
     """What was randomised, where that is more than a row."""
-    name = roles.cluster or roles.unit
+    name = spec.cluster or spec.unit
     return sheet.labels(name)[0] + 1 if name else None
 
 
@@ -130,3 +132,20 @@ def _p_value(kept: Array, arms: Array, cells: Array, groups: Array | None) -> fl
             variance = max(variance, np.square(np.bincount(groups, scores)).sum())
         statistics.append(divide(scores.sum() ** 2, variance))
     return float(chdtrc(1, max(statistics))) * max(len(statistics) - 1, 1)
+
+
+def several_kinds(columns: Columns) -> Iterator[Notice]:
+    """Warn if events of several kinds add to any of the metric's totals."""
+    log = columns.logs[0]
+    filtered = [condition.column for condition in columns.spec.event_conditions]
+    for column in log.totals.excerpt.kinds:
+        by_total = [part.totals.excerpt.kinds[column] for part in columns.logs]
+        kinds = list(dict.fromkeys(kind for kinds in by_total for kind in kinds))
+        if len({kind.casefold() for kind in kinds}) > 1 and match_label(column, filtered) is None:
+            yield notice(
+                "several_kinds_of_event",
+                f"Column '{column}' of {log.name} holds several kinds of event: {listing(kinds)}. "
+                "All of them now add to the outcome. Name those that should, as in "
+                f"--events-where '{column}={kinds[0]}', with commas between several.",
+                grave=True,
+            )

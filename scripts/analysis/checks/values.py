@@ -7,13 +7,13 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from ...lib.estimate import Array, divide
-from ..options import Common
 from ..results import Notice, notice
 from ..sample.columns import Category
-from ..sample.outcome import percent_meant
-from ..sample.pair import Pair
-from ..sample.timing import far_off
-from ..sample.units import Sample
+from ..sample.dates import far_off
+from ..sample.design import Design
+from ..sample.limits import percent_meant
+from ..sample.sample import Sample
+from ..sample.units import Enrolled
 
 REPEATS = 3
 MOST_CELLS = 200_000  # A longer column is looked at in even steps.
@@ -23,17 +23,18 @@ CODE = re.compile(
 )
 
 
-def suspect_codes(sample: Sample, options: Common) -> Iterator[Notice]:
-    if "none" in options.missing:
+def suspect_codes(sample: Sample) -> Iterator[Notice]:
+    spec = sample.spec
+    if "none" in spec.missing:
         return
     rows = _thinned(np.flatnonzero(sample.arms.codes >= 0))
     labeled = _thinned(np.flatnonzero(sample.labeled))
-    columns = {options.outcome: sample.columns.outcome} | sample.signals | sample.columns.covariates
-    looked_at: dict[str, Array | slice] = {options.outcome: labeled}
+    columns = {spec.outcome: sample.columns.outcome} | sample.signals | sample.columns.covariates
+    looked_at: dict[str, Array | slice] = {spec.outcome: labeled}
     if log := sample.columns.log:  # A code is in the events, and their sums would hide it.
         columns = {name: columns[name] for name in columns if name not in log.ages}
-        columns[options.outcome] = log.totals.values
-        looked_at[options.outcome] = slice(None)
+        columns[spec.outcome] = log.totals.values
+        looked_at[spec.outcome] = slice(None)
     for name, column in columns.items():
         if isinstance(column, Category):
             continue
@@ -86,13 +87,12 @@ def _lies_far_off(value: float, ordinary: Array, is_spelled_as_code: bool) -> bo
     return bool(max(low - value, value - high) > (high - low) / 2)
 
 
-def cap_as_share(sample: Sample, options: Common) -> Iterator[Notice]:
+def cap_as_share(sample: Sample) -> Iterator[Notice]:
     """A cap such as 0.99 is a value, which makes sense only for an outcome that is a share."""
-    question = percent_meant(options)
+    spec = sample.spec
+    question = percent_meant(spec)
     if question and (sample.columns.outcome[sample.labeled] > 1).any():
-        message = (
-            f"--cap {options.cap} is a value, and every larger '{options.outcome}' becomes it."
-        )
+        message = f"--cap {spec.cap} is a value, and every larger '{spec.outcome}' becomes it."
         yield notice("cap_is_a_value", f"{message} {question}")
 
 
@@ -100,7 +100,7 @@ def _thinned(rows: Array) -> Array:
     return rows[:: len(rows) // MOST_CELLS + 1]
 
 
-def suspect_dates(sample: Sample) -> Iterator[Notice]:
+def suspect_dates(sample: Enrolled) -> Iterator[Notice]:
     """Warn of a far-off day on which several units enrolled, as a placeholder would be."""
     if sample.columns.enrolled is None:
         return
@@ -116,10 +116,10 @@ def suspect_dates(sample: Sample) -> Iterator[Notice]:
             )
 
 
-def stray_categories(sample: Sample, treatment: str) -> Iterator[Notice]:
+def stray_categories(sample: Enrolled) -> Iterator[Notice]:
     arms = sample.columns.arms
     columns = (
-        {treatment: Category(arms.codes, arms.names)}
+        {sample.spec.treatment: Category(arms.codes, arms.names)}
         | sample.columns.covariates
         | sample.columns.strata
     )
@@ -154,8 +154,10 @@ def _is_slip(rare: str, common: str) -> bool:
     return same >= max(len(rare), len(common)) - 1
 
 
-def dominant_units(pair: Pair, outcome: str) -> Iterator[Notice]:
+def dominant_units(design: Design) -> Iterator[Notice]:
     """Warn of a unit that holds most of the variance of the outcome, or of a signal."""
+    pair = design.pair
+    outcome = pair.spec.outcome
     sample = pair.sample
     checkpoints = sample.columns.running_totals
     named = set()
@@ -201,3 +203,12 @@ def _shares(values: Array, treated: Array) -> Array:
             in_arm = values[known].astype(float)
             squares[known] = ((in_arm - in_arm.mean()) / len(in_arm)) ** 2
     return divide(squares, squares.sum())
+
+
+def empty_cells(sample: Sample) -> Iterator[Notice]:
+    """Warn of gaps, but not in signals that are still arriving, and of guesses in reading."""
+    for name, gaps in sample.predictors.notices.items():
+        if name not in sample.arrival.waiting:
+            yield gaps
+    for note in sample.columns.sheet.notes:
+        yield notice("guessed_encoding", note)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...common.errors import InputError
+from ...common.version import __version__
 from ...lib.estimate import Array, EstimationError
 from ...lib.fit import Fit, Settings
 from ...lib.streams import generator
@@ -18,31 +19,35 @@ from ...montecarlo import scoring
 from ...montecarlo.masking import MINIMUM_ARM_LABELS, Finished, Splits, split_counts
 from ...montecarlo.scoring import Columns, columns_of, join
 from .. import results
-from ..checks import every, values
-from ..estimates.indexed import methods_for, no_variation
+from ..engine.review import parse, past_sample
+from ..estimates.paper_rows import methods_for
+from ..loading.metrics import load
 from ..options import BacktestOptions
 from ..results import Notice, notice
-from ..sample.design import Design
-from ..sample.loading import read_columns
-from ..sample.pair import Pair, pairs
-from ..sample.units import Sample
+from ..sample.design import Design, no_variation
+from ..sample.pair import Pair
+from ..sample.units import enrolled_by
 from .display import Backtest
-from .provenance import heading
+from .provenance import source_of, stored
 
 METRICS = ("bias", "rel_bias", "rmse", "coverage", "width", "power", "wrong_sign", "re")
 BATCH_VALUES = 20_000_000
 
 
 def backtest(data: Any, options: BacktestOptions) -> Backtest:
-    columns, options = read_columns(data, options)
-    sample = Sample.at_review(columns, options, finished_only=True)
-    notices = [*sample.notices, *values.suspect_codes(sample, options)]
-    notices += every.of_table(columns, options)
+    """Hide most outcomes of a finished experiment many times, and score each estimator.
+
+    `data` is a path or a data frame, with a row per unit. Bad input raises `InputError`.
+    """
+    (columns,) = load(data, [parse(options)])
+    units = enrolled_by(columns, review=None)
+    sample, notices = past_sample(units.without(~units.labeled, "without_outcome"))
     if count := sample.left_out["without_outcome"]:
         message = f"{count:,} rows have no outcome and are left out, so the target is the others'."
         notices.append(notice("missing_outcomes", message))
     comparisons = []
-    for pair in pairs(sample, options):
+    for name in sample.arms.comparisons(options.pool):
+        pair = Pair(sample, name)
         if not any(map(np.ptp, pair.outcomes.values())):
             raise no_variation(options.outcome)
         warnings = notices + list(topped_up(pair, options.labeled))
@@ -51,7 +56,11 @@ def backtest(data: Any, options: BacktestOptions) -> Backtest:
         except EstimationError as error:
             raise InputError(f"{error} Raise --labeled.") from None
     return Backtest(
-        **heading(data, sample.columns, sample.left_out, options), comparisons=comparisons
+        format=1,
+        version=__version__,
+        data=source_of(data, columns, sample.left_out),
+        options=stored(columns.spec, BacktestOptions),
+        comparisons=comparisons,
     )
 
 

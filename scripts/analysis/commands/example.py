@@ -186,7 +186,9 @@ def write_launch(launch: Path, path: Path, log: Path, units: int, seed: int) -> 
         rows += zip(user[kept] + 1, times, [kind] * len(times), amount, strict=True)
     write_csv(log, ["user", "time", "event", "amount"], sorted(rows, key=lambda row: row[1]))
 
-    file, events = (json.dumps(os.path.relpath(one, launch.parent)) for one in (path, log))
+    file, events = (
+        json.dumps(os.path.relpath(table_or_log, launch.parent)) for table_or_log in (path, log)
+    )
     write_text(launch, LAUNCH.format(file=file, events=events))
     return (
         f"Wrote {launch}, {path} and {log}: {units:,} simulated users, and {len(rows):,} events.\n"

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...common.files import write_text
-from ..options import MonitorOptions, Options, checked
+from ..options import AnalyzeOptions, MonitorOptions, checked
 from .analyze import analyze
 from .decide import decide
 from .display import Analysis, Launch, Monitor
@@ -23,4 +23,4 @@ def _result(entry: dict[str, Any]) -> Analysis | Launch | Monitor:
     file = entry.pop("file")
     if "looks" in entry:
         return monitor(file, checked(MonitorOptions, entry))
-    return analyze(file, checked(Options, entry))
+    return analyze(file, checked(AnalyzeOptions, entry))

@@ -1,5 +1,6 @@
 """`learn`: how well early signals foretold the outcome in finished experiments."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,35 +8,45 @@ import numpy as np
 from ...common.errors import InputError
 from ...common.version import __version__
 from ...methods.forecast.posterior import FEWEST_EXPERIMENTS
-from ..estimates.finished import Finished, finished_experiments
-from ..estimates.track import stage_of
-from ..options import SECONDS, LearnOptions
+from ..engine.finished import finished_experiments
+from ..engine.registry import unused_options
+from ..engine.review import parse
+from ..estimates.track import Finished, stage_of
+from ..loading.portfolio import Portfolio, load_portfolio
+from ..options import SECONDS, LearnOptions, duration
 from ..results import ForecastStage, LeftOut, Source
 from ..sample.columns import Columns
-from ..sample.measures import duration
-from ..sample.outcome import Limits
-from ..sample.portfolio import Portfolio, read_portfolio
+from ..sample.limits import Limits
+from ..spec import Spec
 from .display import Record
-from .provenance import checksum_of
+from .provenance import checksum_of, stored
 
 NAMED_IN_AN_ERROR = 3
 
 
 def learn(data: Any, options: LearnOptions) -> Record:
-    portfolio, options = read_portfolio(data, options)
+    """Learn from finished experiments how well early signals foretell the outcome.
+
+    Give the result to `analyze` or `monitor` as `past`, for a forecast.
+
+    `data` is a path or a data frame, with a row per unit. Bad input raises `InputError`.
+    """
+    portfolio = load_portfolio(data, parse(options))
+    spec = portfolio.spec
     if len(portfolio.experiments) < FEWEST_EXPERIMENTS:
         raise _too_few(len(portfolio.experiments), portfolio.left_out)
     ages = _ages(next(iter(portfolio.experiments.values())))
-    limits = _limits(portfolio, options)
-    limited = options.model_copy(update=limits.as_options())
+    limits = _limits(portfolio, spec)
+    limited = spec.changed(**limits.as_options())
+    columns = {name: replace(part, spec=limited) for name, part in portfolio.experiments.items()}
 
-    past, unusable = finished_experiments(portfolio.experiments, limited, list(ages))
+    past, unusable = finished_experiments(columns, list(ages))
     left_out = portfolio.left_out | unusable
-    experiments = len({one.experiment for one in past})
+    experiments = len({comparison.experiment for comparison in past})
     if experiments < FEWEST_EXPERIMENTS:
         raise _too_few(experiments, left_out)
 
-    return Record(
+    record = Record(
         format=1,
         version=__version__,
         data=Source(
@@ -44,13 +55,15 @@ def learn(data: Any, options: LearnOptions) -> Record:
             rows=len(portfolio.sheet),
             left_out={"without_experiment": portfolio.unnamed_rows},
         ),
-        options=LearnOptions(**options.model_dump(mode="json", exclude_none=True)),
+        options=stored(spec, LearnOptions),
         experiments=experiments,
         left_out=[LeftOut(experiment=name, reason=reason) for name, reason in left_out.items()],
         floor=limits.floor if options.floor else None,
         cap=limits.cap if options.cap else None,
-        stages=_stages(past, ages, options),
+        stages=_stages(past, ages, spec),
     )
+    unused = list(unused_options(next(iter(columns.values()))))
+    return record.model_copy(update={"warnings": unused}) if unused else record
 
 
 def _ages(columns: Columns) -> dict[str, int | None]:
@@ -67,35 +80,33 @@ def _ages(columns: Columns) -> dict[str, int | None]:
     return dict(sorted(columns.known_after.items(), key=lambda entry: entry[1]))
 
 
-def _limits(portfolio: Portfolio, options: LearnOptions) -> Limits:
+def _limits(portfolio: Portfolio, spec: Spec) -> Limits:
     """One floor and one cap for all experiments, so that all measure the same."""
-    if not options.cap and not options.floor:
+    if not spec.cap and not spec.floor:
         return Limits()
     outcomes = np.concatenate(
         [columns.outcome[columns.arms.codes >= 0] for columns in portfolio.experiments.values()]
     )
-    known = np.nan_to_num(outcomes) if options.empty == "zero" else outcomes[~np.isnan(outcomes)]
+    known = np.nan_to_num(outcomes) if spec.empty == "zero" else outcomes[~np.isnan(outcomes)]
     if not len(known):
-        raise InputError(f"No unit has an outcome in '{options.outcome}'. Check --outcome.")
-    return Limits.of(known, options)
+        raise InputError(f"No unit has an outcome in '{spec.outcome}'. Check --outcome.")
+    return Limits.of(known, spec)
 
 
-def _stages(
-    past: list[Finished], ages: dict[str, int | None], options: LearnOptions
-) -> list[ForecastStage]:
-    window = options.window_seconds
+def _stages(past: list[Finished], ages: dict[str, int | None], spec: Spec) -> list[ForecastStage]:
+    window = spec.window_seconds
     stages = []
     for age in dict.fromkeys(ages.values()):
-        signals = [name for name, own in ages.items() if (own or 0) <= (age or 0)]
+        signals = [name for name, needed in ages.items() if (needed or 0) <= (age or 0)]
         newest = ", ".join(name for name in signals if ages[name] == age)
         stages.append(
             stage_of(
                 past,
-                name=duration(age) if age and options.has_log else newest,
+                name=duration(age) if age and spec.has_log else newest,
                 signals=signals,
                 days=None if age is None else age / SECONDS["d"],
                 days_sooner=None if age is None or not window else (window - age) / SECONDS["d"],
-                alpha=options.alpha,
+                alpha=spec.alpha,
             )
         )
     return stages

@@ -4,30 +4,38 @@ from collections.abc import Iterator
 from statistics import NormalDist
 from typing import Any
 
+from ...common.version import __version__
 from ...lib.estimate import critical_value
-from ..checks import completeness, every, values
-from ..checks.calendar import unusual_days as calendar
-from ..estimates.past_units import PastUnits
-from ..estimates.planning import day_by_day, with_looks
+from ..engine.review import parse, past_sample
+from ..estimates.planning import PastUnits, day_by_day, with_looks
+from ..loading.metrics import load
 from ..options import PlanOptions
 from ..results import Notice, notice, reviewed
-from ..sample.loading import read_columns
-from ..sample.units import Sample
+from ..sample.sample import Sample
+from ..sample.units import enrolled_by
 from .display import Plan
-from .provenance import heading
+from .provenance import source_of, stored
 
 
 def plan(data: Any, options: PlanOptions) -> Plan:
-    columns, options = read_columns(data, options)
-    sample = Sample.at_review(columns, options, columns.timing.review)
+    """Say on which day a new experiment will be ready, from units of the past.
+
+    `data` is a path or a data frame, with a row per unit. Bad input raises `InputError`.
+    """
+    (columns,) = load(data, [parse(options)])
+    spec = columns.spec
+    sample, warnings = past_sample(enrolled_by(columns, spec.timing.review))
     past = PastUnits.of(sample)
     effect = past.size_of(options.effect, "--effect")
     margin = past.size_of(options.margin, "--margin")
     gap = options.gain_sign * effect + margin if margin else abs(effect)
-    days = day_by_day(past, options, effect, gap)
+    days = day_by_day(past, spec, effect, gap)
     needed = critical_value(options.alpha) + NormalDist().inv_cdf(options.power)
     return Plan(
-        **heading(data, sample.columns, sample.left_out, options),
+        format=1,
+        version=__version__,
+        data=source_of(data, columns, sample.left_out),
+        options=stored(spec, PlanOptions),
         past_units=int(sample.labeled.sum()),
         mean=past.mean,
         effect=effect,
@@ -37,23 +45,17 @@ def plan(data: Any, options: PlanOptions) -> Plan:
             for method in past.stages
         },
         detectable={method: needed * days[-1].se[method] - margin for method in past.stages},
-        stopping={method: with_looks(days, options, method, gap) for method in past.stages}
+        stopping={method: with_looks(days, spec, method, gap) for method in past.stages}
         if options.looks
         else None,
-        warnings=reviewed(doubts(sample, options), options.accept),
+        warnings=reviewed([*warnings, *_assumptions(sample)], options.accept),
     )
 
 
-def doubts(sample: Sample, options: PlanOptions) -> Iterator[Notice]:
-    yield from every.of_table(sample.columns, options)
-    yield from sample.notices
-    yield from values.suspect_codes(sample, options)
-    if events := sample.columns.log:
-        yield from completeness.odd_rows(events, is_filtered=bool(options.where))
-    yield from calendar.missing_events(sample)
+def _assumptions(sample: Sample) -> Iterator[Notice]:
     if (
         sample.review is None
-        and not options.empty
+        and not sample.spec.empty
         and (empty := int((sample.due & ~sample.labeled).sum()))
     ):
         message = f"{empty:,} past units have no outcome, and are left out."

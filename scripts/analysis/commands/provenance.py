@@ -6,34 +6,34 @@ from os.path import expanduser, isfile
 from pathlib import Path
 from typing import Any
 
-from ...common.version import __version__
-from ..options import Common
+from ..options import Model, duration
+from ..results import Events, Source
 from ..sample.columns import Columns
-from ..sample.measures import duration
+from ..spec import Spec
 
 LARGEST_HASHED = 2**28  # Beyond it, a checksum would take longer than the analysis.
 
 
-def heading(
-    data: Any, columns: Columns, left_out: dict[str, int], settings: Common
-) -> dict[str, Any]:
-    """What it takes to repeat the run."""
-    source: dict[str, Any] = {
-        "name": columns.sheet.name,
-        "sha256": checksum_of(data),
-        "rows": len(columns.selection.whole),
-    }
-    if columns.sheet.units.get(settings.outcome) == "%":
-        source["in_percent"] = True
+def source_of(data: Any, columns: Columns, left_out: dict[str, int]) -> Source:
+    """Where the rows came from. A key that does not apply is not set, and so not written."""
+    source = Source(
+        name=columns.sheet.name,
+        sha256=checksum_of(data),
+        rows=len(columns.selection.whole),
+        left_out=left_out,
+    )
+    if columns.sheet.units.get(columns.spec.outcome) == "%":
+        source = source.model_copy(update={"in_percent": True})
     if log := columns.log:
         ages = list(map(duration, log.ages.values()))
-        source["events"] = {"name": log.name, "checkpoints": ages} | log.totals.counts
-    return {
-        "format": 1,
-        "version": __version__,
-        "data": source | {"left_out": left_out},
-        "options": settings.model_dump(mode="json", exclude_none=True),
-    }
+        events = Events(name=log.name, checkpoints=ages, **log.totals.counts)
+        source = source.model_copy(update={"events": events})
+    return source
+
+
+def stored(spec: Spec, model: type[Model]) -> Model:
+    """What it takes to repeat the run: a command's options, as the table's header settled them."""
+    return model(**spec.model_dump(mode="json", include=set(model.accepted()), exclude_none=True))
 
 
 def checksum_of(data: Any) -> str | None:

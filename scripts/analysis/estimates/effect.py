@@ -2,23 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import erfc, sqrt
 
 import numpy as np
 
-from ...lib.estimate import Array, Estimate, critical_value, divide, p_value
-from ...methods.staged.fit import StagedFit
-from ...methods.staged.ratio import linearised
-from ..options import Timed
+from ...lib.estimate import Array, Estimate, EstimationError, critical_value, divide, p_value
+from ...methods.staged.data import StagedData
+from ...methods.staged.fit import StagedFit, fit_staged
 from ..results import Conclusion, Interval, Margin, Means, Relative
 from ..sample.pair import Pair
-from .indexed import wald_p_value
+from ..spec import Spec
 
 
 @dataclass(frozen=True)
 class Effect:
     """An estimate whose interval can be had at any level, as `bounds(alpha)`.
 
-    `covariance` is that of the control's and the treated arm's means.
+    `covariance` is that of the control's and the treated arm's means. `influence` is that of
+    each row or cluster, where it was asked for.
     """
 
     estimate: float
@@ -26,15 +27,19 @@ class Effect:
     bounds: Callable[[float], tuple[float, float]]
     control_mean: float
     covariance: Array
+    freedom: float
+    influence: Array | None
 
     @classmethod
-    def of(cls, fitted: StagedFit) -> "Effect":
+    def of(cls, fitted: StagedFit, influence: Array | None = None) -> "Effect":
         return cls(
             estimate=fitted.value,
             se=fitted.variance**0.5,
             bounds=fitted.bounds,
             control_mean=fitted.means[0] + fitted.origin,
             covariance=fitted.covariance,
+            freedom=fitted.freedom,
+            influence=influence,
         )
 
     @property
@@ -53,8 +58,7 @@ class Effect:
 
     def sign(self, alpha: float) -> int:
         """+1 or −1 if the interval shows the effect's sign, and else 0."""
-        lower, upper = self.bounds(alpha)
-        return int(lower > 0) - int(upper < 0)
+        return sign_of(self.interval(alpha))
 
     def relative(self, alpha: float) -> Relative | None:
         """Fieller's interval, on this interval's own margins so that the two agree about zero.
@@ -80,10 +84,10 @@ class Effect:
         lower, upper = (half + [-1, 1] * reach) / square
         return Relative(estimate=self.estimate / level, lower=lower, upper=upper)
 
-    def margin(self, options: Timed, alpha: float, withheld: bool = False) -> Margin | None:
-        if not options.margin:
+    def margin(self, spec: Spec, alpha: float, withheld: bool = False) -> Margin | None:
+        if not spec.margin:
             return None
-        return margin_of(options, self.interval(alpha), self.relative(alpha), withheld)
+        return margin_of(spec, self.interval(alpha), self.relative(alpha), withheld)
 
 
 def staged_interval(fitted: StagedFit, alpha: float) -> Interval:
@@ -100,13 +104,9 @@ def matured_moments(pair: Pair) -> tuple[Array, Array]:
 
 
 def _matured_outcomes(pair: Pair, side: str) -> Array:
-    """One side's outcomes. For a ratio they are linearised, so that their mean is the ratio."""
-    outcomes = pair.outcomes[side].astype(float)
-    if pair.sample.denominator is None:
-        return outcomes
-    denominators = pair.sample.denominator[pair.matured_rows(side)].astype(float)
-    level = denominators.mean()
-    return linearised(outcomes, denominators, outcomes.mean() / level, level)
+    """One side's outcomes, linearised so that their mean is the metric's value."""
+    totals = pair.matured_totals(side)
+    return pair.spec.kind.linearised(totals, [values.mean() for values in totals])
 
 
 def matured_difference(pair: Pair) -> Estimate:
@@ -127,26 +127,43 @@ def wald_interval(estimate: Estimate, alpha: float) -> Interval:
 
 
 def margin_of(
-    options: Timed, interval: Interval | None, share: Relative | None, withheld: bool
+    spec: Spec, interval: Interval | None, share: Relative | None, withheld: bool
 ) -> Margin | None:
     """Whether the interval rules out a change for the worse of more than `--margin`."""
-    if not options.margin:
+    if not spec.margin:
         return None
-    loss = options.margin.value
-    ends = share if options.margin.is_percent else interval
-    lower_is_better = options.better == "lower"
+    loss = spec.margin.value
+    ends = share if spec.margin.is_percent else interval
+    lower_is_better = spec.better == "lower"
     ruled_out = None
     if ends is not None and not withheld:
         ruled_out = ends.upper < loss if lower_is_better else ends.lower > -loss
     return Margin(
         loss=loss,
-        relative=options.margin.is_percent,
+        relative=spec.margin.is_percent,
         ruled_out=ruled_out,
         direction="rise" if lower_is_better else "fall",
     )
 
 
-def conclusion(lower: float, upper: float, withheld: bool) -> Conclusion:
+def sign_of(interval: Interval) -> int:
+    return int(interval.lower > 0) - int(interval.upper < 0)
+
+
+def conclusion(sign: int, withheld: bool) -> Conclusion:
     if withheld:
         return "withheld"
-    return "raises" if lower > 0 else "lowers" if upper < 0 else "unclear"
+    return "raises" if sign > 0 else "lowers" if sign < 0 else "unclear"
+
+
+def effect_if_possible(stages: StagedData, with_influence: bool = False) -> Effect | None:
+    """The staged estimate on some of the units, unless they are too few."""
+    influence = np.zeros(len(stages.side)) if with_influence else None
+    try:
+        return Effect.of(fit_staged(stages, influence), influence)
+    except EstimationError:
+        return None
+
+
+def wald_p_value(estimate: Estimate) -> float:
+    return erfc(abs(estimate.statistic.item()) / sqrt(2))

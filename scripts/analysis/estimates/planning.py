@@ -1,5 +1,6 @@
 """The precision of an experiment to come, day by day, from past units."""
 
+from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
@@ -7,29 +8,98 @@ from scipy.special import ndtr
 
 from ...common.errors import InputError
 from ...lib.estimate import Array, critical_value
+from ...methods.bounds.binary import is_binary
 from ...methods.looks.critical_values import critical_values, spent, stopping
+from ...methods.staged.data import Column
+from ...methods.staged.increments import Increments
 from ...reading.values.dates import DAY
-from ..options import PlanOptions
+from ..options import Amount, flag
 from ..results import Day, Stopping
 from ..sample.arms import shares_of
+from ..sample.sample import Sample
 from ..sample.schedule import FEWEST_LABELS, check_number, counted_back, step_of
-from .past_units import MethodStages, PastUnits
+from ..sample.strata import given_strata
+from ..spec import Spec
+
+FEWEST_UNITS = 50
+UNITS_PER_COLUMN = 10
 
 
-def day_by_day(past: PastUnits, options: PlanOptions, effect: float, gap: float) -> list[Day]:
+@dataclass(frozen=True)
+class MethodStages:
+    """What each of a method's stages adds to the variance, and its age in days."""
+
+    increments: Increments
+    ages: Array
+
+
+@dataclass(frozen=True)
+class PastUnits:
+    stages: dict[str, MethodStages]  # By method.
+    mean: float  # The control's.
+    binary: bool
+    by_date: bool  # Units enroll at the start of a day, as they do in data without hours.
+
+    @classmethod
+    def of(cls, sample: Sample) -> "PastUnits":
+        """From the units that have an outcome."""
+        rows = np.flatnonzero(sample.labeled)
+        signals_by_age = _signals_by_age(sample)
+        columns: list[Column] = [
+            *sample.predictors.covariates,
+            *(column for signals in signals_by_age.values() for column in signals),
+            sample.outcome.take,
+        ]
+        values = np.array([column(rows) for column in columns], dtype=float)  # [column, unit]
+        _require_enough(values, sample.spec.outcome)
+        control = sample.arms.codes[rows] == sample.arms.control
+        kind = sample.spec.kind
+        totals = [total[rows].astype(float) for total in sample.totals]
+        means = [total[control].mean() for total in totals]
+        if obstacle := kind.obstacle(means):
+            raise InputError(f"{obstacle}. Check {flag(kind.totals[-1].option)}.")
+        values[-1] = kind.linearised(totals, means)
+        outcome = values[-1]
+        enrolled = sample.columns.enrolled
+        return cls(
+            stages=_stages_by_method(sample, rows, values, signals_by_age),
+            mean=float(outcome[control].mean()),
+            binary=is_binary(outcome),
+            by_date=enrolled is None or not (enrolled[rows].view(np.int64) % DAY).any(),
+        )
+
+    def size_of(self, amount: Amount | None, option: str) -> float:
+        """An amount in the outcome's units. A percentage is one of the past mean."""
+        if amount is None:
+            return 0.0
+        if amount.is_percent and amount.number and not self.mean:
+            raise InputError(f"The past mean is zero, so give {option} as a number, not a share.")
+        return amount.value * abs(self.mean) if amount.is_percent else amount.number
+
+    def spread(self, effect: float) -> Array:
+        """Each arm's variance over the past one's. Only a rate's is known to move with its mean."""
+        if not self.binary or not 0 < self.mean < 1:
+            return np.ones(2)
+        rate = self.mean + effect
+        if not 0 <= rate <= 1:
+            raise InputError(f"--effect would take the past rate of {self.mean:.3g} to {rate:.3g}.")
+        return np.array([1, rate * (1 - rate) / self.mean / (1 - self.mean)])
+
+
+def day_by_day(past: PastUnits, spec: Spec, effect: float, gap: float) -> list[Day]:
     """Each method's precision and power, from the first day with enough labels to the last.
 
     `gap` is the distance from the effect to what must be ruled out.
     """
-    shares = _compared_shares(options)
+    shares = _compared_shares(spec)
     spread = past.spread(effect)
-    window = options.window_seconds / DAY
-    enrolled = np.cumsum([0, *options.traffic])  # By the end of each day.
+    window = spec.window_seconds / DAY
+    enrolled = np.cumsum([0, *spec.traffic])  # By the end of each day.
 
     def reached(day: int, ages: Array | float) -> Array:
         """How many units are at least that old on this day."""
         days = np.floor(day - ages + 1) if past.by_date else np.subtract(day, ages)
-        return np.asarray(np.interp(days, np.arange(options.days + 1), enrolled))
+        return np.asarray(np.interp(days, np.arange(spec.days + 1), enrolled))
 
     def standard_error(stages: MethodStages, day: int, units: float) -> float:
         at_stage = reached(day, stages.ages)
@@ -37,8 +107,8 @@ def day_by_day(past: PastUnits, options: PlanOptions, effect: float, gap: float)
         return float(float(spread @ by_arm) ** 0.5)
 
     days = []
-    last_day = ceil(options.days - past.by_date + window)
-    critical = critical_value(options.alpha)
+    last_day = ceil(spec.days - past.by_date + window)
+    critical = critical_value(spec.alpha)
     for day in range(int(window), last_day + 1):
         labeled = float(reached(day, window))
         if labeled * shares.min() < FEWEST_LABELS:
@@ -57,19 +127,19 @@ def day_by_day(past: PastUnits, options: PlanOptions, effect: float, gap: float)
     return days
 
 
-def _compared_shares(options: PlanOptions) -> Array:
+def _compared_shares(spec: Spec) -> Array:
     """The traffic's shares in the control and in the smallest treated arm, or the pooled ones."""
-    shares = shares_of(options.split or "50,50")
-    treated = shares[1:].sum() if options.pool else shares[1:].min()
+    shares = shares_of(spec.split or "50,50")
+    treated = shares[1:].sum() if spec.pool else shares[1:].min()
     return np.array([shares[0], treated])
 
 
-def with_looks(days: list[Day], options: PlanOptions, method: str, gap: float) -> Stopping:
+def with_looks(days: list[Day], spec: Spec, method: str, gap: float) -> Stopping:
     """A method's critical values, power and expected last day, under the planned looks."""
     se_by_day = {day.day: day.se[method] for day in days}
     first_day = days[0].day
     last_day = days[-1].day
-    planned = _days_of_looks(options, last_day)
+    planned = _days_of_looks(spec, last_day)
     numbers = {day: number for number, day in enumerate(planned, 1) if day >= first_day}
     if not numbers:
         raise InputError(
@@ -79,22 +149,67 @@ def with_looks(days: list[Day], options: PlanOptions, method: str, gap: float) -
     se = np.minimum.accumulate([se_by_day[min(day, last_day)] for day in taken])
     # The estimate is efficient, so two looks' covariance is the later one's variance.
     correlation = np.minimum.outer(se, se) / np.maximum.outer(se, se)
-    spending = [spent(options.alpha, number, len(planned)) for number in numbers.values()]
+    spending = [spent(spec.alpha, number, len(planned)) for number in numbers.values()]
     critical = critical_values(correlation, spending)
     chances = stopping(correlation, critical, gap / se)
     expected = chances @ taken + (1 - chances.sum()) * planned[-1]
     return Stopping(days=taken, critical=critical, power=chances.sum(), expected_day=expected)
 
 
-def _days_of_looks(options: PlanOptions, last_day: int) -> list[int]:
+def _days_of_looks(spec: Spec, last_day: int) -> list[int]:
     """The days that --looks lists, or its steps counted back from the last day."""
-    if step := step_of(str(options.looks)):
+    if step := step_of(str(spec.looks)):
         if step % DAY:
             raise InputError("A plan counts in days. Give --looks in whole days, such as 2d.")
-        return list(counted_back(ceil(options.window_seconds / DAY), last_day, step // DAY))
-    listed = str(options.looks).split(",")
+        return list(counted_back(ceil(spec.window_seconds / DAY), last_day, step // DAY))
+    listed = str(spec.looks).split(",")
     if not all(day.strip().isdecimal() for day in listed):
         raise InputError("Give --looks as a time such as 2d, or as days such as 14,21,28.")
     planned = sorted(set(map(int, listed)))
     check_number(len(planned))
     return planned
+
+
+def _signals_by_age(sample: Sample) -> dict[int, list[Column]]:
+    """The signals' columns by the seconds until they are known, earliest first."""
+    by_age: dict[int, list[Column]] = {}
+    for name in sample.signals:
+        age = sample.columns.known_after.get(name, 0)
+        by_age.setdefault(age, []).append(sample.predictors.filled[name])
+    return {age: by_age[age] for age in sorted(by_age)}
+
+
+def _require_enough(values: Array, outcome_name: str) -> None:
+    columns, units = values.shape
+    least = max(FEWEST_UNITS, UNITS_PER_COLUMN * columns)
+    if units < least:
+        raise InputError(f"A plan needs {least} past units with an outcome, not {units}.")
+    if not np.ptp(values[-1]):
+        raise InputError(f"'{outcome_name}' does not vary among the past units. Check --outcome.")
+
+
+def _stages_by_method(
+    sample: Sample, rows: Array, values: Array, signals_by_age: dict[int, list[Column]]
+) -> dict[str, MethodStages]:
+    """Each method's stages. `values[column, unit]` holds covariates, signals, and the outcome."""
+    columns = sample.columns
+    arm = sample.arms.codes[rows].astype(int)
+    group = given_strata(columns)[rows] * len(sample.arms.names) + arm
+    cluster = None if columns.cluster is None else columns.cluster[rows]
+    covariates = len(sample.predictors.covariates)
+
+    def stages(used: Array, sizes: list[int], signal_ages: list[int]) -> MethodStages:
+        """`sizes` counts the columns of the covariates, of each age's signals and the outcome."""
+        increments = Increments.of(used, np.cumsum(sizes).tolist(), group, cluster)
+        ages = np.array([*signal_ages, columns.timing.window_seconds]) / DAY
+        return MethodStages(increments, ages)
+
+    signal_counts = [len(signals) for signals in signals_by_age.values()]
+    by_method = {
+        "lo": stages(values[-1:], [0, 1], signal_ages=[]),
+        "staged": stages(values, [covariates, *signal_counts, 1], list(signals_by_age)),
+    }
+    if covariates:
+        without_signals = values[[*range(covariates), -1]]
+        by_method["adjusted"] = stages(without_signals, [covariates, 1], signal_ages=[])
+    return by_method

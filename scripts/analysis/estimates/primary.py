@@ -1,18 +1,22 @@
 """Which row to decide on and why, and which rows' assumptions this experiment breaks."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...common.errors import InputError
-from ...lib.estimate import Array
+from ...lib.estimate import Array, Estimate, EstimationError
+from ...lib.fit import Fit
+from ...lib.ppi import arm_means, arm_variances
 from ...methods.registry import METHODS
-from ...methods.staged.fit import SKEWED, StagedFit
-from ..options import Options
-from ..results import Notice, notice
-from ..sample.design import Design
+from ...methods.staged.fit import SKEWED
+from ..results import Interval, Notice, notice
+from ..sample.design import Design, too_few
 from ..sample.pair import Pair
+from .effect import Effect, effect_if_possible, matured_difference, matured_moments, staged_interval
+from .paper_rows import PaperRows, plain_rows
 
 LONG_TAIL = 20  # A kurtosis. An exponential has 9, and a lognormal with σ = 0.75 has 20.
 
@@ -29,7 +33,53 @@ class Flaw(NamedTuple):
     biases: bool = True
 
 
-def flaws_of(pair: Pair, design: Design, fitted: StagedFit) -> Iterator[Flaw]:
+@dataclass(frozen=True)
+class Choice:
+    """The `method` to decide on, with its `effect`, and the rows that it was chosen from."""
+
+    method: str
+    effect: Effect
+    reason: str = ""
+    estimates: dict[str, Interval] = field(default_factory=dict)
+    rows: PaperRows = field(default_factory=PaperRows)
+    flaws: list[Flaw] = field(default_factory=list)
+
+
+def choose_for_looks(design: Design) -> Choice:
+    """Looks need each unit's influence, so they take the staged row or the matured units'."""
+    staged = Effect.of(design.fitted, design.influence)
+    if design.pair.spec.primary == "lo":
+        return Choice("lo", effect_if_possible(design.matured(), with_influence=True) or staged)
+    return Choice("staged", staged)
+
+
+def choose(design: Design, paper: Callable[[], PaperRows], warnings: list[Notice]) -> Choice:
+    """Among the staged row and the `paper`'s. `warnings` are those about the design."""
+    pair = design.pair
+    flaws = list(_flaws_of(design))
+    try:
+        rows = paper()
+    except EstimationError as error:
+        if not _reasons_for_staged(pair, flaws):
+            raise too_few(pair, error) from None
+        rows = plain_rows(design)
+        left_out = notice("few_labels", f"The methods that need an index are left out. {error}")
+        rows = replace(rows, notices=[left_out, *rows.notices])
+    flaws += _flaws_among(rows.notices + warnings)
+    estimates = rows.estimates | {"staged": staged_interval(design.fitted, pair.spec.alpha)}
+    method, reason = _method(pair, _reasons_for_staged(pair, flaws), estimates)
+    return Choice(
+        method=method,
+        effect=_effect(method, estimates[method], design, rows.fit),
+        reason=reason,
+        estimates={method: estimates[method]} | estimates,
+        rows=rows,
+        flaws=flaws,
+    )
+
+
+def _flaws_of(design: Design) -> Iterator[Flaw]:
+    pair = design.pair
     if design.stages.cluster is not None:
         yield Flaw("clusters", "units come in clusters")
     if len(design.cuts):
@@ -42,7 +92,7 @@ def flaws_of(pair: Pair, design: Design, fitted: StagedFit) -> Iterator[Flaw]:
         if pair.sample.columns.log:
             reason = "it uses the running totals of units that have not matured"
         yield Flaw("late signals", reason, ("lo",))
-    if not pair.binary and abs(fitted.skewness) > SKEWED:
+    if not pair.binary and abs(design.fitted.skewness) > SKEWED:
         yield Flaw("a long tail", "the outcome is skewed and the arms are unequal", biases=False)
     elif _long_tailed(np.concatenate([*pair.outcomes.values()])):
         yield Flaw("a long tail", "the outcome has a long tail", ("lo",), biases=False)
@@ -54,7 +104,7 @@ def flaws_of(pair: Pair, design: Design, fitted: StagedFit) -> Iterator[Flaw]:
             yield Flaw("a long tail", f"'{name}' has a long tail", ("lo",), biases=False)
 
 
-def flaws_among(notices: list[Notice]) -> Iterator[Flaw]:
+def _flaws_among(notices: list[Notice]) -> Iterator[Flaw]:
     codes = {warning.code for warning in notices}
     if "labeled_units_differ" in codes:
         yield Flaw(
@@ -73,29 +123,29 @@ def _long_tailed(values: Array) -> bool:
     return bool(len(values) * (squares @ squares) > LONG_TAIL * squares.sum() ** 2)
 
 
-def reasons_for_staged(pair: Pair, options: Options, flaws: list[Flaw]) -> list[str]:
+def _reasons_for_staged(pair: Pair, flaws: list[Flaw]) -> list[str]:
+    spec = pair.spec
     reasons = [flaw.reason for flaw in flaws]
-    if options.strata and not any(flaw.mark == "unequal strata" for flaw in flaws):
+    if spec.strata and not any(flaw.mark == "unequal strata" for flaw in flaws):
         reasons.append("units were randomised within strata")
     if pair.sample.columns.known_after and not pair.sample.arrival.waiting:
         reasons.append("the signals become known at stated ages")
-    if options.per:
-        reasons.append("the outcome is a ratio")
+    if not spec.kind.is_plain:
+        reasons.append(f"the outcome is {spec.kind.name}")
     elif not pair.sample.signals:
         reasons.append("there is no early signal, so it is the adjusted difference in means")
     return reasons
 
 
-def choose(
-    pair: Pair, options: Options, reasons: list[str], methods: Iterable[str]
-) -> tuple[str, str]:
+def _method(pair: Pair, reasons: list[str], methods: Iterable[str]) -> tuple[str, str]:
     """The primary method, and a sentence on why."""
-    if options.primary:
-        if options.primary not in methods:
+    spec = pair.spec
+    if spec.primary and spec.primary != "forecast":  # That stands beside the rows, and is none.
+        if spec.primary not in methods:
             raise InputError(
-                f"--primary {options.primary} has no row here. Choose from: {', '.join(methods)}."
+                f"--primary {spec.primary} has no row here. Choose from: {', '.join(methods)}."
             )
-        return options.primary, "The primary row was fixed with --primary."
+        return spec.primary, "The primary row was fixed with --primary."
     if reasons:
         return "staged", f"The staged row is primary because {', and '.join(reasons)}."
     return (
@@ -114,7 +164,52 @@ def broken(methods: Iterable[str], flaws: list[Flaw]) -> dict[str, str]:
     return {method: mark for method, mark in marks.items() if mark}
 
 
-def overruled(primary: str, flaws: list[Flaw]) -> Iterator[Notice]:
-    if mark := broken([primary], [flaw for flaw in flaws if flaw.biases]).get(primary):
-        message = f"--primary {primary} does not allow for {mark}. Give --primary staged."
+def primary_broken(choice: Choice) -> Iterator[Notice]:
+    method = choice.method
+    if mark := broken([method], [flaw for flaw in choice.flaws if flaw.biases]).get(method):
+        message = f"--primary {method} does not allow for {mark}. Give --primary staged."
         yield notice("primary_broken", message, grave=True)
+
+
+def row_warnings(choice: Choice) -> Iterator[Notice]:
+    """Those of the paper's rows, less the diagnostic's if both rows that it compares are biased."""
+    are_biased = any(flaw.biases for flaw in choice.flaws)
+    for warning in choice.rows.notices:
+        if not (are_biased and warning.code == "surrogacy_doubted"):
+            yield warning
+
+
+def _effect(method: str, interval: Interval, design: Design, fit: Fit | None) -> Effect:
+    """The primary row as an effect that can be had at any level.
+
+    A method without arm means of its own takes the control's from the staged estimate.
+    """
+    pair = design.pair
+    staged = Effect.of(design.fitted, design.influence)
+    if method == "staged":
+        return staged
+
+    def bounds(alpha: float) -> tuple[float, float]:
+        lower, upper = _estimate(method, pair, fit, alpha).bounds(alpha)
+        return lower.item(), upper.item()
+
+    effect = replace(
+        staged, estimate=interval.estimate, se=interval.se, bounds=bounds, influence=None
+    )
+    if method == "lo":
+        means, variances = matured_moments(pair)
+        return replace(effect, control_mean=means[0], covariance=np.diag(variances))
+    if fit and method in ("ppi", "ppi_binary"):
+        control_mean = arm_means(fit.arms, fit.weight)[0, 0] + pair.origin[-1]
+        variances = np.add(*arm_variances(fit.arms, fit.weight))[0].clip(0)
+        return replace(effect, control_mean=control_mean, covariance=np.diag(variances))
+    return effect
+
+
+def _estimate(method: str, pair: Pair, fit: Fit | None, alpha: float) -> Estimate:
+    """A method's estimate at this level, for which some choose their interval and weights."""
+    if fit is None:
+        return matured_difference(pair)
+    if alpha != fit.settings.alpha:
+        fit = Fit(fit.pieces, replace(fit.settings, alpha=alpha), like=fit)
+    return METHODS[method](fit)

@@ -8,17 +8,13 @@ from scipy.special import chdtrc
 
 from ...common.errors import InputError
 from ...lib.estimate import Array, EstimationError, holm_adjusted
-from ...methods.staged.fit import fit_staged
 from ..checks import LEVEL
 from ..checks.balance import differs_by_arm
-from ..options import Timed
 from ..results import Level, Segment
-from ..sample.columns import Columns
 from ..sample.design import Design
-from ..sample.pair import Pair, pair_of
+from ..sample.pair import Pair
 from ..sample.schedule import FEWEST_LABELS
-from ..sample.units import Sample
-from .effect import Effect
+from .effect import Effect, effect_if_possible
 
 MOST_SHOWN = 12
 MOST_LEVELS = 300
@@ -29,29 +25,20 @@ OTHERS = "(all others)"
 
 @dataclass(frozen=True)
 class LevelEffect:
-    """One level's effect, and the influence on it of each row or cluster."""
+    """One level's effect, and the matured units of its smaller arm."""
 
     effect: Effect
-    influence: Array
     fewest_matured: int
 
 
-def segments_of(
-    metric: str,
-    names: list[str],
-    columns: Columns,
-    options: Timed,
-    arm: str,
-    date: np.datetime64 | None,
-) -> Iterator[Segment]:
+def segments_of(design: Design, names: list[str]) -> Iterator[Segment]:
     """A segment for each of the columns `names`. Their p-values are not yet adjusted."""
-    pair = pair_of(Sample.at_review(columns, options, date), arm, options)
-    design = Design.of(pair)
+    pair = design.pair
     for name in names:
-        masks = _levels(name, columns, pair)
+        masks = _levels(name, pair)
         effects = {level: _level_effect(pair, design, rows) for level, rows in masks.items()}
         tested = [
-            found for found in effects.values() if found and found.fewest_matured >= FEWEST_TESTED
+            part for part in effects.values() if part and part.fewest_matured >= FEWEST_TESTED
         ]
         note = None
         if min(differs_by_arm(design, rows.take) for rows in masks.values()) < LEVEL / len(masks):
@@ -60,13 +47,13 @@ def segments_of(
             note = f"Too few levels have {FEWEST_TESTED} matured units in each arm for a test."
         yield Segment(
             column=name,
-            metric=metric,
+            metric=pair.spec.name,
             differs=False,
             p_value=None if note else _p_value(tested),
             p_value_holm=None,
             levels=[
-                _level(level, int(masks[level][pair.rows].sum()), found, options.alpha)
-                for level, found in effects.items()
+                _level(level, int(masks[level][pair.rows].sum()), part, pair.spec.alpha)
+                for level, part in effects.items()
             ],
             note=note,
         )
@@ -83,9 +70,9 @@ def judged_together(segments: list[Segment], alphas: list[float]) -> list[Segmen
     return judged
 
 
-def _levels(name: str, columns: Columns, pair: Pair) -> dict[str, Array]:
+def _levels(name: str, pair: Pair) -> dict[str, Array]:
     """Each level's rows. Beyond the commonest few, the others make one level."""
-    codes, labels = columns.sheet.labels(name)
+    codes, labels = pair.sample.columns.sheet.labels(name)
     counts = np.bincount(codes[pair.rows] + 1, minlength=len(labels) + 1)
     present = np.flatnonzero(counts)
     if len(present) > MOST_LEVELS:
@@ -104,36 +91,35 @@ def _level_effect(pair: Pair, design: Design, rows: Array) -> LevelEffect | None
     fewest = min(np.count_nonzero(rows[pair.matured_rows(side)]) for side in pair.names)
     if fewest < FEWEST_LABELS:
         return None
-    influence = np.zeros(len(rows))
     try:
-        effect = Effect.of(fit_staged(design.within(rows), influence))
+        effect = effect_if_possible(design.within(rows), with_influence=True)
     except EstimationError:
         return None
-    is_usable = 0 < effect.cautious_variance < np.inf
-    return LevelEffect(effect, influence, int(fewest)) if is_usable else None
+    if effect is None or not 0 < effect.cautious_variance < np.inf:
+        return None
+    return LevelEffect(effect, int(fewest))
 
 
-def _level(name: str, units: int, found: LevelEffect | None, alpha: float) -> Level:
-    if found is None:
+def _level(name: str, units: int, part: LevelEffect | None, alpha: float) -> Level:
+    if part is None:
         return Level(level=name, units=units, estimate=None, lower=None, upper=None, relative=None)
-    lower, upper = found.effect.bounds(alpha)
+    lower, upper = part.effect.bounds(alpha)
     return Level(
         level=name,
         units=units,
-        estimate=found.effect.estimate,
+        estimate=part.effect.estimate,
         lower=lower,
         upper=upper,
-        relative=found.effect.relative(alpha),
+        relative=part.effect.relative(alpha),
     )
 
 
 def _p_value(effects: list[LevelEffect]) -> float:
     """Wald's test that all effects are equal. Levels that share clusters are correlated."""
-    covariance = np.array(
-        [[one.influence @ other.influence for other in effects] for one in effects]
-    )
-    np.fill_diagonal(covariance, [found.effect.cautious_variance for found in effects])
+    influences = [np.asarray(part.effect.influence) for part in effects]
+    covariance = np.array([[first @ second for second in influences] for first in influences])
+    np.fill_diagonal(covariance, [part.effect.cautious_variance for part in effects])
     steps = np.diff(np.eye(len(effects)), axis=0)
-    gaps = steps @ [found.effect.estimate for found in effects]
+    gaps = steps @ [part.effect.estimate for part in effects]
     statistic = gaps @ np.linalg.pinv(steps @ covariance @ steps.T) @ gaps
     return float(chdtrc(len(gaps), statistic))

@@ -1,20 +1,31 @@
 """What finished experiments show of one stage: its index, its slope and its track record."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from scipy.special import chdtrc
 
 from ...lib.estimate import Array, critical_value, divide
-from ...methods.forecast.contrasts import index_weights
+from ...methods.forecast.contrasts import Contrasts, index_weights
 from ...methods.forecast.mixture import Mixture
 from ...methods.forecast.posterior import Effects, Evidence, Posterior, learn
 from ..results import ForecastStage, Interval, Track, Trial
-from .finished import Finished
 
 SHORT_RECORD = 10  # With fewer experiments, seeing no link says little.
 NO_EFFECTS_LEVEL = 0.05
 Finding = Literal["predicts", "reverses", "no_link", "no_effects", "too_few"]
+
+
+@dataclass(frozen=True)
+class Finished:
+    """One comparison. The columns of its `contrasts` are the signals, and then the outcome."""
+
+    experiment: str
+    treated: str
+    control: str
+    units: int
+    contrasts: Contrasts
 
 
 def stage_of(
@@ -26,10 +37,10 @@ def stage_of(
     alpha: float,
 ) -> ForecastStage:
     """`signals` are the first columns of the contrasts: all that are known by this stage."""
-    comparisons = [one.contrasts for one in past]
-    weights = index_weights(np.sum([one.scatter for one in comparisons], axis=0), len(signals))
+    comparisons = [row.contrasts for row in past]
+    weights = index_weights(np.sum([row.scatter for row in comparisons], axis=0), len(signals))
     effects = Effects.of(comparisons, weights)
-    experiment = numbered([one.experiment for one in past])
+    experiment = numbered([row.experiment for row in past])
     evidence = learn(effects, experiment)
     rows = _trials(past, effects, evidence, alpha)
     posterior = evidence.posterior()
@@ -92,29 +103,29 @@ def _trials(
     return [_trial(past[row], effects[row], limits[row], expected[row]) for row in rows]
 
 
-def _trial(past: Finished, own: Effects, limits: list[float], expected: list[float]) -> Trial:
+def _trial(past: Finished, effects: Effects, limits: list[float], expected: list[float]) -> Trial:
     """`limits` are those of its true effect's forecast, and `expected` of its final estimate's."""
     lower, upper = limits
     expected_lower, expected_upper = expected
     sign = (lower > 0) - (upper < 0)
-    early_se = float(own.early_variance.clip(0)) ** 0.5
-    final_se = float(own.final_variance) ** 0.5
+    early_se = float(effects.early_variance.clip(0)) ** 0.5
+    final_se = float(effects.final_variance) ** 0.5
     return Trial(
         experiment=past.experiment,
         treated=past.treated,
         control=past.control,
         units=past.units,
-        early=float(own.early),
+        early=float(effects.early),
         early_se=early_se,
-        final=float(own.final),
+        final=float(effects.final),
         final_se=final_se,
-        correlation=float(divide(own.covariance, early_se * final_se).clip(-1, 1)),
+        correlation=float(divide(effects.covariance, early_se * final_se).clip(-1, 1)),
         lower=lower,
         upper=upper,
         expected_lower=expected_lower,
         expected_upper=expected_upper,
-        covered=bool(expected_lower <= own.final <= expected_upper),
-        call="open" if not sign else "right" if sign * own.final > 0 else "wrong",
+        covered=bool(expected_lower <= effects.final <= expected_upper),
+        call="open" if not sign else "right" if sign * effects.final > 0 else "wrong",
     )
 
 

@@ -1,32 +1,29 @@
 """The options of an analysis: one definition for the command line, Python and the config."""
 
-from .checking import Model, as_keywords, checked, flags_in, no_option
-from .kinds import SECONDS, Amount, Duration, Text, flag, names_in
-from .models import (
-    LISTS,
-    OF_A_LOG,
-    REPEATED,
-    UNVALUED,
+from .checking import Model, as_keywords, checked, flags_in
+from .commands import (
+    MODELS,
+    AnalyzeOptions,
     BacktestOptions,
-    Common,
+    CommandOptions,
     LearnOptions,
     MonitorOptions,
-    Options,
     PlanOptions,
-    Primary,
-    Timed,
+    no_option,
 )
-from .tasks import by_task
+from .fields import ABOUT, OF_A_LOG, UNVALUED, Options, Primary, names_of, names_with
+from .kinds import SECONDS, Amount, Duration, Text, duration, flag, names_in
 
 __all__ = [
-    "LISTS",
+    "ABOUT",
+    "MODELS",
     "OF_A_LOG",
-    "REPEATED",
     "SECONDS",
     "UNVALUED",
     "Amount",
+    "AnalyzeOptions",
     "BacktestOptions",
-    "Common",
+    "CommandOptions",
     "Duration",
     "LearnOptions",
     "Model",
@@ -35,12 +32,13 @@ __all__ = [
     "PlanOptions",
     "Primary",
     "Text",
-    "Timed",
     "as_keywords",
-    "by_task",
     "checked",
+    "duration",
     "flag",
     "flags_in",
     "names_in",
+    "names_of",
+    "names_with",
     "no_option",
 ]

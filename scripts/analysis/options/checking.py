@@ -2,18 +2,16 @@
 
 import re
 from collections.abc import Mapping
-from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from ...common.errors import InputError
+from .commands import CommandOptions
+from .fields import ABOUT
 from .kinds import flag
-from .models import Common
-from .tasks import TASKS
 
-Model = TypeVar("Model", bound=Common)
-KEYWORDS = {name for names in TASKS.values() for name in names}
+Model = TypeVar("Model", bound=CommandOptions)
 # A flag, and after it any of the fixed words that messages suggest as its value.
 FLAG = re.compile(r"(?<![\w'-])--([a-z]+(?:-[a-z]+)*)(?: (zero|unknown|none|lo|staged|ols)\b)?")
 
@@ -25,23 +23,15 @@ def checked(model: type[Model], values: Mapping[str, Any]) -> Model:
         error = errors.errors()[0]
     cause = error.get("ctx", {}).get("error")
     message = error["msg"].removeprefix("Value error, ")
-    if error["type"] == "extra_forbidden":
-        raise no_option(str(error["loc"][0]), list(model.model_fields))
     if isinstance(cause, InputError) or not error["loc"]:
         raise InputError(message)
-    given = "" if error["type"] == "missing" else f", not {error['input']!r}"
-    raise InputError(f"{flag(str(error['loc'][0]))}: {message}{given}.")
-
-
-def no_option(name: str, known: list[str]) -> InputError:
-    nearest = get_close_matches(name, known, n=1, cutoff=0)[0]
-    return InputError(f"There is no option '{name}'. Did you mean '{nearest}'?")
+    raise InputError(f"{flag(str(error['loc'][0]))}: {message}, not {error['input']!r}.")
 
 
 def flags_in(message: str) -> list[str]:
     """The options that a message names, each once."""
     names = (found[1].replace("-", "_") for found in FLAG.finditer(message))
-    return [flag(name) for name in dict.fromkeys(names) if name in KEYWORDS]
+    return [flag(name) for name in dict.fromkeys(names) if name in ABOUT]
 
 
 def as_keywords(message: str) -> str:
@@ -49,7 +39,7 @@ def as_keywords(message: str) -> str:
 
     def keyword(found: re.Match[str]) -> str:
         name, value = found[1].replace("-", "_"), found[2]
-        if name not in KEYWORDS:
+        if name not in ABOUT:
             return found[0]
         return f'`{name}="{value}"`' if value else f"`{name}`"
 

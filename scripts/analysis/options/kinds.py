@@ -167,3 +167,8 @@ Traffic = Annotated[float | list[float], BeforeValidator(_traffic)]
 Learner = Annotated[Any, BeforeValidator(_learner), PlainSerializer(_learner_name)]
 Source = Annotated[Any, _stored_as("a data frame")]
 Past = Annotated[Any, _stored_as("a record")]
+
+
+def duration(age: int) -> str:
+    unit = "h" if age % SECONDS["d"] else "d"
+    return f"{age / SECONDS[unit]:g}{unit}"

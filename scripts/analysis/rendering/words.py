@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from math import floor, log10
 from typing import Literal, NamedTuple, Protocol
 
-from ..options import UNVALUED, Common
+from ..options import UNVALUED, Options
 from ..results import Basis, Interval, Margin, Means, Notice, Relative, Result, Sides
 
 Tone = Literal["good", "bad", "open", "withheld"]
@@ -80,7 +80,7 @@ def change(treated: str, metric: str, span: Span, share: Relative | None, unit: 
     return f"'{treated}' {'raises' if span.lower > 0 else 'lowers'} {metric} by {size}."
 
 
-def subject(options: Common) -> str:
+def subject(options: Options) -> str:
     """The metric, as a sentence names it."""
     if not options.has_log:
         return options.metric
@@ -91,7 +91,7 @@ def subject(options: Common) -> str:
     return spoken.get(options.outcome, options.outcome) + options.metric[len(options.outcome) :]
 
 
-def title(options: Common, comparison: Sides) -> str:
+def title(options: Options, comparison: Sides) -> str:
     return f"'{comparison.treated}' against '{comparison.control}', on '{options.metric}'"
 
 

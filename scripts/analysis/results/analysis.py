@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from ..options import Options
+from ..options import AnalyzeOptions
 from .common import (
     Activity,
     Basis,
@@ -100,6 +100,6 @@ class Comparison(Sides):
 
 
 class Analysis(Result):
-    options: Options
+    options: AnalyzeOptions
     comparisons: list[Comparison]
     activity: list[Activity] = []

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field, FiniteFloat
 
 from ..options import LearnOptions
-from .common import Part, Result, Sides
+from .common import Notice, Part, Result, Sides
 
 
 class Trial(Sides):
@@ -70,3 +70,4 @@ class Record(Result):
     floor: float | None
     cap: float | None
     stages: list[ForecastStage] = Field(min_length=1)
+    warnings: list[Notice] = []

@@ -9,7 +9,7 @@ from ...common.errors import InputError, listing
 from ...lib.estimate import Array
 from ...reading import match_label
 from ...reading.names import rejoined
-from ..options import Common, PlanOptions
+from ..spec import Spec
 
 MOST_ARMS = 50
 STRAY_SHARE = 0.02  # Of the largest arm.
@@ -29,10 +29,10 @@ class Assignment:
     control: int
 
     @classmethod
-    def of(cls, codes: Array, names: list[str], options: Common) -> "Assignment":
-        column = options.treatment
-        if options.arms:
-            kept = sorted({_find(arm, names, "--arms") for arm in rejoined(options.arms, names)})
+    def of(cls, codes: Array, names: list[str], spec: Spec) -> "Assignment":
+        column = spec.treatment
+        if spec.arms:
+            kept = sorted({_find(arm, names, "--arms") for arm in rejoined(spec.arms, names)})
             codes = _renumbered(codes, len(names), kept)
             names = [names[arm] for arm in kept]
         if len(names) > MOST_ARMS:
@@ -41,7 +41,7 @@ class Assignment:
                 f"{MOST_ARMS} arms. Check that --treatment names the column of arms, or "
                 "choose some with --arms."
             )
-        if len(names) == 1 and isinstance(options, PlanOptions):
+        if len(names) == 1 and spec.is_of_past_units:
             return cls(codes.astype(np.int8), names, 0)
         if len(names) < 2:
             found = f"only one arm, {listing(names)}" if names else "no arms"
@@ -49,7 +49,7 @@ class Assignment:
                 f"Column '{column}' has {found}. A comparison needs at least two: check "
                 "--treatment, and that the export holds every arm."
             )
-        return cls(codes.astype(np.int8), names, _control(codes, names, column, options.control))
+        return cls(codes.astype(np.int8), names, _control(codes, names, column, spec.control))
 
     def without(self, arms: list[int]) -> "Assignment":
         kept = [arm for arm in range(len(self.names)) if arm not in arms]

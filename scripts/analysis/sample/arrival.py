@@ -6,7 +6,7 @@ import numpy as np
 
 from ...lib.estimate import Array
 from ...methods.staged.data import Column
-from .inclusion import Included
+from .units import Enrolled
 
 UNLIKELY = 0.001
 UNLIKELY_Z = 3.1
@@ -25,20 +25,19 @@ class Arrival:
         cls,
         signals: dict[str, Array],
         filled: dict[str, Column],
-        units: Included,
-        labeled: Array,
-        enrolled: Array | None,
+        units: Enrolled,
+        young: dict[str, Array],
     ) -> "Arrival":
         """Signals for which equally many units wait make one stage, the least awaited first.
 
         `filled` holds the same signals with their gaps filled in.
         """
-        kept = units.kept
+        kept, labeled, enrolled = units.kept, units.labeled, units.columns.enrolled
         pending: dict[str, Array] = {}
         columns: dict[str, list[Column]] = {}
         for name, values in signals.items():
             empty = np.isnan(values) & kept
-            pending[name] = _pending(empty, units.young.get(name), kept, labeled, enrolled)
+            pending[name] = _pending(empty, young.get(name), kept, labeled, enrolled)
             has_lasting_gaps = (empty & ~pending[name]).any()
             columns[name] = [filled[name], empty.take] if has_lasting_gaps else [filled[name]]
         waiting = {name: int(np.count_nonzero(pending[name])) for name in signals}

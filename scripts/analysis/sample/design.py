@@ -1,17 +1,19 @@
-"""How one comparison was randomised: its strata, the phases of any ramp, and its clusters."""
+"""How one comparison was randomised, and the staged estimate that allows for that."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ...common.errors import InputError, TooEarly
 from ...lib.estimate import Array, EstimationError
 from ...methods.staged.data import CONTROL, OTHER_ARM, OUTSIDE, TREATED, Column, StagedData
-from ...methods.staged.ratio import as_ratio
-from .pair import Pair
+from ...methods.staged.fit import StagedFit, fit_staged
+from ..options import flag
+from ..results import Period
+from .pair import Pair, periods
+from .sample import Sample
 from .strata import Strata
-from .units import Sample
 
 WHOLE = 0.8  # Clusters count as randomised if this share of units is in one with a single arm.
 
@@ -23,12 +25,42 @@ class Design:
     `dropped` counts the pair's units in strata that lack one of its arms.
     """
 
-    stages: StagedData
+    raw: StagedData  # Its outcome is the metric's first total.
     cuts: Array
     unequal: bool
     dropped: int
     whole_clusters: bool
-    ratio: tuple[StagedData, Column] | None = None  # The numerator's stages, and the denominator.
+    pair: Pair
+
+    @cached_property
+    def stages(self) -> StagedData:
+        """The columns by stage, with an outcome whose staged means are the metric's values."""
+        return self._linearised(self.raw)
+
+    @cached_property
+    def influence(self) -> Array | None:
+        """That of each row or cluster on `fitted`, where looks or a forecast will need it."""
+        spec = self.pair.spec
+        return np.zeros(len(self.raw.side)) if spec.looks or spec.has_record else None
+
+    @cached_property
+    def fitted(self) -> StagedFit:
+        """The staged estimate."""
+        pair = self.pair
+        try:
+            stages = self.stages
+        except EstimationError as error:
+            raise TooEarly(f"{error} Wait for more outcomes.") from None
+        if not pair.binary and not any(map(np.ptp, pair.outcomes.values())):
+            raise no_variation(pair.spec.outcome)
+        try:
+            return fit_staged(stages, self.influence)
+        except EstimationError as error:
+            raise too_few(pair, error) from None
+
+    @cached_property
+    def phases(self) -> list[Period]:
+        return periods(self.pair, self.cuts) if len(self.cuts) else []
 
     def matured(self, with_covariates: bool = False) -> StagedData:
         """The units that have the outcome, in their strata and clusters, without any signal."""
@@ -38,7 +70,7 @@ class Design:
             columns = [*covariates, stages.columns[-1]]
             return replace(stages.matured, columns=columns, widths=[len(covariates), len(columns)])
 
-        return self._changed(narrowed)
+        return self._linearised(narrowed(self.raw))
 
     def within(self, rows: Array) -> StagedData:
         """The units that `rows` marks, in those strata in which they have both arms."""
@@ -54,14 +86,27 @@ class Design:
                 raise EstimationError("No stratum holds both arms.")
             return replace(stages, side=np.where(inside, stages.side, np.int8(OUTSIDE)))
 
-        return self._changed(narrowed)
+        return self._linearised(narrowed(self.raw))
 
-    def _changed(self, change: Callable[[StagedData], StagedData]) -> StagedData:
-        """A ratio is linearised again, about the ratio of what remains."""
-        if self.ratio is None:
-            return change(self.stages)
-        numerator, denominator = self.ratio
-        return as_ratio(change(numerator), denominator)
+    def _linearised(self, stages: StagedData) -> StagedData:
+        """With the metric's tangent as the outcome, at the staged means of these units' totals.
+
+        The staged mean is linear in the outcome, so the tangent's is exactly the metric's value.
+        """
+        kind = self.pair.spec.kind
+        if kind.is_plain:
+            return stages
+        totals = self.pair.sample.totals
+        fits = [fit_staged(_with_outcome(stages, values.take)) for values in totals]
+        means = [fitted.means + fitted.origin for fitted in fits]  # [total][arm]
+        if obstacle := kind.obstacle(means):
+            raise EstimationError(f"{obstacle} in every arm.")
+
+        def outcome(rows: Array) -> Array:
+            arm = (stages.side[rows] == TREATED).astype(np.int8)
+            return kind.linearised([values[rows] for values in totals], [m[arm] for m in means])
+
+        return _with_outcome(stages, outcome)
 
     @classmethod
     def of(cls, pair: Pair) -> "Design":
@@ -75,14 +120,27 @@ class Design:
         lacks_an_arm = strata.stratum < 0
         dropped = int(np.count_nonzero(lacks_an_arm & (side < OTHER_ARM)))
         side[lacks_an_arm] = OUTSIDE
-        design = cls(
-            stages=_stages(sample, side, strata.stratum, cluster),
+        _require_defined(pair)
+        return cls(
+            pair=pair,
+            raw=_stages(sample, side, strata.stratum, cluster),
             cuts=strata.cuts.astype("datetime64[s]"),
             unequal=strata.unequal,
             dropped=dropped,
             whole_clusters=whole_clusters,
         )
-        return design if sample.denominator is None else _per(design, pair, sample.denominator)
+
+
+def no_variation(outcome: str) -> TooEarly:
+    return TooEarly(
+        f"'{outcome}' does not vary among the matured units of either arm, so its uncertainty "
+        "cannot be estimated. Check --outcome, or wait for more outcomes."
+    )
+
+
+def too_few(pair: Pair, error: EstimationError) -> TooEarly:
+    arm = pair.names["treated"]
+    return TooEarly(f"Too few outcomes have matured in arm '{arm}' and the control. {error}")
 
 
 def _sides(pair: Pair) -> Array:
@@ -138,16 +196,17 @@ def _stages(sample: Sample, side: Array, stratum: Array, cluster: Array | None) 
     )
 
 
-def _per(design: Design, pair: Pair, denominator: Array) -> Design:
-    """The design of a ratio, whose outcome is linearised about each arm's staged ratio."""
+def _with_outcome(stages: StagedData, outcome: Column) -> StagedData:
+    return replace(stages, columns=[*stages.columns[:-1], outcome])
+
+
+def _require_defined(pair: Pair) -> None:
+    kind = pair.spec.kind
+    if kind.is_plain:
+        return
     for side, name in pair.names.items():
-        if not denominator[pair.matured_rows(side)].sum() > 0:
+        if obstacle := kind.obstacle([values.mean() for values in pair.matured_totals(side)]):
             raise TooEarly(
-                f"The total that --per divides by is not above zero among the matured units of "
-                f"'{name}'. Check --per, or wait for more outcomes."
+                f"{obstacle} among the matured units of '{name}'. Check "
+                f"{flag(kind.totals[-1].option)}, or wait for more outcomes."
             )
-    try:
-        stages = as_ratio(design.stages, denominator.take)
-    except EstimationError as error:
-        raise TooEarly(f"{error} Wait for more outcomes.") from None
-    return replace(design, stages=stages, ratio=(design.stages, denominator.take))

@@ -14,14 +14,18 @@ from ...lib.estimate import Array, EstimationError
 from ...lib.experiment import FOLDS, LABELED, Experiment, cell_order, random_folds
 from ...lib.fit import Pieces
 from ...methods.bounds.binary import is_binary
-from ..options import Common
-from ..results import Count
-from .inclusion import FEWEST_ARM_LABELS
-from .units import Sample
+from ...reading import when
+from ...reading.values.dates import DAY
+from ..results import Count, Period
+from .dates import far_off
+from .sample import Sample
+from .units import FEWEST_ARM_LABELS
 
 CHUNK_VALUES = 500_000
 MOST_FOLDS = 20
 SMALLEST_LEAF = 20  # Real outcomes have outliers, which leaves of one unit would memorise.
+STEPS = (3600, DAY, 7 * DAY, 28 * DAY, 364 * DAY)
+MOST_PERIODS = 90
 
 
 def boosted(experiment: Experiment) -> Experiment:
@@ -41,10 +45,11 @@ def boosted(experiment: Experiment) -> Experiment:
 class Pair:
     """The control against one arm, or against several pooled."""
 
-    def __init__(self, sample: Sample, name: str, treated: list[int], seed: int) -> None:
+    def __init__(self, sample: Sample, name: str) -> None:
         arms = sample.arms
+        treated = arms.comparisons(sample.spec.pool)[name]
         self.sample = sample
-        self.seed = seed
+        self.spec = sample.spec
         self.treated_arms = treated
         self.names = {"treated": name, "control": arms.names[arms.control]}
         self.rows = np.flatnonzero(np.isin(arms.codes, [arms.control, *treated], kind="sort"))
@@ -64,6 +69,8 @@ class Pair:
                     f"outcome, and needs at least {FEWEST_ARM_LABELS}. Wait for more, or if the "
                     "arm is a slip, correct its rows."
                 )
+        if self.spec.fold:
+            self._use_folds(self.spec.fold)
 
     @property
     def fewest_labels(self) -> int:
@@ -73,21 +80,27 @@ class Pair:
         """The rows of the "treated" or the "control" side that have an outcome."""
         return np.asarray(self.rows[(self.treated == (side == "treated")) & self.labeled])
 
+    def matured_totals(self, side: str) -> list[Array]:
+        rows = self.matured_rows(side)
+        return [values[rows].astype(float) for values in self.sample.totals]
+
     @cached_property
     def binary(self) -> bool:
-        return self.sample.denominator is None and all(map(is_binary, self.outcomes.values()))
+        return self.spec.kind.is_plain and all(map(is_binary, self.outcomes.values()))
 
     @cached_property
     def fold(self) -> Array:
-        return random_folds(np.random.default_rng(self.seed), len(self.rows)).astype(np.uint8)
+        return random_folds(np.random.default_rng(self.spec.seed), len(self.rows)).astype(np.uint8)
 
     def refolded(self, number: int) -> "Pair":
         """The same rows in other random folds."""
         other = copy(self)
-        other.fold = random_folds(np.random.default_rng([self.seed, 1 + number]), len(self.rows))
+        other.fold = random_folds(
+            np.random.default_rng([self.spec.seed, 1 + number]), len(self.rows)
+        )
         return other
 
-    def use_folds(self, column: str) -> None:
+    def _use_folds(self, column: str) -> None:
         """Take the folds from a column, in place of random ones."""
         codes = self.sample.columns.sheet.labels(column)[0][self.rows]
         if codes.min() < 0:
@@ -126,7 +139,7 @@ class Pair:
             return boosted(experiment)
         if isinstance(learner, dict):
             raise InputError("A stored result only names its learner. Pass the regressor itself.")
-        return with_regressor(experiment, learner, self.origin[-1], self.seed)
+        return with_regressor(experiment, learner, self.origin[-1], self.spec.seed)
 
     def pieces(self, learner: Any) -> Pieces:
         """The experiment as a fit reads it: in chunks for least squares, and else whole."""
@@ -143,14 +156,30 @@ class Pair:
             yield 0, self.experiment(chunk if labeled is None else labeled[chunk])
 
 
-def pair_of(sample: Sample, name: str, options: Common) -> Pair:
-    """The comparison of the control with the arm, or the pooled arms, of this name."""
-    pair = Pair(sample, name, sample.arms.comparisons(options.pool)[name], options.seed)
-    if sample.columns.roles.fold:
-        pair.use_folds(sample.columns.roles.fold)
-    return pair
-
-
-def pairs(sample: Sample, options: Common) -> Iterator[Pair]:
-    for name in sample.arms.comparisons(options.pool):
-        yield pair_of(sample, name, options)
+def periods(pair: Pair, cuts: Array | None = None) -> list[Period]:
+    """The pair's counts in each period: between the `cuts`, or else by hour, day or week."""
+    if pair.sample.columns.enrolled is None:
+        return []
+    enrolled = pair.sample.columns.enrolled[pair.rows]
+    shown = ~np.isnat(enrolled)
+    if cuts is None and len(far := far_off(enrolled)):
+        shown &= ~np.isin(enrolled.astype(far.dtype), far)
+    times = (enrolled if shown.all() else enrolled[shown]).view(np.int64)
+    if not len(times):
+        return []
+    first = times.min()
+    last = times.max()
+    if cuts is None:
+        step = next((step for step in STEPS if last - first < step * MOST_PERIODS), STEPS[-1])
+        starts = np.arange(first - first % min(step, DAY), last + 1, step)
+        period = (times - starts[0]) // step
+    else:
+        starts = np.append(first - first % DAY, cuts.view(np.int64))
+        period = np.searchsorted(starts, times, side="right") - 1
+    cells = 4 * period + (2 * pair.treated.view(np.int8) + pair.labeled)[shown]
+    counts = np.bincount(cells, minlength=4 * len(starts)).reshape(-1, 2, 2)
+    # The axes are [period, is treated, is labeled].
+    return [
+        Period(start=when(start), units=cell.sum(), treated=cell[1].sum(), labeled=cell[:, 1].sum())
+        for start, cell in zip(starts.astype("datetime64[s]"), counts, strict=True)
+    ]

@@ -10,9 +10,9 @@ from ...lib.experiment import Layout
 from ...methods.staged.data import Column
 from ..results import Notice, notice
 from .columns import Category
-from .roles import check_width
 
 MOST_LEVELS = 200
+MOST_COLUMNS = 500
 
 
 @dataclass
@@ -89,3 +89,11 @@ class Predictors:
     def _missing(self, name: str, count: int, remedy: str) -> None:
         message = f"'{name}' is empty in {count:,} rows. They stay in, with {remedy}."
         self.notices[name] = notice("missing_values", message)
+
+
+def check_width(columns: int) -> None:
+    if columns > MOST_COLUMNS:
+        raise InputError(
+            f"The index would have over {MOST_COLUMNS} columns, counting two a surrogate and one "
+            "a level. Use fewer, or fit a model of your own and pass --predictions."
+        )

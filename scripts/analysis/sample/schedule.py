@@ -5,29 +5,48 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.errors import InputError, TooEarly
+from ...common.errors import InputError
 from ...lib.estimate import Array
 from ...methods.looks.critical_values import MOST_LOOKS
 from ...reading import is_day_number, parse_date, when
 from ...reading.values.dates import DAY
-from ..options import Duration, MonitorOptions
+from ..options import Duration
+from ..spec import Spec, Timing
 from .columns import Columns
-from .timing import Timing, check_calendar, dated
+from .dates import check_calendar, dated
 
 FEWEST_LABELS = 20  # In each arm. A look's interval reaches far into the tails.
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """The planned looks, and the review that divides them into past and later ones."""
+    """The planned looks, and the review that divides them into past and later ones.
+
+    `too_short` says so if the plan ends before any outcome matures.
+    """
 
     planned: list[np.datetime64]
     review: np.datetime64
+    too_short: str | None
 
     @classmethod
-    def of(cls, columns: Columns, options: MonitorOptions) -> "Schedule":
-        assert columns.timing.review is not None
-        return cls(planned_looks(columns, options), columns.timing.review)
+    def of(cls, columns: Columns) -> "Schedule":
+        _require_ages(columns)
+        timing = columns.timing
+        assert timing.review is not None
+        enrolled = np.asarray(columns.enrolled)
+        enrolled = enrolled[dated(np.flatnonzero(columns.arms.codes >= 0), enrolled, review=None)]
+        if not len(enrolled):
+            raise InputError(f"Column '{columns.spec.enrolled}' holds no date. Check --enrolled.")
+        planned = _planned_looks(columns.spec, enrolled)
+        first_matures = enrolled.min() + timing.window
+        if planned[-1] >= first_matures:
+            return cls(planned, timing.review, too_short=None)
+        too_short = (
+            f"The plan ends on {timing.text(planned[-1])}, but no outcome matures before "
+            f"{timing.text(first_matures)}. Give a later last look, or check --window."
+        )
+        return cls(planned[-1:], timing.review, too_short)
 
     @property
     def past(self) -> list[np.datetime64]:
@@ -38,21 +57,7 @@ class Schedule:
         return [date for date in self.planned if date > self.review]
 
 
-def next_look(columns: Columns, options: MonitorOptions) -> np.datetime64 | None:
-    """The first look after the review, or None once the plan has ended.
-
-    A plan that ends before any outcome matures has its end as its only look.
-    """
-    try:
-        return min(Schedule.of(columns, options).later, default=None)
-    except TooEarly:
-        timing = columns.timing
-        assert timing.review is not None
-        end = max(timing.parse(text) for text in str(options.end or options.looks).split(","))
-        return end if end > timing.review else None
-
-
-def require_ages(columns: Columns) -> None:
+def _require_ages(columns: Columns) -> None:
     """Refuse a signal of which the user has not said when it is known."""
     undated = [name for name in columns.signals if name not in columns.known_after]
     if undated:
@@ -72,7 +77,7 @@ def maturing_dates(columns: Columns, treated: list[int]) -> tuple[np.datetime64,
         dates = enrolled[np.isin(arms.codes, side) & ~np.isnat(enrolled)]
         if not len(dates):
             raise InputError(
-                f"Column '{columns.roles.enrolled}' holds no date for an arm. Fill it in."
+                f"Column '{columns.spec.enrolled}' holds no date for an arm. Fill it in."
             )
         enough = min(FEWEST_LABELS, len(dates)) - 1
         firsts.append(np.partition(dates, enough)[enough])
@@ -103,28 +108,17 @@ def check_number(looks: int) -> None:
         )
 
 
-def planned_looks(columns: Columns, options: MonitorOptions) -> list[np.datetime64]:
+def _planned_looks(spec: Spec, enrolled: Array) -> list[np.datetime64]:
     """The dates of all looks, in order: those listed, or even steps back from --end."""
-    timing = columns.timing
-    enrolled = np.asarray(columns.enrolled)
-    enrolled = enrolled[dated(np.flatnonzero(columns.arms.codes >= 0), enrolled, review=None)]
-    if not len(enrolled):
-        raise InputError(f"Column '{options.enrolled}' holds no date. Check --enrolled.")
-    first_matures = enrolled.min() + timing.window
-    end = timing.parse(options.end) if options.end else None
-    if step := step_of(str(options.looks)):
-        if end is None:
-            raise InputError(f"--looks {options.looks} counts back from the last. Give its --end.")
-        check_calendar(end, enrolled, "--end")
-        looks = _every(step, first_matures, end, timing.zone) or [end]
-    else:
-        looks = _listed(str(options.looks), end, enrolled, timing)
-    if looks[-1] < first_matures:
-        raise TooEarly(
-            f"The plan ends on {when(looks[-1], timing.zone)}, but no outcome matures before "
-            f"{when(first_matures, timing.zone)}. Give a later last look, or check --window."
-        )
-    return looks
+    timing = spec.timing
+    end = timing.parse(spec.end) if spec.end else None
+    step = step_of(str(spec.looks))
+    if not step:
+        return _listed(str(spec.looks), end, enrolled, timing)
+    if end is None:
+        raise InputError(f"--looks {spec.looks} counts back from the last. Give its --end.")
+    check_calendar(end, enrolled, "--end")
+    return _every(step, enrolled.min() + timing.window, end, timing.zone) or [end]
 
 
 def _listed(

@@ -1,160 +1,153 @@
-"""The units of a review, and what is known of each on that date."""
+"""Which rows a review analyses, and why the others are left out."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ...common.errors import TooEarly
+from ...common.errors import InputError
 from ...lib.estimate import Array
-from ..options import Common
-from ..results import Notice, notice
-from .arms import Assignment
-from .arrival import Arrival
+from ..results import Count, Notice, notice
+from ..spec import Spec
+from .arms import STRAY_SHARE, Assignment
 from .columns import Columns
-from .inclusion import enrolled_by, without_small_arms
-from .log import BEFORE
-from .outcome import Limits, with_empty_as_zero
-from .predictors import Predictors
 
-
-class NothingMatured(TooEarly):
-    """No unit has an outcome yet."""
+FEWEST_ARM_LABELS = 5
+STRAY_LABELS = 30
 
 
 @dataclass(frozen=True)
-class Sample:
-    """One review's view of the columns. Every array has an entry for each row of the table.
+class Enrolled:
+    """The units of a review. Every array has an entry for each row of the table.
 
-    `outcome` and any `denominator` count only where `labeled`. An unknown signal is NaN. `arms`,
-    `assigned` and `due` are as in `Included`.
+    Rows outside the review have the arm −1. It exists from the first day, with no unit `labeled`.
     """
 
     columns: Columns
     review: np.datetime64 | None
     arms: Assignment
-    assigned: Assignment
-    outcome: Array
-    denominator: Array | None
-    labeled: Array
-    due: Array
-    signals: dict[str, Array]
-    predictors: Predictors
-    arrival: Arrival
+    assigned: Assignment  # It still holds the arms that are too small.
+    due: Array  # The units whose window has closed, or all where no dates say.
+    labeled: Array  # Those of them whose totals are known.
     left_out: dict[str, int]
-    notices: list[Notice]
+    small_arms: list[Notice]
 
-    @classmethod
-    def at_review(
-        cls,
-        columns: Columns,
-        options: Common,
-        review: np.datetime64 | None = None,
-        finished_only: bool = False,
-    ) -> "Sample":
-        """The units that had enrolled by the review, and what was known of each."""
-        units = enrolled_by(review, columns, options)
-        outcome, denominator = _outcomes(columns, empty_is_zero=options.empty == "zero")
-        matured = _matured(units.due, outcome, denominator, options.outcome)
-        if finished_only:
-            units = units.without(~matured, "without_outcome")
-        if not options.pool:
-            units = without_small_arms(units, matured)
-        kept = units.kept
-        labeled = matured & kept
+    @property
+    def spec(self) -> Spec:
+        return self.columns.spec
 
-        limits = Limits.of(outcome[labeled], options) if options.cap or options.floor else None
-        signals = _known_signals(columns, units.young, limits)
-        predictors = _predictors(columns, signals, kept)
-        arrival = Arrival.of(signals, predictors.filled, units, labeled, columns.enrolled)
+    @cached_property
+    def kept(self) -> Array:
+        return np.asarray(self.arms.codes >= 0)
 
-        notices = list(units.notices())
-        if review is not None and not options.empty:
-            notices += overdue(int(np.count_nonzero(units.due & ~labeled)))
-        notices += _cell_notices(columns, predictors, arrival)
-        return cls(
-            columns=columns,
-            review=review,
-            arms=units.arms,
-            assigned=units.assigned,
-            outcome=limits.apply(outcome) if limits else outcome,
-            denominator=denominator,
-            labeled=labeled,
-            due=units.due,
-            signals=signals,
-            predictors=predictors,
-            arrival=arrival,
-            left_out=units.left_out,
-            notices=notices,
+    def counts(self, name: str) -> dict[str, Count]:
+        """The units of a comparison's treated side, and of its control."""
+        arms = self.assigned
+        sides = {"treated": arms.comparisons(self.spec.pool)[name], "control": [arms.control]}
+        inside = {side: np.isin(arms.codes, codes, kind="sort") for side, codes in sides.items()}
+        return {
+            side: Count(units=int(rows.sum()), labeled=int(np.count_nonzero(rows & self.labeled)))
+            for side, rows in inside.items()
+        }
+
+    def without(self, rows: Array, reason: str) -> "Enrolled":
+        """Without the marked `rows`, which are counted as left out for this `reason`."""
+        count = int(np.count_nonzero(rows & self.kept))
+        arms = replace(self.arms, codes=np.where(rows, np.int8(-1), self.arms.codes))
+        return replace(
+            self,
+            arms=arms,
+            assigned=arms,
+            due=self.due & ~rows,
+            labeled=self.labeled & ~rows,
+            left_out=self.left_out | {reason: count},
         )
 
 
-def _outcomes(columns: Columns, empty_is_zero: bool) -> tuple[Array, Array | None]:
-    """The outcome, and any total that it is divided by."""
-    outcome = columns.outcome
-    denominator = columns.denominator
-    if empty_is_zero:
-        outcome = with_empty_as_zero(outcome, columns, columns.roles.outcome)
-        if denominator is not None:
-            denominator = with_empty_as_zero(denominator, columns, str(columns.roles.per))
-    return outcome, denominator
+def enrolled_by(columns: Columns, review: np.datetime64 | None) -> Enrolled:
+    """The rows that have an arm and, where there are dates, had enrolled by the review."""
+    spec = columns.spec
+    has_arm = columns.arms.codes >= 0
+    left_out = {"without_arm": columns.without_arm} | columns.selection.left_out
+    if spec.arms:
+        left_out["other_arms"] = int(np.count_nonzero(~has_arm)) - columns.without_arm
+    units = Enrolled(
+        columns=columns,
+        review=review,
+        arms=columns.arms,
+        assigned=columns.arms,
+        due=has_arm,
+        labeled=has_arm & columns.once(_has_totals),
+        left_out=left_out,
+        small_arms=[],
+    )
+    if review is None or columns.enrolled is None:
+        return units
+
+    undated = np.isnat(columns.enrolled) & has_arm
+    if undated.any():
+        if not spec.missing:  # With --missing, the user has said that some may be unknown.
+            raise _no_date(columns, row=int(undated.argmax()))
+        units = units.without(undated, "without_date")
+    units = units.without(columns.enrolled > review, "after_review")
+    due = units.due & (columns.enrolled <= review - columns.timing.window)
+    return replace(units, due=due, labeled=units.labeled & due)
 
 
-def _matured(due: Array, outcome: Array, denominator: Array | None, name: str) -> Array:
-    """Marks the units whose window has closed and whose outcome is known. There must be some."""
-    matured: Array = due & ~np.isnan(outcome)
-    if denominator is not None:
-        matured &= ~np.isnan(denominator)
-    if not matured.any():
-        raise NothingMatured(
-            f"No unit has a matured outcome in '{name}'. Check --outcome and any "
-            "dates, or wait until some have matured. To forecast it now, run `learn` on past "
-            "experiments, and give its record as --past."
+def known_totals(columns: Columns) -> list[Array]:
+    """The metric's totals, with any empty cells that mean zero filled in.
+
+    A cell that held a code for unknown stays unknown.
+    """
+    if columns.spec.empty != "zero":
+        return columns.totals
+    return [
+        np.where(np.isnan(values) & ~columns.is_coded_missing(total.label), 0, values)
+        for total, values in zip(columns.spec.kind.totals, columns.totals, strict=True)
+    ]
+
+
+def _has_totals(columns: Columns) -> Array:
+    return np.asarray(~np.any([np.isnan(values) for values in columns.once(known_totals)], axis=0))
+
+
+def _no_date(columns: Columns, row: int) -> InputError:
+    return InputError(
+        f"Column '{columns.spec.enrolled}' has no date in {columns.sheet.where(row)}, so it is "
+        "unknown whether that outcome has matured. Fill it in, or remove the row."
+    )
+
+
+def without_small_arms(units: Enrolled) -> Enrolled:
+    """Without the treated arms that are too small, so that a slip does not stop the others."""
+    small = {} if units.spec.pool else _small_arms(units.arms, units.labeled)
+    if not small:
+        return units
+    arms = units.arms.without(list(small))
+    return replace(
+        units,
+        arms=arms,
+        due=units.due & (arms.codes >= 0),
+        labeled=units.labeled & (arms.codes >= 0),
+        left_out=units.left_out | {"small_arm": int(units.arms.sizes[list(small)].sum())},
+        small_arms=list(small.values()),
+    )
+
+
+def _small_arms(arms: Assignment, labeled: Array) -> dict[int, Notice]:
+    """The treated arms that cannot be analysed, unless that is all of them."""
+    if len(arms.names) <= 2:
+        return {}
+    sizes = arms.sizes
+    labels = np.bincount(arms.codes[labeled], minlength=len(arms.names))
+    stray = (labels < STRAY_LABELS) & (sizes < STRAY_SHARE * sizes.max())
+    small = {
+        arm: notice(
+            "small_arm",
+            f"Arm '{arms.names[arm]}' has {sizes[arm]:,} units, {labels[arm]} with an outcome: too "
+            "few to analyse. It is left out. To choose the arms yourself, give --arms.",
         )
-    return matured
-
-
-def _known_signals(
-    columns: Columns, young: dict[str, Array], limits: Limits | None
-) -> dict[str, Array]:
-    """The signals, NaN where a unit is too young. Running totals share the outcome's limits."""
-    signals = dict(columns.signals)
-    if limits:
-        for name in columns.running_totals:
-            signals[name] = limits.apply(signals[name])
-    for name, too_young in young.items():
-        signals[name] = np.where(too_young, np.nan, signals[name])
-    return signals
-
-
-def _predictors(columns: Columns, signals: dict[str, Array], kept: Array) -> Predictors:
-    """The signals, the covariates, and from a log each unit's total before enrollment."""
-    predictors = Predictors(kept)
-    for name, values in signals.items():
-        predictors.add_signal(name, values, prediction=name == columns.roles.predictions)
-    for name, covariate in columns.covariates.items():
-        predictors.add_covariate(name, covariate)
-    for log in columns.logs:
-        before = log.covariate(kept, np.asarray(columns.enrolled))
-        if before is not None:
-            predictors.add_covariate(BEFORE, before)
-    return predictors
-
-
-def _cell_notices(columns: Columns, predictors: Predictors, arrival: Arrival) -> Iterator[Notice]:
-    """Warnings of gaps, but not in signals that are still arriving, and of guesses in reading."""
-    for name, gaps in predictors.notices.items():
-        if name not in arrival.waiting:
-            yield gaps
-    for note in columns.sheet.notes:
-        yield notice("guessed_encoding", note)
-
-
-def overdue(count: int) -> Iterator[Notice]:
-    """A warning, if `count` units should have an outcome by now and have none."""
-    if count:
-        yield notice(
-            "missing_outcomes",
-            f"{count:,} units have no outcome although their window has closed. They count as "
-            "not matured. If empty means zero there, give --empty zero.",
-        )
+        for arm in arms.others
+        if labels[arm] < FEWEST_ARM_LABELS or stray[arm]
+    }
+    return small if len(small) < len(arms.others) else {}

@@ -8,8 +8,8 @@ import numpy as np
 from ....lib.estimate import Array
 from ....reading.logs.totals import Totals
 from ....reading.values.dates import DAY
-from ...sample.arms import Assignment
-from ...sample.timing import Timing, dated
+from ...sample.columns import Columns
+from ...sample.dates import dated
 from .expected import Counts, UnitDays
 from .grid import Grid, on_clock
 from .scan import CalendarScan, scan_calendar
@@ -23,18 +23,20 @@ USUAL = 0.99  # A unit's day counts up to this quantile, so that one bot makes n
 
 @dataclass(frozen=True)
 class DailyCounts:
-    """The `reading` counts days as the `grid` does. Those before `whole` are complete."""
+    """The `scan` counts days as the `grid` does. Those before `whole` are complete."""
 
     grid: Grid
     whole: int
-    reading: CalendarScan
+    scan: CalendarScan
 
 
-def daily_counts(
-    totals: Totals, enrolled: Array, arms: Assignment, cluster: Array | None, timing: Timing
-) -> DailyCounts | None:
+def daily_counts(columns: Columns) -> DailyCounts | None:
     """The observed and the usual events of each day, or None if too few days have any."""
-    rows = dated(totals.watched, enrolled, timing.review)
+    if columns.log is None:
+        return None
+    totals = columns.log.totals
+    arms, cluster, timing = columns.arms, columns.cluster, columns.timing
+    rows = dated(totals.watched, np.asarray(columns.enrolled), timing.review)
     if not len(rows):
         return None
     zone = None if totals.by_day else timing.zone  # Dates without hours stay as written.

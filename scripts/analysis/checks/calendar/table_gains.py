@@ -5,7 +5,7 @@ from math import ceil
 import numpy as np
 
 from ....lib.estimate import Array, divide
-from ...sample.units import Sample
+from ...sample.sample import Sample
 from .daily_counts import USUAL
 from .day_ranges import FREE, WOBBLE, Cells, DayRange, calendar_terms, find_stretches
 from .grid import Grid

@@ -4,15 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....methods.staged.fit import StagedFit
-from ...options import Timed
 from ...results import Activity, Notice, notice
 from ...sample.columns import Columns
-from ...sample.pair import Pair
-from ...sample.timing import dated
-from ...sample.units import Sample
+from ...sample.dates import dated
+from ...sample.design import Design
+from ...sample.sample import Sample
 from ..completeness import ends_early, starts_late
-from .daily_counts import DailyCounts
+from .daily_counts import DailyCounts, daily_counts
 from .day_ranges import DayRange
 from .grid import Grid, on_clock
 from .table_gains import stretches_in_table, unevenness
@@ -29,32 +27,37 @@ def missing_events(sample: Sample) -> Iterator[Notice]:
         return
     yield from starts_late(sample, log)
     ending = list(ends_early(sample, log))
-    tally = sample.columns.tally
-    if tally is None:
+    daily = sample.columns.once(daily_counts)
+    if daily is None:
         yield from ending
         return
-    last_event = tally.grid.place(on_clock(log.totals.last or 0, sample.columns.timing.zone))
-    for gap in tally.reading.gaps:
-        at_end = gap.stop >= tally.whole
+    last_event = daily.grid.place(on_clock(log.totals.last or 0, sample.columns.timing.zone))
+    for gap in daily.scan.gaps:
+        at_end = gap.stop >= daily.whole
         stopped_dead = last_event < gap.start + 1
         if at_end and stopped_dead and any(warning.grave for warning in ending):
             continue  # That warning gives the very hour.
-        if _has_begun(gap, tally, sample):
-            yield _gap(log.name, tally.grid, gap, at_end)
+        if _has_begun(gap, daily, sample):
+            yield _gap(log.name, daily.grid, gap, at_end)
             ending = [] if at_end else ending
     yield from ending
-    for arm, loss in tally.reading.losses:
-        if sample.arms.sizes[arm] and _has_begun(loss, tally, sample):
-            yield _late_arm(sample.columns.arms.names[arm], tally.grid, loss)
+    for arm, loss in daily.scan.losses:
+        if sample.arms.sizes[arm] and _has_begun(loss, daily, sample):
+            yield _late_arm(sample.columns.arms.names[arm], daily.grid, loss)
 
 
-def unusual_days(pair: Pair, fitted: StagedFit, options: Timed) -> Iterator[Notice]:
+def unusual_days(design: Design) -> Iterator[Notice]:
     """Days of real but unusual activity. They are grave if they can move the effect by its SE."""
+    pair = design.pair
+    spec = pair.spec
     sample = pair.sample
     columns = pair.sample.columns
-    tally = columns.tally
-    may_have_any = tally.reading.stretches if tally else columns.known_after and not columns.log
-    if columns.enrolled is None or not options.window or not may_have_any:
+    daily = columns.once(daily_counts)
+    if daily:
+        may_have_any = bool(daily.scan.stretches)
+    else:
+        may_have_any = bool(columns.known_after) and not columns.log
+    if columns.enrolled is None or not spec.window or not may_have_any:
         return
     rows = dated(pair.rows[:: len(pair.rows) // MOST_UNITS + 1], columns.enrolled, sample.review)
     matured = sample.labeled[rows]
@@ -62,41 +65,42 @@ def unusual_days(pair: Pair, fitted: StagedFit, options: Timed) -> Iterator[Noti
         return
     window = columns.timing.window_seconds
     clocks = on_clock(columns.enrolled[rows], columns.timing.zone)
-    if tally:
-        grid = tally.grid
-        found = [days for days in tally.reading.stretches if _has_begun(days, tally, sample)]
+    if daily:
+        grid = daily.grid
+        found = [days for days in daily.scan.stretches if _has_begun(days, daily, sample)]
     else:
         grid, found = stretches_in_table(sample, rows, clocks, window)
     for stretch in filter(_is_unusual, found):
         share = unevenness(stretch, grid.place(clocks), matured, window / grid.step)
-        grave = options.primary != "lo" and share * abs(fitted.value) > fitted.variance**0.5
-        yield _unusual(grid, stretch, share, grave, roughly=not tally)
+        fitted = design.fitted
+        grave = spec.primary != "lo" and share * abs(fitted.value) > fitted.variance**0.5
+        yield _unusual(grid, stretch, share, grave, roughly=not daily)
 
 
 def activity(columns: Columns) -> list[Activity]:
     """Each day's events over the expected, by arm, for the picture."""
-    tally = columns.tally
-    if tally is None:
+    daily = columns.once(daily_counts)
+    if daily is None:
         return []
-    reading = tally.reading
-    marked = [*reading.gaps, *filter(_is_unusual, reading.stretches)]
-    marked += [loss for _, loss in reading.losses]
+    scan = daily.scan
+    marked = [*scan.gaps, *filter(_is_unusual, scan.stretches)]
+    marked += [loss for _, loss in scan.losses]
     days: list[Activity] = []
-    for day, (observed, usual) in enumerate(zip(reading.observed.T, reading.usual.T, strict=True)):
+    for day, (observed, usual) in enumerate(zip(scan.observed.T, scan.usual.T, strict=True)):
         shown = np.flatnonzero(usual >= SHOWN_EVENTS)
         ratios = {columns.arms.names[arm]: observed[arm] / usual[arm] for arm in shown}
         suspect = any(stretch.start <= day < stretch.stop for stretch in marked)
-        if ratios or suspect or (days and day < tally.whole):
-            days.append(Activity(date=tally.grid.date(day), over_expected=ratios, suspect=suspect))
+        if ratios or suspect or (days and day < daily.whole):
+            days.append(Activity(date=daily.grid.date(day), over_expected=ratios, suspect=suspect))
     return days
 
 
-def _has_begun(stretch: DayRange, tally: DailyCounts, sample: Sample) -> bool:
+def _has_begun(stretch: DayRange, daily: DailyCounts, sample: Sample) -> bool:
     """Whether the stretch starts before the review. A look from before it is sound."""
     if sample.review is None:
         return True
     return bool(
-        stretch.start < tally.grid.place(on_clock(sample.review, sample.columns.timing.zone))
+        stretch.start < daily.grid.place(on_clock(sample.review, sample.columns.timing.zone))
     )
 
 

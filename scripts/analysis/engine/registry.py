@@ -1,0 +1,148 @@
+"""Every check, once, in the order of the report. The manual's list is tested against this."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any, Literal
+
+from ...common.errors import InputError
+from ..checks import assignment, balance, completeness, labels, maturity, selection, values
+from ..checks.calendar.unusual_days import missing_events, unusual_days
+from ..checks.clocks import two_clocks
+from ..checks.cut import cut_export
+from ..checks.drift import drift
+from ..checks.lost_ids import lost_ids
+from ..checks.retries import retries
+from ..estimates import forecast, primary
+from ..options import flag
+from ..results import Notice, notice
+from ..sample.columns import Columns
+
+# What a check needs, which is also its one argument.
+Need = Literal[
+    "table",  # The `Columns`. Such a warning holds on every date.
+    "log",  # The same, if they have a log.
+    "units",  # Those `Enrolled` by a date.
+    "outcomes",  # Their `Sample`, once some have matured.
+    "choice",  # A comparison's `Choice` among its rows.
+    "design",  # A comparison's `Design`, once it has enough matured units.
+    "forecast",  # Its `Forecast`.
+    "forecast_and_effect",  # That, and its `Effect` on matured outcomes.
+]
+
+
+@dataclass(frozen=True)
+class Check:
+    """`grave` are its codes that can withhold a conclusion, and `mild` the others.
+
+    Those `for_past_units` also run where the rows are not of the experiment to be decided.
+    """
+
+    run: Callable[[Any], Iterable[Notice]]
+    needs: Need
+    grave: tuple[str, ...] = ()
+    mild: tuple[str, ...] = ()
+    for_past_units: bool = False
+
+
+def unused_options(columns: Columns) -> Iterator[Notice]:
+    for name in columns.spec.unused:
+        yield notice("unused_option", f"{flag(name)} does nothing here. Leave it out.")
+
+
+CHECKS = [
+    Check(unused_options, "table", mild=("unused_option",), for_past_units=True),
+    Check(selection.several_experiments, "table", ("several_experiments",), for_past_units=True),
+    Check(selection.moved_filters, "table", ("filter_moved",), for_past_units=True),
+    Check(selection.several_kinds, "log", ("several_kinds_of_event",), for_past_units=True),
+    Check(retries, "log", ("retried_events",), for_past_units=True),
+    Check(two_clocks, "log", ("two_clocks",), for_past_units=True),
+    Check(lost_ids, "log", ("lost_ids",), for_past_units=True),
+    Check(cut_export, "log", ("cut_export",), for_past_units=True),
+    Check(
+        assignment.rows_left_out,
+        "outcomes",
+        mild=("rows_without_arm", "units_in_several_arms", "rows_without_date", "small_arm"),
+        for_past_units=True,
+    ),
+    Check(maturity.overdue, "units", mild=("missing_outcomes",), for_past_units=True),
+    Check(
+        values.empty_cells,
+        "outcomes",
+        mild=("missing_values", "guessed_encoding"),
+        for_past_units=True,
+    ),
+    Check(assignment.sample_ratio, "outcomes", ("sample_ratio_mismatch",)),
+    Check(assignment.repeated_units, "outcomes", ("repeated_units", "units_in_several_arms")),
+    Check(values.suspect_codes, "outcomes", ("suspect_code",), for_past_units=True),
+    Check(values.cap_as_share, "outcomes", mild=("cap_is_a_value",)),
+    Check(values.suspect_dates, "outcomes", ("suspect_dates",)),
+    Check(values.stray_categories, "outcomes", mild=("stray_category",)),
+    Check(maturity.looks_immature, "outcomes", ("looks_immature",)),
+    Check(
+        completeness.odd_rows,
+        "outcomes",
+        mild=("guessed_encoding", "unknown_ids", "repeated_events", "incomplete_events"),
+        for_past_units=True,
+    ),
+    Check(
+        missing_events,
+        "outcomes",
+        grave=("log_ends_early", "log_gap", "arm_lacks_events"),
+        mild=("log_starts_late",),
+        for_past_units=True,
+    ),
+    Check(primary.primary_broken, "choice", ("primary_broken",)),
+    Check(
+        primary.row_warnings,
+        "choice",
+        mild=(
+            "few_labels",
+            "fully_labeled",
+            "constant_surrogate",
+            "no_variation",
+            "labeled_share_differs",
+            "labeled_units_differ",
+            "surrogacy_doubted",
+        ),
+    ),
+    Check(assignment.ramp, "design", mild=("split_changes",)),
+    Check(assignment.overlap, "design", mild=("no_overlap", "unlabeled_strata")),
+    Check(balance.covariate_imbalance, "design", ("covariate_imbalance",)),
+    Check(maturity.empty_may_be_zero, "design", ("empty_may_be_zero",)),
+    Check(unusual_days, "design", ("unusual_days",)),
+    Check(values.dominant_units, "design", mild=("dominant_unit",)),
+    Check(labels.scarcity, "design", mild=("few_labels", "few_events")),
+    Check(drift, "design", mild=("surrogate_drift",)),
+    Check(forecast.contradicted, "forecast_and_effect", mild=("forecast_contradicted",)),
+    Check(forecast.outside_record, "forecast", mild=("outside_record",)),
+]
+GRAVE_CODES = sorted({code for check in CHECKS for code in check.grave})
+# These say what a command skipped or assumed, and nothing of the data.
+COMMAND_CODES = ("look_skipped", "known_at_once")
+
+
+def run_checks(
+    subjects: dict[Need, Any], blocking_only: bool = False, past_units: bool = False
+) -> list[Notice]:
+    """The warnings of every check whose need is among the `subjects`, and is not None."""
+    warnings: list[Notice] = []
+    for check in CHECKS:
+        is_skipped = (blocking_only and not check.grave) or (
+            past_units and not check.for_past_units
+        )
+        if subjects.get(check.needs) is not None and not is_skipped:
+            warnings += check.run(subjects[check.needs])
+    return warnings
+
+
+def table_warnings(columns: Columns) -> list[Notice]:
+    """Those that hold on every date."""
+    return run_checks({"table": columns, "log": columns if columns.log else None})
+
+
+def require_grave(accepted: list[str]) -> None:
+    for code in accepted:
+        if code not in GRAVE_CODES:
+            nearest = get_close_matches(code, GRAVE_CODES, 1, 0)[0]
+            raise InputError(f"--accept '{code}' is no grave warning. Did you mean {nearest}?")

@@ -1,0 +1,180 @@
+"""One metric on one date: for each treated arm, its counts, warnings, effect and forecast."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ...common.errors import TooEarly
+from ..estimates.effect import Effect
+from ..estimates.forecast import Forecast, forecasts
+from ..estimates.paper_rows import paper_rows
+from ..estimates.primary import Choice, choose, choose_for_looks
+from ..options import CommandOptions
+from ..results import Count, Notice, reviewed
+from ..sample.columns import Columns
+from ..sample.design import Design
+from ..sample.pair import Pair
+from ..sample.sample import Sample
+from ..sample.schedule import FEWEST_LABELS
+from ..sample.units import Enrolled, enrolled_by, without_small_arms
+from ..spec import Spec
+from .registry import require_grave, run_checks, table_warnings
+
+Done = TypeVar("Done")
+
+
+class Detail(Enum):
+    """How much a review works out. Only the last runs the checks that cannot be grave."""
+
+    DESIGN = "the design, for a fit of the caller's own"
+    EFFECT = "the effect, as an earlier look needs it"
+    FULL = "the effect, every warning and any forecast"
+
+
+@dataclass(frozen=True)
+class Review:
+    """One treated arm against the control. Without a `design`, `too_early` says why.
+
+    `choice` holds the effect. A `forecast` is from today's data, whatever the date of the review.
+    """
+
+    treated: str
+    units: Enrolled
+    warnings: list[Notice]
+    design: Design | None = None
+    choice: Choice | None = None
+    too_early: TooEarly | None = None
+    forecast: Forecast | None = None
+
+    @property
+    def control(self) -> str:
+        return self.units.arms.names[self.units.arms.control]
+
+    @property
+    def counts(self) -> dict[str, Count]:
+        return self.design.pair.counts if self.design else self.units.counts(self.treated)
+
+    @property
+    def left_out(self) -> dict[str, int]:
+        return self.units.left_out
+
+    @property
+    def is_too_small(self) -> bool:
+        """Whether the arm is left out, so that a slip in a label does not stop the others."""
+        return self.treated not in self.units.arms.comparisons(self.units.spec.pool)
+
+    @property
+    def is_withheld(self) -> bool:
+        return any(warning.grave for warning in self.warnings)
+
+
+def parse(options: CommandOptions, name: str = "") -> Spec:
+    """What the engine needs of a command's options. `name` is the metric's in a launch."""
+    require_grave(options.accept)
+    return Spec.of(options, options.unused, name)
+
+
+def review(
+    columns: Columns,
+    date: np.datetime64 | None,
+    detail: Detail = Detail.FULL,
+    too_early: Callable[[Pair], str | None] = lambda _: None,
+) -> Iterator[Review]:
+    """A review of each treated arm, from what was known on the date.
+
+    `too_early` may give a reason of the caller's own to estimate nothing yet.
+    """
+    is_full = detail == Detail.FULL
+    by_arm = columns.once(forecasts) if is_full else {}
+    units = without_small_arms(enrolled_by(columns, date))
+    sample = _attempt(Sample.of, units)
+    with_outcomes = None if isinstance(sample, TooEarly) else sample
+    shared = run_checks({"units": units, "outcomes": with_outcomes}, blocking_only=not is_full)
+
+    for name in columns.comparisons:
+        pending = Review(name, units, columns.once(table_warnings), forecast=by_arm.get(name))
+        done: Review | TooEarly
+        if isinstance(sample, TooEarly):
+            done = sample
+        else:
+            done = _attempt(_measured, pending, sample, shared, detail, too_early)
+        if isinstance(done, TooEarly):
+            done = _waiting(pending, done, shared)
+        yield replace(done, warnings=reviewed(done.warnings, columns.spec.accept))
+
+
+def past_sample(units: Enrolled) -> tuple[Sample, list[Notice]]:
+    """Units that are no experiment to decide, with the warnings that still bear on them."""
+    sample = Sample.of(without_small_arms(units))
+    warnings = run_checks({"units": sample, "outcomes": sample}, past_units=True)
+    return sample, [*table_warnings(units.columns), *warnings]
+
+
+def _attempt(step: Callable[..., Done], *arguments: Any) -> Done | TooEarly:
+    """The one place in which "too early" turns from an exception into a value."""
+    try:
+        return step(*arguments)
+    except TooEarly as reason:
+        return reason.with_traceback(None)
+
+
+def _measured(
+    pending: Review,
+    sample: Sample,
+    shared: list[Notice],
+    detail: Detail,
+    too_early: Callable[[Pair], str | None],
+) -> Review:
+    """The review with its effect, if enough has matured."""
+    if pending.is_too_small:
+        raise TooEarly(f"Arm '{pending.treated}' is too small to analyse.")
+    pair = Pair(sample, pending.treated)
+    if reason := too_early(pair) or _forecast_stands_in(pair, pending.forecast):
+        raise TooEarly(reason)
+    design = Design.of(pair)
+    choice, warnings = _estimated(design, detail)
+    warnings = [*pending.warnings, *shared, *warnings]
+    if pending.forecast and choice:
+        effect = choice.effect
+        if effect.influence is None:  # The paper's rows have none.
+            effect = Effect.of(design.fitted, design.influence)
+        both = pending.forecast, effect
+        warnings += run_checks({"forecast": pending.forecast, "forecast_and_effect": both})
+    return replace(pending, design=design, choice=choice, warnings=warnings)
+
+
+def _forecast_stands_in(pair: Pair, forecast: Forecast | None) -> str | None:
+    spec = pair.spec
+    may_stand_in = forecast and not spec.looks and spec.primary in (None, "forecast")
+    if may_stand_in and pair.fewest_labels < FEWEST_LABELS:
+        return f"An arm has under {FEWEST_LABELS} matured outcomes."
+    return None
+
+
+def _estimated(design: Design, detail: Detail) -> tuple[Choice | None, list[Notice]]:
+    """The row to decide on, and the comparison's own warnings."""
+    if detail == Detail.DESIGN:
+        return None, run_checks({"design": design}, blocking_only=True)
+    if design.pair.spec.looks:
+        choice = choose_for_looks(design)
+        return choice, run_checks({"design": design}, blocking_only=detail != Detail.FULL)
+    with ThreadPoolExecutor(1) as beside:  # NumPy lets both passes over the rows run at once.
+        paper = beside.submit(paper_rows, design)
+        assert design.fitted
+        warnings = run_checks({"design": design})
+        choice = choose(design, paper.result, warnings)
+    return choice, [*run_checks({"choice": choice}), *warnings]
+
+
+def _waiting(pending: Review, reason: TooEarly, shared: list[Notice]) -> Review:
+    """The review without an effect. A forecast's own signals then get the checks."""
+    if pending.forecast:
+        design = pending.forecast.design
+        early = design.pair.sample
+        shared = run_checks({"units": pending.units})
+        shared += run_checks({"outcomes": early, "design": design, "forecast": pending.forecast})
+    return replace(pending, too_early=reason, warnings=[*pending.warnings, *shared])

@@ -1,0 +1,11 @@
+"""The kinds of metric. Each says what it needs of the data, and how it is estimated from that."""
+
+from ..options import Options
+from .mean import Mean, Total
+from .ratio import Ratio
+
+__all__ = ["Mean", "Total", "metric_of"]
+
+
+def metric_of(options: Options) -> Mean:
+    return Ratio(options) if options.per else Mean(options)

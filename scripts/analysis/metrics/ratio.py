@@ -1,0 +1,39 @@
+"""One total over another, such as revenue per order, by the delta method."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...common.errors import InputError
+from ...lib.estimate import Array
+from .mean import Mean, Total
+
+PER_EVENTS = "events"
+
+
+class Ratio(Mean):
+    is_plain = False
+    name = "a ratio"
+
+    @property
+    def totals(self) -> list[Total]:
+        (outcome,) = super().totals
+        per = str(self.options.per)
+        if per == PER_EVENTS and self.options.has_log:
+            divisor = replace(outcome, option="per", label="number of events", aggregate="count")
+        else:
+            divisor = replace(outcome, option="per", label=per, column=per, aggregate="sum")
+        counts_twice = divisor.aggregate == outcome.aggregate == "count"
+        if self.options.has_log and (counts_twice or divisor.label == outcome.label):
+            raise InputError(f"--per {per} is the outcome itself. Name another column.")
+        return [outcome, divisor]
+
+    def obstacle(self, means: Sequence[Array | float]) -> str | None:
+        return None if np.all(means[1] > 0) else "The total that --per divides by is not above zero"
+
+    def linearised(self, totals: Sequence[Array], means: Sequence[Array | float]) -> Array:
+        """R + (Y − R·D)/μ_D, where R is the ratio of the means of Y and D."""
+        numerator, denominator = totals
+        ratio = means[0] / means[1]
+        return np.asarray(ratio + (numerator - ratio * denominator) / means[1])

@@ -1,0 +1,168 @@
+"""What each command requires of its options, and what must hold between them."""
+
+from difflib import get_close_matches
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+from pydantic.fields import FieldInfo
+
+from ...common.errors import InputError
+from .fields import ABOUT, OF_A_LOG, UNVALUED, Group, Options, names_of
+from .kinds import Text, flag
+
+
+class CommandOptions(Options):
+    """The rules that all commands share."""
+
+    required: ClassVar[tuple[str, ...]] = ("treatment", "outcome")
+
+    @classmethod
+    def accepted(cls) -> list[str]:
+        return names_of(cls.command)
+
+    @classmethod
+    def by_group(cls) -> dict[Group, dict[str, FieldInfo]]:
+        """The options that do something in this command, under the groups that it has."""
+        groups: dict[Group, dict[str, FieldInfo]] = {group: {} for group in Group}
+        for name in cls.accepted():
+            if cls.command not in ABOUT[name].unused_in:
+                groups[ABOUT[name].group][name] = cls.model_fields[name]
+        return {group: fields for group, fields in groups.items() if fields}
+
+    @property
+    def unused(self) -> list[str]:
+        """The options that were given a value, and do nothing in this command."""
+        idle = [name for name, about in ABOUT.items() if self.command in about.unused_in]
+        return [name for name in idle if getattr(self, name) != Options.model_fields[name].default]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_scope(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        if counted := UNVALUED.get(str(values.get("aggregate"))):
+            values = values | {"outcome": values.get("outcome") or counted}
+        for name in cls.required:
+            if name not in values:
+                raise ValueError(f"{flag(name)}: Field required.")
+        for name in values:
+            if name not in cls.accepted():
+                raise no_option(str(name), cls.accepted())
+        return values
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.cap and self.cap.is_percent and not 50 <= self.cap.number <= 100:
+            raise ValueError("A quantile for --cap must be from 50% to 100%.")
+        if self.floor and self.floor.is_percent and not 0 <= self.floor.number <= 50:
+            raise ValueError("A quantile for --floor must be from 0% to 50%.")
+        if self.predictions and self.learner != "ols":
+            raise ValueError("--predictions takes the place of --learner. Give only one.")
+        if self.margin and self.margin.number < 0:
+            raise ValueError("Give --margin as the size of a loss, without a minus sign.")
+        if self.has_log:
+            self.require("--events", "unit", "time", "enrolled", "window")
+        elif stray := [flag(name) for name in OF_A_LOG if getattr(self, name)]:
+            verb = "describes" if len(stray) == 1 else "describe"
+            raise ValueError(f"{' and '.join(stray)} {verb} a log. Give --events.")
+        if self.first_exposure:
+            self.require("--first-exposure", "unit", "enrolled")
+        if self.after and self.after.seconds >= self.window_seconds:
+            raise ValueError("--after must be shorter than --window, which counts from enrollment.")
+        return self
+
+    def require(self, what: str, *names: str) -> None:
+        if lacking := [flag(name) for name in names if getattr(self, name) is None]:
+            raise ValueError(f"{what} needs {' and '.join(lacking)}.")
+
+
+class AnalyzeOptions(CommandOptions):
+    command = "analyze"
+
+    @model_validator(mode="after")
+    def _dates_go_together(self) -> Self:
+        if (self.window or self.review) and not (self.window and self.review and self.enrolled):
+            raise ValueError(
+                "To tell by date what has matured, give all of --enrolled, --window and --review."
+            )
+        if self.known_after and not self.review:
+            raise ValueError("--known-after needs --enrolled, --window and --review.")
+        if self.primary == "forecast" and not self.has_record:
+            raise ValueError("--primary forecast needs --past, a record that `learn` wrote.")
+        if self.history and not self.surrogates:
+            raise ValueError("--history needs --surrogates, whose effects it weighs.")
+        return self
+
+
+class Sequential(CommandOptions):
+    """What `monitor` and `plan` share. Both fit the staged estimator's linear terms alone."""
+
+    primary: Literal["staged", "lo"] | None = Field(
+        None,
+        title="staged|lo",
+        description="decide on the staged estimate, or on matured units alone",
+    )
+    learner: Literal["ols"] = "ols"
+
+
+class MonitorOptions(Sequential):
+    command = "monitor"
+    required = ("treatment", "outcome", "looks")
+
+    @model_validator(mode="after")
+    def _dated(self) -> Self:
+        self.require("monitor", "enrolled", "window", "review", "looks")
+        return self
+
+
+class PlanOptions(Sequential):
+    command = "plan"
+    required = ("outcome", "effect", "daily", "days")
+
+    treatment: str = Field("", title="COL", description="the past units' arms, if they had any")
+    looks: Text = Field(None, title="2d|DAYS", description="the time between looks, or their days")
+
+    @model_validator(mode="after")
+    def _sized(self) -> Self:
+        self.require("plan", "window", "effect")
+        if self.review:
+            self.require("--review", "enrolled")
+        if self.effect and not self.effect.number and not self.margin:
+            raise ValueError("An effect of zero cannot be found. Give its size, or a --margin.")
+        return self
+
+
+class LearnOptions(CommandOptions):
+    command = "learn"
+    required = ("treatment", "outcome", "experiment")
+
+    learner: Literal["ols"] = "ols"
+
+    @model_validator(mode="after")
+    def _has_signals(self) -> Self:
+        if not self.signals and not self.has_log:
+            raise ValueError("Name the early signals with --surrogates, or give --events.")
+        if self.review:
+            self.require("--review", "enrolled", "window")
+        return self
+
+
+class BacktestOptions(CommandOptions):
+    command = "backtest"
+
+    @model_validator(mode="after")
+    def _has_an_index(self) -> Self:
+        if not self.signals:
+            raise ValueError("Name the early signals with --surrogates, or give --predictions.")
+        return self
+
+
+def no_option(name: str, known: list[str]) -> InputError:
+    nearest = get_close_matches(name, known, n=1, cutoff=0)[0]
+    return InputError(f"There is no option '{name}'. Did you mean '{nearest}'?")
+
+
+MODELS: dict[str, type[CommandOptions]] = {
+    model.command: model
+    for model in (AnalyzeOptions, MonitorOptions, PlanOptions, LearnOptions, BacktestOptions)
+}

@@ -1,0 +1,92 @@
+"""What is known of each unit on the date of a review."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ...common.errors import TooEarly
+from ...lib.estimate import Array
+from .arrival import Arrival
+from .columns import BEFORE, Columns
+from .limits import Limits
+from .predictors import Predictors
+from .units import Enrolled, known_totals
+
+
+@dataclass(frozen=True)
+class Sample(Enrolled):
+    """The units with their values. `totals` count only where `labeled`, and have any limits.
+
+    A signal is NaN where it is not known yet.
+    """
+
+    totals: list[Array]
+    signals: dict[str, Array]
+    predictors: Predictors
+    arrival: Arrival
+
+    @property
+    def outcome(self) -> Array:
+        return self.totals[0]
+
+    @classmethod
+    def of(cls, units: Enrolled) -> "Sample":
+        """The values of these units. Some must have matured."""
+        columns = units.columns
+        spec = units.spec
+        if not units.labeled.any():
+            raise TooEarly(
+                f"No unit has a matured outcome in '{spec.outcome}'. Check --outcome and any "
+                "dates, or wait until some have matured. To forecast it now, run `learn` on past "
+                "experiments, and give its record as --past."
+            )
+        outcome, *others = columns.once(known_totals)
+        limits = Limits.of(outcome[units.labeled], spec) if spec.cap or spec.floor else None
+        young = _too_young(units)
+        signals = _known_signals(columns, young, limits)
+        predictors = _predictors(columns, signals, units.kept)
+        return cls(
+            **{part.name: getattr(units, part.name) for part in fields(Enrolled)},
+            totals=[limits.apply(outcome) if limits else outcome, *others],
+            signals=signals,
+            predictors=predictors,
+            arrival=Arrival.of(signals, predictors.filled, units, young),
+        )
+
+
+def _too_young(units: Enrolled) -> dict[str, Array]:
+    """By signal, the units that enrolled too late to have it."""
+    columns = units.columns
+    if units.review is None or columns.enrolled is None:
+        return {}
+    return {
+        name: columns.enrolled > units.review - np.timedelta64(age, "s")
+        for name, age in columns.known_after.items()
+    }
+
+
+def _known_signals(
+    columns: Columns, young: dict[str, Array], limits: Limits | None
+) -> dict[str, Array]:
+    """The signals, NaN where a unit is too young. Running totals share the outcome's limits."""
+    signals = dict(columns.signals)
+    if limits:
+        for name in columns.running_totals:
+            signals[name] = limits.apply(signals[name])
+    for name, too_young in young.items():
+        signals[name] = np.where(too_young, np.nan, signals[name])
+    return signals
+
+
+def _predictors(columns: Columns, signals: dict[str, Array], kept: Array) -> Predictors:
+    """The signals, the covariates, and from a log each unit's total before enrollment."""
+    predictors = Predictors(kept)
+    for name, values in signals.items():
+        predictors.add_signal(name, values, prediction=name == columns.spec.predictions)
+    for name, covariate in columns.covariates.items():
+        predictors.add_covariate(name, covariate)
+    for log in columns.logs:
+        before = log.covariate(kept, np.asarray(columns.enrolled))
+        if before is not None:
+            predictors.add_covariate(BEFORE, before)
+    return predictors
