@@ -40,7 +40,7 @@ class EventSample:
         return gaps
 
     def of_rows(self, rows: slice) -> "EventSample":
-        """The excerpt of a run of units, which are numbered anew from its first."""
+        """The event sample of a run of units, which are numbered anew from its first."""
         events = slice(*np.searchsorted(self.unit, [rows.start, rows.stop]))
         return replace(
             self,
@@ -59,7 +59,7 @@ def excerpts(
     measures: Sequence[Measure],
     sizes: Sequence[int],
 ) -> list[EventSample]:
-    """Each measure's excerpt, all from one pass over the events of the `eligible` units.
+    """Each measure's event sample, all from one pass over the events of the `eligible` units.
 
     `sizes` has each measure's number of events. Every unit gets one random lot, and a measure
     draws the units whose lot is below the share that gives it about `SAMPLED_EVENTS`.

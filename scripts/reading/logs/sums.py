@@ -21,7 +21,7 @@ BATCH_ROWS = 2**18
 class Batch:
     """Events added up by unit and age. Each array has an entry for each such group."""
 
-    unit: Array  # A row of the roster.
+    unit: Array  # A row of the `UnitIndex`.
     age: Array  # In whole steps: −1 before enrollment, and at most that of the longest window.
     events: Array  # How many the group stands for.
     kept: dict[str, Array]  # Whether they pass a filter, by `Measure.kept`.

@@ -1,6 +1,6 @@
 """From a row per event to each unit's running totals: written once, for every engine.
 
-All measures share three passes: the log by day, the sums by unit, and an excerpt for the checks.
+All measures share three passes: the log by day, the sums by unit, and a sample for the checks.
 """
 
 from collections.abc import Sequence
@@ -76,7 +76,7 @@ class Totals:
 
     @property
     def watched(self) -> Array:
-        """The rows of the experiment's units whose events are in the excerpt."""
+        """The rows of the experiment's units whose events are in the event sample."""
         return np.flatnonzero(self.excerpt.drawn & (self.roster.arms >= 0))
 
     @property

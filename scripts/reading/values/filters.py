@@ -1,6 +1,7 @@
 """The rows of a sheet that pass a condition of `--where`."""
 
-from typing import TYPE_CHECKING
+from contextlib import AbstractContextManager
+from typing import Any, Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -8,17 +9,31 @@ from numpy.typing import NDArray
 
 from ...common.conditions import Condition
 from ...common.errors import InputError
-from ..table import among, distinct, plain, trimmed
+from ..dialect import Dialect
+from ..table import Column, Table, among, distinct, plain, trimmed
 from . import matching
 from .dates import Dates, is_day_number
-
-if TYPE_CHECKING:
-    from .sheet import Sheet
 
 Mask = NDArray[np.bool_]
 
 
-def holds(sheet: "Sheet", condition: Condition) -> Mask:
+class Columns(Protocol):
+    """What a filter reads of a sheet."""
+
+    table: Table
+    dialect: Dialect
+
+    @property
+    def usual_decimal_mark(self) -> str: ...
+
+    def cells(self, name: str, worded: bool = False) -> AbstractContextManager[Column]: ...
+
+    def numbers(self, name: str) -> NDArray[np.floating[Any]]: ...
+
+    def dates(self, name: str) -> Dates: ...
+
+
+def holds(sheet: Columns, condition: Condition) -> Mask:
     """The rows in which the condition holds, with cells compared as dates, numbers or text."""
     with sheet.cells(condition.column) as column:
         stored_type = plain(column[:0]).type
@@ -33,7 +48,7 @@ def holds(sheet: "Sheet", condition: Condition) -> Mask:
     return equal if condition.operator == "=" else ~equal
 
 
-def _in_order(sheet: "Sheet", condition: Condition, stored_type: pa.DataType) -> Mask:
+def _in_order(sheet: Columns, condition: Condition, stored_type: pa.DataType) -> Mask:
     """The rows that pass `<`, `<=`, `>` or `>=`."""
     compare = matching.ORDERINGS[condition.operator]
     limit = matching.as_number(condition.values[0])
@@ -45,7 +60,7 @@ def _in_order(sheet: "Sheet", condition: Condition, stored_type: pa.DataType) ->
     return np.asarray(compare(sheet.numbers(condition.column), stored_limit))
 
 
-def _compares_written_dates(sheet: "Sheet", condition: Condition) -> bool:
+def _compares_written_dates(sheet: Columns, condition: Condition) -> bool:
     """Whether the values and the cells are all dates, though written as text."""
     if matching.numbers_of(condition):
         return False
@@ -58,14 +73,14 @@ def _compares_written_dates(sheet: "Sheet", condition: Condition) -> bool:
     return not all(map(is_day_number, first_cell))
 
 
-def _equal_dates(sheet: "Sheet", condition: Condition) -> Mask:
+def _equal_dates(sheet: Columns, condition: Condition) -> Mask:
     dates = sheet.dates(condition.column)
     equal = np.isin(dates, np.array(_dates_like(dates, condition, sheet), dates.dtype))
     equal |= np.isnat(dates) & matching.asks_for_empty(condition)
     return equal
 
 
-def _dates_like(cells: Dates, condition: Condition, sheet: "Sheet") -> list[np.datetime64]:
+def _dates_like(cells: Dates, condition: Condition, sheet: Columns) -> list[np.datetime64]:
     """The condition's values as dates, which must be day numbers just if the cells are."""
     values = matching.dates_of(condition, sheet.dialect)
     first_filled = cells[~np.isnat(cells)][:1]
@@ -74,7 +89,7 @@ def _dates_like(cells: Dates, condition: Condition, sheet: "Sheet") -> list[np.d
     return values
 
 
-def _equal_texts(sheet: "Sheet", condition: Condition, worded: bool) -> Mask:
+def _equal_texts(sheet: Columns, condition: Condition, worded: bool) -> Mask:
     with sheet.cells(condition.column, worded) as column:
         codes, values = distinct(column)
         texts = trimmed(values)
