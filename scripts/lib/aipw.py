@@ -11,7 +11,7 @@ PROPENSITY_RANGE = (0.01, 0.99)
 
 
 def aipw(arms: Arms, corrections: Array) -> Estimate:
-    """The estimate, from each arm's sums of u, u² and uŶ, where u = φ − Ŷ."""
+    """The estimate, from each arm's sums of u, u² and uŶ, where u = φ − Ŷ (eq. 17)."""
     total, squares, with_index = np.moveaxis(corrections, -1, 0)
     scatter = squares - total**2 / arms.size + 2 * (with_index - total * arms.index_mean)
     variances = (arms.index_variance + scatter / (arms.size - 1)) / arms.size
@@ -19,7 +19,7 @@ def aipw(arms: Arms, corrections: Array) -> Estimate:
 
 
 def known_corrections(arms: Arms) -> Array:
-    """The sums for `aipw`, from moments, if every unit's propensity is the labeled share."""
+    """The sums for `aipw` (eq. 17), from moments, if every propensity is the labeled share."""
     share = (arms.labeled_size.sum(axis=-1) / arms.size.sum(axis=-1))[..., None]
     residual = arms.column(OUTCOME) - arms.column(INDEX)
     sums = np.matvec(arms.labeled.products, residual)
@@ -30,7 +30,7 @@ def known_corrections(arms: Arms) -> Array:
 
 
 def estimated_corrections(experiment: Experiment, coefficients: Array, propensity: Array) -> Array:
-    """The sums for `aipw`, given the estimated propensity of each labeled row."""
+    """The sums for `aipw`, given the estimated propensity of each labeled row (eq. 17)."""
     labeled = slice(experiment.labeled_size)
     index = predict(experiment, coefficients)[..., labeled]
     correction = (experiment.values[labeled, -1] - index) / np.clip(propensity, *PROPENSITY_RANGE)

@@ -22,6 +22,7 @@ class Group:
 
     @classmethod
     def of(cls, gram: Array) -> "Group":
+        """The moments that a Gram matrix holds, from which every estimator is computed."""
         size = gram[..., CONSTANT, CONSTANT]
         mean = divide(gram[..., CONSTANT, :], size[..., None])
         scatter = gram - gram[..., CONSTANT, :, None] * mean[..., None, :]
@@ -29,7 +30,7 @@ class Group:
         return cls(products=gram, size=size, mean=mean, covariance=covariance)
 
     def difference(self, loadings: Array) -> Estimate:
-        """The difference in means of `row @ loadings`, with Neyman's variance."""
+        """The difference in means of `row @ loadings` (sec. 2.1), with Neyman's variance."""
         loadings = loadings[..., None, :]
         variance = np.vecdot(loadings, np.matvec(self.covariance, loadings))
         variances = np.where(self.size < 2, np.inf, divide(variance, self.size))
@@ -46,7 +47,7 @@ class Arms:
 
     @classmethod
     def score(cls, gram: Array, coefficients: Array, layout: Layout) -> "Arms":
-        """The moments with the index as a column, made fold by fold and pooled over folds.
+        """The moments with the index as a column, made by fold and then pooled (eq. 8 and 9).
 
         `gram` is by (..., labeled or not, arm, fold, column, column), and `coefficients` by
         (..., fold, column).
@@ -66,46 +67,51 @@ class Arms:
 
     @property
     def pooled_labeled_products(self) -> Array:
-        """The Gram matrix of both arms' labeled units together."""
+        """The Gram matrix of both arms' labeled units, for pooled slopes such as that of eq. 6."""
         return np.asarray(self.labeled.products.sum(axis=-3))
 
     def column(self, which: int | slice) -> Array:
-        """Loadings that pick a column, or several."""
+        """Loadings that pick a column, or several, for `Group.difference`."""
         return np.eye(self.layout.width + 1)[which]
 
     @property
     def size(self) -> Array:
+        """n_t: the units in each arm (sec. 2.1)."""
         return self.everyone.size
 
     @property
     def labeled_size(self) -> Array:
+        """n_Lt: the labeled units in each arm (sec. 2.1)."""
         return self.labeled.size
 
     @property
     def outcome_mean(self) -> Array:
+        """Each arm's mean of Y over labeled units (eq. 5)."""
         return self.labeled.mean[..., OUTCOME]
 
     @property
     def index_mean(self) -> Array:
+        """Each arm's mean of Ŷ over all units (eq. 7)."""
         return self.everyone.mean[..., INDEX]
 
     @property
     def labeled_index_mean(self) -> Array:
+        """Each arm's mean of Ŷ over labeled units (eq. 12)."""
         return self.labeled.mean[..., INDEX]
 
     @property
     def index_variance(self) -> Array:
-        """v: over all units. It is exactly zero for a constant index, so that λ is too."""
+        """v of eq. 13, over all units. It is exactly zero for a constant index, and so is λ."""
         variance = self.everyone.covariance[..., INDEX, INDEX]
         return np.where(variance > ROUNDING * self.index_mean**2, variance, 0)
 
     @property
     def covariance(self) -> Array:
-        """γ: of the outcome and the index, over labeled units."""
+        """γ of eq. 13: of the outcome and the index, over labeled units."""
         return self.labeled.covariance[..., OUTCOME, INDEX]
 
     def residual_variance(self, weight: Array | float) -> Array:
-        """r(λ): of Y − λŶ, over labeled units."""
+        """The variance of Y − λŶ over labeled units, for the plug-in part of eq. 32."""
         moments = self.labeled.covariance
         return np.asarray(
             moments[..., OUTCOME, OUTCOME]

@@ -11,12 +11,15 @@ FIRST_SURROGATE = 1
 
 
 def labeled_only(arms: Arms) -> Estimate:
-    """Method 0. The variance is infinite if an arm has fewer than two labels."""
+    """Method 0 (eq. 5). The variance is infinite if an arm has fewer than two labels."""
     return arms.labeled.difference(arms.column(OUTCOME))
 
 
 def naive_surrogate(arms: Arms) -> Estimate:
-    """Method 1: the effect on the first surrogate times the pooled slope, 1 if S is constant."""
+    """Method 1 (eq. 6): the effect on the first surrogate times the pooled slope.
+
+    The slope is 1 if S is constant.
+    """
     sums = arms.pooled_labeled_products
     means = sums[..., CONSTANT, FIRST_SURROGATE] / sums[..., CONSTANT, CONSTANT]
     scatter = sums[..., FIRST_SURROGATE, :] - means[..., None] * sums[..., CONSTANT, :]
@@ -27,12 +30,12 @@ def naive_surrogate(arms: Arms) -> Estimate:
 
 
 def surrogate_index(arms: Arms) -> Estimate:
-    """Method 2, with the plug-in variance, which takes the index as known."""
+    """Method 2 (eq. 7), with the plug-in variance, which takes the index as known."""
     return arms.everyone.difference(arms.column(INDEX))
 
 
 def proxy_weights(past_effects: Array) -> Array | None:
-    """Least squares without intercept, across past experiments; None if it is singular.
+    """The weights of eq. 16, by least squares across past experiments; None if that is singular.
 
     A row holds one experiment's effects on the surrogates and, last, on the outcome.
     """
@@ -45,12 +48,12 @@ def proxy_weights(past_effects: Array) -> Array | None:
 
 
 def composite_proxy(arms: Arms, weights: Array) -> Estimate:
-    """Method 4: a weighted sum of the effects on the surrogates. The weights count as known."""
+    """Method 4 (eq. 16): a weighted sum of the surrogates' effects. The weights count as known."""
     return arms.everyone.difference(weights @ arms.column(arms.layout.surrogate_columns))
 
 
 def surrogate_effects(arms: Arms) -> tuple[Array, Array]:
-    """The effects on the surrogates, and their covariance matrix."""
+    """The effects on the surrogates that eq. 16 weighs, and their covariance matrix."""
     columns = arms.layout.surrogate_columns
     covariances = arms.everyone.covariance[..., columns, columns] / arms.size[..., None, None]
     return contrast(arms.everyone.mean[..., columns].mT), covariances.sum(axis=-3)

@@ -31,6 +31,7 @@ class Bank(NamedTuple):
 
     @classmethod
     def of(cls, counts: Array) -> "Bank":
+        """The bank of these counts, from which `resample` starts."""
         return cls(counts, np.pad(counts, ((0, 0), (1, 0))).cumsum(axis=1, dtype=np.int32))
 
 
@@ -47,7 +48,7 @@ def bank(key: int, number: int, units: int) -> Bank:
 def resample(
     rng: np.random.Generator, counts: Array, strata: Strata, draws: int, start: Bank | None = None
 ) -> Array:
-    """How often each draw takes each row, where every stratum keeps its size: (draw, row).
+    """How often each bootstrap draw takes each row (app. F.3): (draw, row). Strata keep their size.
 
     Given their sum, Poisson counts are multinomial. So a bank's need only be topped up to a
     stratum's size, or drawn anew where they exceed it, and the law stays exactly the bootstrap's.
@@ -76,7 +77,7 @@ def resample(
 
 
 def _rows_at(places: Array, edges: Array, groups: Sequence[int]) -> Array:
-    """The rows at these places among those of some groups."""
+    """The rows at these places among those of some groups, for `resample`."""
     if groups[-1] - groups[0] == len(groups) - 1:  # They follow each other.
         return np.asarray(places + edges[groups[0]])
     return np.concatenate([np.arange(edges[at], edges[at + 1]) for at in groups]).take(places)
@@ -89,7 +90,7 @@ def bootstrap(
     draws: int,
     key: int | None = None,
 ) -> Fit:
-    """A `Fit` of resamples, in which the first `draws` raveled estimates are the draws.
+    """A `Fit` of resamples (app. F.3), in which the first `draws` raveled estimates are the draws.
 
     Asking for more draws leaves the earlier ones as they were. The index is refitted in every
     draw, and the copies of a unit stay in its fold. `key` names a `bank`.
@@ -105,7 +106,7 @@ def bootstrap(
 
 
 def with_fixed_index(experiment: Experiment, coefficients: Array) -> Experiment:
-    """The experiment with the columns (1, Ŷ, Y) alone, for a bootstrap that does not refit."""
+    """The columns (1, Ŷ, Y) alone, for a bootstrap that does not refit the index (app. F.3)."""
     layout = Layout(0, 0, predicted=True)
     rows = layout.rows([predict(experiment, coefficients), experiment.values[:, -1]])
     return Experiment(rows, experiment.counts.sum(axis=-1, keepdims=True), layout)

@@ -11,7 +11,7 @@ SWITCH_LEVEL = 0.1
 
 
 def hard_switch(fit: Fit) -> Estimate:
-    """The surrogate index, unless the diagnostic rejects; then PPI++."""
+    """The surrogate index, unless the diagnostic rejects; then PPI++ (app. A.5)."""
     rejected = np.abs(fit.joint.diagnostic.statistic) > critical_value(SWITCH_LEVEL)
     safe = ppi(fit.arms, fit.weight)
     precise = fit.joint.si
@@ -22,7 +22,7 @@ def hard_switch(fit: Fit) -> Estimate:
 
 
 def cuped(arms: Arms) -> Estimate:
-    """CUPED on labeled units and the first covariate, with the study's uncentred ΣXY / ΣX²."""
+    """CUPED (app. F.1) on labeled units and the first covariate, with the uncentred ΣXY / ΣX²."""
     covariate = arms.layout.covariate_columns.start
     sums = arms.pooled_labeled_products[..., covariate, :]
     slope = divide(sums[..., OUTCOME], sums[..., covariate])
@@ -30,7 +30,7 @@ def cuped(arms: Arms) -> Estimate:
 
 
 def cross_ppi(first: Fit, second: Fit) -> Estimate:
-    """Each half of the labels corrects the index that the other half trained.
+    """Each half of the labels corrects the index that the other half trained (app. E).
 
     As in the study, the halves count as independent although they share the unlabeled units.
     """

@@ -25,14 +25,17 @@ class Layout:
 
     @property
     def design_width(self) -> int:
+        """q: the columns of the design g in eq. 4."""
         return 1 + self.surrogates * (1 + self.squares) + self.covariates
 
     @property
     def width(self) -> int:
+        """All columns of a row, which is the side of a Gram matrix."""
         return self.design_width + self.predicted + 1
 
     @property
     def surrogate_columns(self) -> slice:
+        """Where S stands in a row."""
         return slice(1, 1 + self.surrogates)
 
     @property
@@ -42,10 +45,11 @@ class Layout:
 
     @property
     def covariate_columns(self) -> slice:
+        """Where X stands in a row."""
         return slice(self.design_width - self.covariates, self.design_width)
 
     def rows(self, columns: Sequence[Array], origin: Array | None = None) -> Array:
-        """Lay out surrogates, covariates, any prediction and the outcome, less `origin`."""
+        """Rows of the design g (eq. 4), any prediction and the outcome, less `origin`."""
         values = np.empty((self.width, len(columns[0])))
         values[CONSTANT] = 1
         squares = self.surrogates * self.squares
@@ -108,39 +112,43 @@ class Experiment:
 
     @property
     def labeled_size(self) -> int:
+        """n_L: the labeled units (sec. 2.1)."""
         return int(self.counts[LABELED].sum())
 
     @property
     def labeled(self) -> Array:
+        """Each row's indicator L of eq. 25 and 26."""
         return np.arange(len(self.values)) < self.labeled_size
 
     @property
     def treated(self) -> Array:
+        """Each row's indicator T (sec. 2.1)."""
         return np.repeat([False, True, False, True], self.counts.sum(axis=-1).ravel())
 
     @property
     def fold(self) -> Array:
+        """Each row's fold k(i) of eq. 4."""
         return np.repeat(np.arange(self.counts.size) % self.counts.shape[-1], self.counts.ravel())
 
     def labeled_rows(self) -> tuple[slice, slice]:
-        """The labeled rows of each arm."""
+        """The labeled rows of each arm, for sums that the moments do not hold."""
         control, treated = self.counts[LABELED].sum(axis=-1).tolist()
         return slice(0, control), slice(control, control + treated)
 
     def relabel(self, labeled: Array) -> "Experiment":
-        """Hide all outcomes but those marked."""
+        """The experiment with all outcomes hidden but those marked, to mask or split its labels."""
         return self.group(
             self.values, self.layout, self.treated, labeled, self.fold, self.counts.shape[-1]
         )
 
     def with_predictions(self, predictions: Array) -> "Experiment":
-        """Use these out-of-fold predictions as the index, in place of least squares."""
+        """The experiment with out-of-fold predictions as its index, as for trees (sec. 4.7)."""
         design = self.values[:, : self.layout.design_width]
         values = np.vstack([design.T, predictions, self.values[:, -1]]).T
         return replace(self, values=values, layout=replace(self.layout, predicted=True))
 
     def gram(self) -> Array:
-        """Sums of products of all columns: (..., labeled or not, arm, fold, column, column)."""
+        """Sums of products for eq. 4: (..., labeled or not, arm, fold, column, column)."""
         columns = self.values.T
         width = len(columns)
         sets = () if self.weights is None else self.weights.shape[:-1]
@@ -169,12 +177,12 @@ def cell_order(treated: Array, labeled: Array, fold: Array, folds: int) -> tuple
 
 @lru_cache(2**13)
 def fold_sizes(units: int, folds: int = FOLDS) -> Array:
-    """The sizes of near-equal folds, the larger ones first."""
+    """The sizes of near-equal folds, the larger ones first (sec. 2.2)."""
     sizes = units // folds + (np.arange(folds) < units % folds)
     sizes.flags.writeable = False
     return sizes
 
 
 def random_folds(rng: np.random.Generator, units: int) -> Array:
-    """Five near-equal folds over all units, labeled or not."""
+    """Five near-equal folds over all units, labeled or not (sec. 2.2)."""
     return rng.permutation(np.repeat(np.arange(FOLDS), fold_sizes(units)))

@@ -25,7 +25,7 @@ class Settings:
 
     alpha: float = 0.05
     c: float = HYBRID_CONSTANT
-    bound: float = 0.0  # On the surrogate index's bias.
+    bound: float = 0.0  # On the surrogate index's bias, for our method `bounded`.
     share_by_arm: bool = False  # Whether the sandwich takes each arm's own labeled share.
     floor: float = EIGENVALUE_FLOOR
     proxy_weights: Array | None = None
@@ -33,7 +33,7 @@ class Settings:
     historical_index: Array | None = None
     # The estimated propensities of a piece's labeled rows. Without it, the labeled share is used.
     propensity: Callable[[Experiment], Array] | None = None
-    # Each replication's strata, clusters and late surrogates, which only `staged` can use.
+    # Each replication's strata, clusters and late surrogates, for our method `staged`.
     stages: Sequence[Any] = ()
 
 
@@ -59,6 +59,7 @@ class Fit:
 
     @classmethod
     def of(cls, experiments: Sequence[Experiment], settings: Settings | None = None) -> "Fit":
+        """The fit of experiments that are each in memory as one piece."""
         return cls(lambda _: enumerate(experiments), settings)
 
     def _read(self, _: int, piece: Experiment) -> Array:
@@ -75,39 +76,40 @@ class Fit:
 
     @property
     def _labeled_gram(self) -> Array:
-        """By (..., arm, fold, column, column)."""
+        """The sums of eq. 4, by (..., arm, fold, column, column)."""
         return self.gram[..., LABELED, :, :, :, :]
 
     @cached_property
     def coefficients(self) -> Array:
-        """The index's coefficients, by (..., fold, column)."""
+        """The index's coefficients (eq. 4), by (..., fold, column)."""
         return cross_fit(self._labeled_gram, self.layout, self.settings.floor)
 
     @cached_property
     def arms(self) -> Arms:
+        """Each arm's moments, with the cross-fitted index as a column (eq. 9)."""
         return Arms.score(self.gram, self.coefficients, self.layout)
 
     @cached_property
     def weight(self) -> Array:
-        """PPI++'s λ."""
+        """PPI++'s λ (eq. 13)."""
         return exact_weight(self.arms)
 
     @cached_property
     def regression(self) -> Regression:
-        """The single fit on all labeled units, on which the sandwich rests."""
+        """The single fit on all labeled units (eq. 23), on which the sandwich rests."""
         labeled = self._labeled_gram.sum(axis=(-4, -3))  # Over arms and folds.
         return Regression.of(labeled, self.layout, self.settings.floor)
 
     @cached_property
     def influence(self) -> Array:
-        """Each arm's `labeled_products`, which take a second pass over the labeled rows."""
+        """Each arm's `labeled_products` (eq. 25 and 26), from a second pass over labeled rows."""
         shift = contrast(self.arms.everyone.mean[..., :INDEX].mT)  # d: the effect on each column.
         directions = np.stack([self.regression.coefficients, self.regression.direction(shift)], -2)
         return self.total(lambda number, piece: labeled_products(piece, directions[number]))
 
     @cached_property
     def joint(self) -> Joint:
-        """The joint law of the surrogate index and PPI++."""
+        """The joint law of the surrogate index and PPI++ (prop. 3)."""
         if self.layout.predicted:
             return fixed_predictor(self.arms, self.weight)
         return sandwich(

@@ -14,19 +14,19 @@ GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 def index_weight(statistic: Array, constant: Array | float) -> Array:
-    """The Cauchy kernel c / (c + T²)."""
+    """The Cauchy kernel c / (c + T²) of eq. 40."""
     return np.asarray(constant / (constant + statistic**2))
 
 
 def hybrid_value(joint: Joint, constant: Array | float = HYBRID_CONSTANT) -> Array:
-    """The hybrid's estimate alone: PPI++, less the index's weight times their disagreement."""
+    """The estimate alone (eq. 39): PPI++, less the index's weight times their disagreement."""
     gap = joint.diagnostic
     return np.asarray(joint.ppi.value - index_weight(gap.statistic, constant) * gap.value)
 
 
 @cache
 def normal_pairs() -> Array:
-    """Standard normal pairs from a golden-ratio lattice.
+    """Standard normal pairs from a golden-ratio lattice, for the interval of app. A.1.
 
     They give percentiles closer than as many random pairs would, and need no seed. The set is
     symmetric about zero, so swapping the arms mirrors the interval exactly.
@@ -40,7 +40,7 @@ def normal_pairs() -> Array:
 def hybrid(
     joint: Joint, constant: Array | float = HYBRID_CONSTANT, alpha: float = 0.05
 ) -> Estimate:
-    """The estimate with its simulated interval, in which each pair gets a weight of its own."""
+    """The estimate (eq. 39) with its simulated interval (app. A.1). Each pair is weighted anew."""
     gap = joint.diagnostic
     constants = np.broadcast_to(constant, gap.value.shape)
     roots = _root(joint)
@@ -70,7 +70,7 @@ def hybrid(
 
 
 def lower_quantile(draws: Array, share: float, ceiling: float) -> float:
-    """`np.quantile`, but several times as fast if the answer lies a little below `ceiling`."""
+    """`np.quantile` for the interval, but faster if the answer lies a little below `ceiling`."""
     rank, fraction = divmod((len(draws) - 1) * share, 1)
     ranks = [int(rank), int(rank) + 1]
     tail = draws[draws < ceiling]
@@ -79,7 +79,10 @@ def lower_quantile(draws: Array, share: float, ceiling: float) -> float:
 
 
 def _root(joint: Joint) -> Array:
-    """A triangular root of the covariance of (D, PPI++), after negative eigenvalues are zeroed."""
+    """A triangular root of the covariance of (D, PPI++), to draw from eq. 24.
+
+    Negative eigenvalues are zeroed first.
+    """
     entries = [joint.si.variance, joint.covariance, joint.covariance, joint.ppi.variance]
     matrix = np.stack(entries, axis=-1).reshape(*joint.covariance.shape, 2, 2)
     eigenvalues, vectors = np.linalg.eigh(matrix)

@@ -25,6 +25,7 @@ class Regression:
 
     @classmethod
     def of(cls, gram: Array, layout: Layout, floor: float = EIGENVALUE_FLOOR) -> "Regression":
+        """The fit of eq. 4 or eq. 23, on the units that the Gram matrix sums over."""
         moments = gram / gram[..., :1, :1]
         mean = moments[..., CONSTANT, :]
         covariance = moments - mean[..., :, None] * mean[..., None, :]
@@ -35,13 +36,13 @@ class Regression:
 
     @property
     def coefficients(self) -> Array:
-        """A coefficient for each column, so that `row @ coefficients` is the prediction."""
+        """β of eq. 4 and 23, padded so that `row @ coefficients` is the prediction."""
         coefficients = self.direction(self.covariance[..., -1])
         coefficients[..., CONSTANT] += self.mean[..., -1]
         return coefficients
 
     def direction(self, target: Array) -> Array:
-        """Q⁻¹·target, for a target with no intercept part, padded to the width of a row."""
+        """Q⁻¹·target (eq. 25), for a target with no intercept part, padded to a row's width."""
         slopes = slice(1, 1 + self.inverse.shape[-1])
         solution = np.zeros_like(self.mean)
         solution[..., slopes] = np.matvec(self.inverse, target[..., slopes])
@@ -52,7 +53,7 @@ class Regression:
 def pseudo_inverse(
     covariance: Array, mean_squares: Array, floor: float = EIGENVALUE_FLOOR
 ) -> Array:
-    """Invert on the scale of correlations, leaving out constant columns and flat directions."""
+    """Q⁻¹ of prop. 3, on the scale of correlations, without constant columns or flat directions."""
     variance = np.diagonal(covariance, axis1=-2, axis2=-1)
     scale = divide(1, np.sqrt(np.where(variance > ROUNDING * mean_squares, variance, 0)))
     scales = scale[..., :, None] * scale[..., None, :]
@@ -62,6 +63,7 @@ def pseudo_inverse(
 
 
 def require_labels(labels: float) -> None:
+    """Refuse a sample with too few labels to fit eq. 4."""
     if labels < MINIMUM_LABELS:
         raise EstimationError(
             f"Only {labels:.0f} units are labeled; the index needs at least {MINIMUM_LABELS}."
@@ -69,7 +71,7 @@ def require_labels(labels: float) -> None:
 
 
 def cross_fit(labeled: Array, layout: Layout, floor: float = EIGENVALUE_FLOOR) -> Array:
-    """For each fold, coefficients fitted on the labeled units of the other folds.
+    """For each fold, coefficients fitted on the labeled units of the other folds (eq. 4).
 
     `labeled` holds the labeled cells' Gram matrices: (..., arm, fold, column, column).
     """
@@ -90,6 +92,6 @@ def cross_fit(labeled: Array, layout: Layout, floor: float = EIGENVALUE_FLOOR) -
 
 
 def predict(experiment: Experiment, coefficients: Array) -> Array:
-    """Each row's prediction from its own fold's coefficients."""
+    """Each row's prediction from its own fold's coefficients (eq. 4)."""
     by_fold = coefficients @ experiment.values.T
     return np.asarray(by_fold[..., experiment.fold, np.arange(len(experiment.values))])

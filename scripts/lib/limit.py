@@ -18,7 +18,7 @@ LARGEST_VIOLATION = 8
 
 @cache
 def expectations(violations: int) -> tuple[Array, Array, Array]:
-    """θ on a grid of that many points, and the two expectations by (c, θ)."""
+    """θ on a grid of that many points, and the two expectations of eq. 42 by (c, θ)."""
     theta = np.linspace(0, LARGEST_VIOLATION, violations)
     noise = np.linspace(-10, 10, 1601)
     density = np.exp(-(noise**2) / 2)
@@ -30,9 +30,10 @@ def expectations(violations: int) -> tuple[Array, Array, Array]:
 
 
 def risks(joint: Joint, violations: int) -> tuple[Array, Array]:
-    """The hybrid's risk by (..., c, θ), and the oracle's, who picks the better of SI and PPI++."""
+    """The hybrid's risk by (..., c, θ) (eq. 42), and that of the better of SI and PPI++."""
 
     def over_grid(values: Array) -> Array:
+        """The values with axes for c and θ."""
         return np.asarray(values)[..., None, None]
 
     theta, squares, with_noise = expectations(violations)
@@ -45,7 +46,7 @@ def risks(joint: Joint, violations: int) -> tuple[Array, Array]:
 
 
 def minimax_constant(joint: Joint) -> Array:
-    """The c whose worst excess over the oracle is least, at this covariance."""
+    """The c whose worst excess over the oracle is least, at this covariance (app. A.3)."""
     hybrid, oracle = risks(joint, violations=41)
     best = CONSTANTS[(hybrid - oracle).max(axis=-1).argmin(axis=-1)]
     return np.where(joint.diagnostic.variance > 0, best, HYBRID_CONSTANT)

@@ -8,11 +8,12 @@ MAXIMUM_STEPS = 100
 
 
 def sigmoid(log_odds: Array) -> Array:
+    """The logistic function σ of eq. 37 and 38."""
     return np.asarray(1 / (1 + np.exp(-np.maximum(log_odds, -700))))
 
 
 def fit_logistic(design: Array, events: Array, ridge: float) -> Array:
-    """The coefficients that minimise the negative log-likelihood plus ridge/2 · |slopes|².
+    """Logistic coefficients, as for eq. 17's propensity, under the penalty ridge/2 · |slopes|².
 
     Column 0 is the intercept. A step that raises the loss is halved.
     """
@@ -41,7 +42,10 @@ def fit_logistic(design: Array, events: Array, ridge: float) -> Array:
 
 
 def fit_standardised(design: Array, events: Array, ridge: float) -> tuple[Array, Array]:
-    """The columns' centre, and the coefficients of `design - centre`. The ridge ignores units."""
+    """The columns' centre, and the coefficients of `design - centre`, to calibrate eq. 37 and 38.
+
+    The ridge ignores the columns' units.
+    """
     centre, scale = design.mean(axis=0), design.std(axis=0)
     centre[0] = 0  # The intercept stays a column of ones.
     scale[np.ptp(design, axis=0) == 0] = 1

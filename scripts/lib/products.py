@@ -54,4 +54,5 @@ def fill_weighted_products(
 
 @cache
 def _pairs(columns: int) -> tuple[Array, ...]:
+    """The pairs of columns whose products fill a symmetric matrix."""
     return np.triu_indices(columns)

@@ -28,7 +28,7 @@ class Joint:
 
     @property
     def diagnostic(self) -> Estimate:
-        """D = PPI++ − SI. If its variance is not positive, its statistic is zero."""
+        """D = PPI++ − SI, with the variance of eq. 27. If that is not positive, T (eq. 34) is 0."""
         total = self.si.variance + self.ppi.variance
         variance = total - 2 * self.covariance
         return Estimate(
@@ -39,7 +39,7 @@ class Joint:
 
 
 def labeled_products(experiment: Experiment, directions: Array) -> Array:
-    """Each arm's Gram matrix of (1, f, Y, h) over labeled rows: the one pass beyond the moments.
+    """Each arm's Gram matrix of (1, f, Y, h) over labeled rows, for eq. 25 and 26.
 
     `directions` stacks β and Q⁻¹d. Then f = g'β is the fit on all labeled units, and
     h = d'Q⁻¹g·(Y − f) is a unit's influence on the surrogate index through that fit.
@@ -64,7 +64,7 @@ def labeled_products(experiment: Experiment, directions: Array) -> Array:
 def sandwich(
     arms: Arms, weight: Array, coefficients: Array, products: Array, share_by_arm: bool = False
 ) -> Joint:
-    """The joint law with the index's own error, from both influence functions (prop. 3).
+    """The joint law of eq. 24, from both influence functions (eq. 25 and 26).
 
     A unit's influence has a common part, ±(f − mean f)/n times 1 for SI and λ for PPI++. A labeled
     unit's has a further part. Each is written as loadings on (1, f, Y, h), so that the sums of
@@ -93,7 +93,7 @@ def sandwich(
 
 
 def _moments_of_fit(arms: Arms, coefficients: Array) -> tuple[Array, Array]:
-    """By arm, the mean of f over all units, and its sum of squares about that."""
+    """By arm, the mean of f over all units, and its sum of squares about that (eq. 25 and 26)."""
     on_index = np.zeros_like(coefficients[..., :1])
     loadings = np.concatenate([coefficients, on_index], axis=-1)[..., None, :]
     variance = np.vecdot(loadings, np.matvec(arms.everyone.covariance, loadings))
@@ -101,7 +101,7 @@ def _moments_of_fit(arms: Arms, coefficients: Array) -> tuple[Array, Array]:
 
 
 def _labeled_loadings(arms: Arms, weight: Array, products: Array, share_by_arm: bool) -> Array:
-    """By (..., arm, estimator, term), what a label adds to a unit's influence.
+    """By (..., arm, estimator, term), what a label adds to a unit's influence (eq. 25 and 26).
 
     For SI that is h, and for PPI++ the centred residual Y − λf over the labeled share.
     """
@@ -120,14 +120,17 @@ def _labeled_loadings(arms: Arms, weight: Array, products: Array, share_by_arm: 
 
 
 def first_stage_variance(arms: Arms, products: Array) -> Array:
-    """d'Vd with White's HC1 covariance V of the coefficients: what the delta method adds."""
+    """d'Vd of eq. 11, with White's HC1 covariance V: what the delta method adds."""
     labels = arms.labeled_size.sum(axis=-1)
     squares = products[..., FIRST_STAGE, FIRST_STAGE].sum(axis=-1)
     return np.asarray(squares / (labels * (labels - arms.layout.design_width)))
 
 
 def fixed_predictor(arms: Arms, weight: Array, first_stage: Array | float = 0.0) -> Joint:
-    """The joint law if the index is taken as known, as for trees or given predictions."""
+    """The joint law for a known index (remark 3), as for trees or given predictions.
+
+    The covariance is Σ γ/n plus Σ λ(v − v over labeled units)/n, whose expectation is zero.
+    """
     index = surrogate_index(arms)
     residual = arms.covariance - weight * arms.labeled.covariance[..., INDEX, INDEX]
     covariance = ((weight * arms.index_variance + residual) / arms.size).sum(axis=-1)

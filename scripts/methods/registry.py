@@ -33,7 +33,7 @@ def surrogate_index(fit: Fit, fitted: Callable[[Fit], Estimate]) -> Estimate:
 
 
 def delta_method(fit: Fit) -> Joint:
-    """The joint law for a known index, with the first stage's variance added to SI's."""
+    """The joint law for a known index, with the first stage added to SI's variance (eq. 11)."""
     return fixed_predictor(fit.arms, fit.weight, first_stage_variance(fit.arms, fit.influence))
 
 

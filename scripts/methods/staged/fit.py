@@ -1,6 +1,6 @@
 """The staged estimator: iterated regression for monotone missing data, with its interval.
 
-Under joint normality it is the maximum-likelihood estimate of Anderson (1957). `stages` lays out
+Under joint normality it is the maximum-likelihood estimate of Anderson (1957). `data` lays out
 the units, `steps` fits the regressions, and `influence` measures their error. Equations are those
 of "The staged estimator" in docs/methods.md.
 """
@@ -54,7 +54,7 @@ class StagedFit:
 
     @cached_property
     def variance(self) -> float:
-        """The effect's variance (eq. 4)."""
+        """The effect's variance (eq. S4)."""
         return max(float(contrast(contrast(self.covariance))), 0.0)
 
     @cached_property
@@ -65,7 +65,7 @@ class StagedFit:
 
     @cached_property
     def freedom(self) -> float:
-        """Welch's degrees of freedom, from each arm's effective number of clusters (eq. 6)."""
+        """Welch's degrees of freedom, from each arm's effective number of clusters (eq. S6)."""
         clusters = divide(self.steps.total_weight_2**2, self.steps.total_weight_4).min(axis=-1)
         spread = (self.variance_by_arm**2 / np.maximum(clusters - 1, 1)).sum()
         return float(divide(self.variance**2, spread, otherwise=np.inf))
@@ -105,7 +105,7 @@ class StagedFit:
         return np.asarray((self.variance_by_arm + (pooled - observed).sum(axis=-1)).clip(0))
 
     def _score_margin(self, critical: float) -> float:
-        """The margin d that solves d² = critical²·(variance + growth·d) (eq. 7)."""
+        """The margin d that solves d² = critical²·(variance + growth·d) (eq. S7)."""
         variance, growth = self._score_variance
         half = critical**2 * growth / 2
         return float(half + (half**2 + critical**2 * variance) ** 0.5)

@@ -24,7 +24,7 @@ class Increments:
     def of(
         cls, values: Array, widths: Sequence[int], group: Array, cluster: Array | None = None
     ) -> "Increments":
-        """From `values[column, unit]`, laid out as in `Stages`. Each group has an intercept."""
+        """From `values[column, unit]`, laid out as in `StagedData`, with an intercept a group."""
         sizes = np.bincount(group)
         centred = np.array([row - divide(np.bincount(group, row), sizes)[group] for row in values])
         slopes = _slopes_by_stage(centred @ centred.T, widths)

@@ -28,7 +28,7 @@ class StepSums:
     mean_weight_3: Array
     residual_2: Array  # Of the total of their residuals.
     residual_3: Array
-    influence_2: Array  # Of the step's term in eq. 3.
+    influence_2: Array  # Of the step's term in eq. S3.
     exact_weight_2: Array  # Of the mean weight, over the clusters that slopes fit exactly.
     residual_freedom: Array  # Of one less the leverage.
 
@@ -44,7 +44,7 @@ class StepSums:
 
     @property
     def unseen_variance(self) -> Array:
-        """What exactly fitted clusters add, at the step's residual variance (eq. 4)."""
+        """What exactly fitted clusters add, at the step's residual variance (eq. S4)."""
         return np.asarray(self.exact_weight_2 * divide(self.residual_2, self.residual_freedom))
 
 
@@ -82,7 +82,7 @@ class Members(NamedTuple):
 
 
 def influence(chunk: Chunk, chains: list[Chain], units: int) -> tuple[Array, InfluenceSums]:
-    """The influences by (arm, cluster) (eq. 3), and their sums. The means average over `units`."""
+    """The influences by (arm, cluster) (eq. S3), and their sums. The means average over `units`."""
     of_average = np.empty((2, len(chunk.ids)))
     of_residuals = np.zeros((2, len(chunk.ids)))
     everyone = Members(slice(None), chunk.cluster)
@@ -107,7 +107,7 @@ def influence(chunk: Chunk, chains: list[Chain], units: int) -> tuple[Array, Inf
 def _step_term(
     step: Step, values: Array, stratum: Array, members: Members
 ) -> tuple[Array, StepSums]:
-    """Each cluster's weighted residuals, scaled up for its leverage (eq. 3), and their sums."""
+    """Each cluster's weighted residuals, scaled up for its leverage (eq. S3), and their sums."""
     weight = step.weight.at(values, stratum)
     residual = step.target.less(step.fitted).at(values, stratum)
 

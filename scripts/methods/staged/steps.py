@@ -117,7 +117,7 @@ class Regression:
         return cls(support, size, centre, scatter, inverse)
 
     def fit(self, target: Linear) -> Linear:
-        """Least squares of `target`, which reads more columns than the fit may (eq. 1)."""
+        """Least squares of `target`, which reads more columns than the fit may (eq. S1)."""
         width = self.support.width
         target_width = len(target.slopes)
         slopes = self.inverse @ self.scatter[:width, :target_width] @ target.slopes
@@ -125,7 +125,7 @@ class Regression:
         return Linear(target_means - self.centre[:, :width] @ slopes, slopes)
 
     def weigh(self, predicted: Weighted) -> tuple[Linear, Weighted]:
-        """Each unit's weight in this sum of the step's predictions (eq. 2).
+        """Each unit's weight in this sum of the step's predictions (eq. S2).
 
         Then the sum that those weights make, which is what the next step predicts.
         """
@@ -166,7 +166,7 @@ def _covariance_of_predicted(moments: Moments, arm: int, support: Support) -> Ar
 def _damped_inverse(directions: Array, predicted: Array) -> Array:
     """The scatter's inverse, with each direction's scatter raised to a few predicted units' worth.
 
-    Otherwise a slope that rests on one small value would be carried out to a huge one (eq. 5).
+    Otherwise a slope that rests on one small value would be carried out to a huge one (eq. S5).
     It never looks at the outcome, so the estimate stays linear in that.
     """
     least_scatter = UNITS_PER_SLOPE * directions.T @ predicted @ directions
@@ -210,7 +210,7 @@ def chains_of(moments: Moments) -> list[Chain]:
 
 
 def _chain(regressions: list[Regression], everyone: Weighted) -> Chain:
-    """Weights run forward from the average (eq. 2), and fits back from the outcome (eq. 1)."""
+    """Weights run forward from the average (eq. S2), and fits back from the outcome (eq. S1)."""
     weights = []
     predicted = everyone
     for regression in regressions:
