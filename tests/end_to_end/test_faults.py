@@ -117,14 +117,14 @@ def test_an_edit_redoes_only_what_imports_it(tmp_path):
         ]
 
     run(folder, *targets, root=root, studies=STUDIES)
-    assert redone("scripts/lib/hybrid.py", "") == [False, False, False, False]
-    assert redone("scripts/replication/exhibits/figures/timeline.py", "# An edit.\n") == [
+    assert redone("scripts/lib/hybrid.py", "# A comment.\n") == [False, False, False, False]
+    assert redone("scripts/replication/exhibits/figures/timeline.py", "EDITED = True\n") == [
         False,
         True,
         False,
         False,
     ]
-    assert redone("scripts/lib/hybrid.py", "# An edit.\n") == [True, False, False, True]
+    assert redone("scripts/lib/hybrid.py", "EDITED = True\n") == [True, False, False, True]
 
 
 def test_results_record_their_version_config_seed_and_data(tmp_path):

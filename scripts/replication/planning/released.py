@@ -1,0 +1,31 @@
+"""Which code gives the very shards and data that the last release's did, so that they are kept.
+
+Snakemake redoes a job whose digest has changed, and moving or renaming code changes it. Each entry
+vouches for one exact state of the code, so any further edit redoes the job as usual.
+"""
+
+from typing import NamedTuple
+
+
+class Released(NamedTuple):
+    digest: str  # What the release recorded in `.snakemake`.
+    same_as: str  # The `fingerprint` of today's code.
+
+
+RELEASED: dict[tuple[str, ...], Released] = {
+    ("replication.datasets.convert",): Released(
+        digest="c82ed8aaa4d76da6", same_as="28c074e213dec3da"
+    ),
+    ("replication.datasets.calibrate",): Released(
+        digest="dc8bf7823322d8cb", same_as="1cee435fb82ae38b"
+    ),
+    ("replication.studies.run_block", "replication.studies.simulation"): Released(
+        digest="e6c8ef89708f3f81", same_as="c0de22606addbaaf"
+    ),
+    ("replication.studies.run_block", "replication.studies.portfolio"): Released(
+        digest="306e4476c9438e22", same_as="53b9ee7135faa2c4"
+    ),
+    ("replication.studies.run_block", "replication.studies.masking"): Released(
+        digest="0d477aa3475f0bca", same_as="df2edf6393f058be"
+    ),
+}
