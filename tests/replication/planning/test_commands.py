@@ -26,7 +26,7 @@ def test_the_last_releases_shards_are_kept(modules):
     [
         ("lib/hybrid.py", "The Cauchy kernel", "The kernel", False),
         ("lib/hybrid.py", "CONSTANT = 1.5", "CONSTANT = (\n    1.5  # A comment.\n)", False),
-        ("lib/blind_spot.py", "0.9", "0.8", False),  # No simulation imports it.
+        ("replication/studies/derived/theory.py", "4.0", "5.0", False),  # Not imported.
         ("lib/hybrid.py", "CONSTANT = 1.5", "CONSTANT = 1.6", True),
         ("lib/hybrid.py", "gaps +=", "gaps -=", True),
         ("lib/hybrid.py", '"weight"', '"share"', True),
