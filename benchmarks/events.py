@@ -85,7 +85,7 @@ def main() -> list[bool]:
         check("Time over that of a tenth", whole / tenth, most=12),
         check("A launch with five metrics, over one with one", five / one, most=2.5),
         check("Its peak memory in GB", peak_of_five, most=4),
-        check("Thirty looks at a million units, over one analysis", looks_over_analyze(), most=15),
+        check("Thirty looks at a million units, over one analysis", looks_over_analyze(), most=8),
     ]
 
 

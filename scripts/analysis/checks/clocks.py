@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...lib.estimate import Array
-from ...reading.values.dates import DAY
+from ...reading.values.zones import DAY
 from ..results import Notice, notice
 from ..sample.columns import Columns
 

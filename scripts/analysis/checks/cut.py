@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from ...lib.estimate import Array
 from ...reading import when
-from ...reading.values.dates import DAY
+from ...reading.values.zones import DAY
 from ..results import Notice, notice
 from ..sample.columns import Columns, Log
 from ..spec import Timing

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...lib.estimate import Array, divide
-from ...reading.values.dates import DAY
+from ...reading.values.zones import DAY
 
 BINS = 60
 FEWEST_BINS = 5

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from ...lib.estimate import Array
-from ...reading.values.dates import DAY
+from ...reading.values.zones import DAY
 from ..results import Notice, notice
 from ..sample.columns import Columns
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...lib.estimate import Array, divide
 from ...reading import when
-from ...reading.values.dates import DAY
+from ...reading.values.zones import DAY
 from ..results import Notice, notice
 from ..sample.columns import Columns
 from ..sample.design import Design

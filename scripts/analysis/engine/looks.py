@@ -18,6 +18,7 @@ from ..sample.columns import Columns
 from ..sample.pair import Pair
 from ..sample.schedule import FEWEST_LABELS, Schedule
 from .review import Detail, Review, review
+from .threads import in_threads
 
 
 @dataclass(frozen=True)
@@ -90,20 +91,27 @@ def run_looks(columns: Columns, with_baselines: bool = False) -> dict[str, LookS
 
     schedule = columns.once(Schedule.of)
     planned = len(schedule.planned)
-    looks: dict[str, list[LookEstimate]] = {name: [] for name in columns.comparisons}
-    for number, date in enumerate(schedule.past[:-1], 1):
-        for arm in review(columns, date, Detail.EFFECT, _too_few_for_a_look):
-            looks[arm.treated] += _kept(arm, number, with_baselines)
-
     if not schedule.past:
         latest = list(review(columns, schedule.review, too_early=lambda _: "No look is due yet."))
     elif schedule.later:
         latest = list(review(columns, schedule.past[-1], too_early=_too_few_for_a_look))
     else:  # The plan's last look makes do with few matured units.
         latest = list(review(columns, schedule.past[-1]))
-    for arm in latest:
-        looks[arm.treated] += _kept(arm, len(schedule.past), with_baselines)
-    return {arm.treated: LookSequence(planned, looks[arm.treated], arm) for arm in latest}
+
+    def analyze_look(number: int) -> dict[str, list[LookEstimate]]:
+        reviews = latest
+        if number < len(schedule.past):
+            date = schedule.past[number - 1]
+            reviews = list(review(columns, date, Detail.EFFECT, _too_few_for_a_look))
+        return {arm.treated: _kept(arm, number, with_baselines) for arm in reviews}
+
+    by_look = in_threads(analyze_look, range(1, len(schedule.past) + 1), len(columns.sheet))
+    return {
+        arm.treated: LookSequence(
+            planned, [look for by_arm in by_look for look in by_arm[arm.treated]], arm
+        )
+        for arm in latest
+    }
 
 
 def skipped_look(sequence: LookSequence) -> list[Notice]:

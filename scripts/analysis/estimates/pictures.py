@@ -7,7 +7,7 @@ import numpy as np
 from ...lib.estimate import Array, EstimationError, divide
 from ...methods.staged.data import OTHER_ARM, OUTSIDE, StagedData
 from ...methods.staged.fit import fit_staged
-from ...reading.values.dates import DAY
+from ...reading.values.zones import DAY
 from ..results import AgeEffect, Bin
 from ..sample.design import Design
 from ..sample.pair import Pair

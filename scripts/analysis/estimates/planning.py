@@ -12,7 +12,7 @@ from ...methods.bounds.binary import is_binary
 from ...methods.looks.critical_values import critical_values, spent, stopping
 from ...methods.staged.data import Column
 from ...methods.staged.increments import Increments
-from ...reading.values.dates import DAY
+from ...reading.values.zones import DAY
 from ..options import Amount, flag
 from ..results import Day, Stopping
 from ..sample.arms import shares_of

@@ -1,11 +1,13 @@
 """How far each unit has come: which of its surrogates are known, in the order that they arrive."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ...lib.estimate import Array
 from ...methods.staged.data import Column
+from .columns import Columns
 from .units import Enrolled
 
 UNLIKELY = 0.001
@@ -39,7 +41,12 @@ class Arrival:
             empty = np.isnan(values) & kept
             pending[name] = _pending(empty, young.get(name), kept, labeled, enrolled)
             has_lasting_gaps = (empty & ~pending[name]).any()
-            columns[name] = [filled[name], empty.take] if has_lasting_gaps else [filled[name]]
+            if has_lasting_gaps:
+                columns[name] = [filled[name], empty.take]
+            elif units.spec.cap or units.spec.floor:
+                columns[name] = [filled[name]]
+            else:  # A unit that waits for a value is never asked for it, so any will do.
+                columns[name] = [units.columns.once(partial(_without_gaps, name), (name,)).take]
         waiting = {name: int(np.count_nonzero(pending[name])) for name in signals}
 
         stages = []
@@ -56,6 +63,11 @@ class Arrival:
             depth=depth + labeled,
             waiting={name: count for name, count in waiting.items() if count},
         )
+
+
+def _without_gaps(name: str, columns: Columns) -> Array:
+    values = columns.signals[name]
+    return np.nan_to_num(values) if np.isnan(values).any() else values
 
 
 def _pending(

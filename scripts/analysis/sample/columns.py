@@ -1,6 +1,6 @@
 """A table's columns in their roles, read once however many reviews are made of them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -150,9 +150,10 @@ class Columns:
         """Marks the cells of a column that held one of the codes for unknown."""
         return np.asarray(self.sheet.coded.get(name, np.False_))
 
-    def once(self, derive: Callable[["Columns"], Derived]) -> Derived:
-        """What a function gives for these columns. All looks share it."""
-        if derive not in self._derived:
-            self._derived[derive] = derive(self)
-        derived: Derived = self._derived[derive]
+    def once(self, derive: Callable[["Columns"], Derived], key: Hashable = None) -> Derived:
+        """What a function gives for these columns. All looks share it, by its `key` if any."""
+        key = key or derive
+        if key not in self._derived:
+            self._derived[key] = derive(self)
+        derived: Derived = self._derived[key]
         return derived

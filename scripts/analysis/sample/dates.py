@@ -5,7 +5,7 @@ import numpy as np
 from ...common.errors import InputError
 from ...lib.estimate import Array
 from ...reading import is_day_number
-from ...reading.values.dates import DAY
+from ...reading.values.zones import DAY
 
 
 def check_calendar(date: np.datetime64, enrolled: Array, option: str) -> None:

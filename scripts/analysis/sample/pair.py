@@ -15,7 +15,7 @@ from ...lib.experiment import FOLDS, LABELED, Experiment, cell_order, random_fol
 from ...lib.fit import Pieces
 from ...methods.bounds.binary import is_binary
 from ...reading import when
-from ...reading.values.dates import DAY
+from ...reading.values.zones import DAY
 from ..results import Count, Period
 from .dates import far_off
 from .sample import Sample

@@ -1,6 +1,7 @@
 """The columns that enter the index. Fills and dummies are made chunk by chunk, to save memory."""
 
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -65,8 +66,9 @@ class Predictors:
             raise InputError(
                 f"Column '{name}' is empty in every row that is analysed. Leave it out."
             )
-        fill = values.mean(where=self.sample & ~empty, dtype=float)
-        to.append(lambda rows: np.where(empty[rows], fill, values[rows]))
+        sample = self.sample
+        fill = cache(lambda: values.mean(where=sample & ~empty, dtype=float))
+        to.append(lambda rows: np.where(empty[rows], fill(), values[rows]))
         if marks is not None:
             marks.append(empty.__getitem__)
         self._missing(name, missing, "its mean" if marks is None else "its mean and an indicator")

@@ -9,7 +9,7 @@ from ...common.errors import InputError
 from ...lib.estimate import Array
 from ...methods.looks.critical_values import MOST_LOOKS
 from ...reading import is_day_number, parse_date, when
-from ...reading.values.dates import DAY
+from ...reading.values.zones import DAY
 from ..options import Duration
 from ..spec import Spec, Timing
 from .columns import Columns

@@ -114,12 +114,14 @@ def _step_term(
     # The shares of a cluster's variance that stay in its residual: 1 − g and 1 − h.
     after_intercepts = 1 - _intercepts_leverage(step.regression, stratum, members)
     after_fit = after_intercepts - _slopes_leverage(step.regression, values, stratum, members)
-    exact = np.flatnonzero(after_fit < EXACT)
     # The intercepts' leverage counts twice, as in HC3, to guard small strata and few clusters.
     # The slopes' counts once, as in HC2: twice would inflate the error where a column is rare.
-    shrinkage = after_fit * after_intercepts
-    shrinkage[exact] = 1
+    is_exact = after_fit < EXACT
+    shrinkage = np.where(is_exact, 1, after_fit * after_intercepts)
     term = members.total(weight * residual) / np.sqrt(shrinkage)
+    # In one large stratum, a single share stands for all rows.
+    after_intercepts, after_fit = (np.broadcast_to(s, term.shape) for s in (after_intercepts, after_fit))
+    exact = np.flatnonzero(np.broadcast_to(is_exact, term.shape) if is_exact.any() else [])
 
     # A cluster alone in its stratum has no residual, so it is measured from the arm's mean.
     is_alone = after_intercepts[exact] < EXACT
@@ -159,7 +161,7 @@ def _mean_target(step: Step) -> float:
 
 def _intercepts_leverage(regression: Regression, stratum: Array, members: Members) -> Array:
     """By cluster: the share of its stratum that it makes up, averaged over its units."""
-    share: Array = (1 / np.maximum(regression.size, 1)).take(stratum)
+    share = of_rows(1 / np.maximum(regression.size, 1), stratum)
     if members.cluster is None:
         return share
     cells = members.cluster * len(regression.size) + stratum

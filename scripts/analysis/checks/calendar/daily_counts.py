@@ -7,7 +7,7 @@ import numpy as np
 
 from ....lib.estimate import Array
 from ....reading.logs.totals import Totals
-from ....reading.values.dates import DAY
+from ....reading.values.zones import DAY
 from ...sample.columns import Columns
 from ...sample.dates import dated
 from .expected import Counts, UnitDays

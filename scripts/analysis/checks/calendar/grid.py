@@ -8,7 +8,7 @@ import numpy as np
 from ....lib.estimate import Array
 from ....reading import is_day_number, when
 from ....reading.logs.units import wall_clock
-from ....reading.values.dates import DAY
+from ....reading.values.zones import DAY
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ....lib.estimate import Array
 from ...results import Activity, Notice, notice
 from ...sample.columns import Columns
 from ...sample.dates import dated
 from ...sample.design import Design
+from ...sample.pair import Pair
 from ...sample.sample import Sample
 from ..completeness import ends_early, starts_late
-from .daily_counts import DailyCounts, daily_counts
+from .daily_counts import daily_counts
 from .day_ranges import DayRange
 from .grid import Grid, on_clock
 from .table_gains import stretches_in_table, unevenness
@@ -37,44 +39,56 @@ def missing_events(sample: Sample) -> Iterator[Notice]:
         stopped_dead = last_event < gap.start + 1
         if at_end and stopped_dead and any(warning.grave for warning in ending):
             continue  # That warning gives the very hour.
-        if _has_begun(gap, daily, sample):
+        if _has_begun(gap, daily.grid, sample):
             yield _gap(log.name, daily.grid, gap, at_end)
             ending = [] if at_end else ending
     yield from ending
     for arm, loss in daily.scan.losses:
-        if sample.arms.sizes[arm] and _has_begun(loss, daily, sample):
+        if sample.arms.sizes[arm] and _has_begun(loss, daily.grid, sample):
             yield _late_arm(sample.columns.arms.names[arm], daily.grid, loss)
 
 
 def unusual_days(design: Design) -> Iterator[Notice]:
     """Days of real but unusual activity. They are grave if they can move the effect by its SE."""
     pair = design.pair
-    spec = pair.spec
-    sample = pair.sample
     columns = pair.sample.columns
+    if columns.enrolled is None or not pair.spec.window:
+        return
     daily = columns.once(daily_counts)
     if daily:
-        may_have_any = bool(daily.scan.stretches)
+        grid, stretches = daily.grid, daily.scan.stretches
+    elif columns.known_after and not columns.log:
+        # The latest look comes first, and the earlier ones share what it finds.
+        key = stretches_in_table, pair.names["treated"]
+        grid, stretches = columns.once(lambda _: _in_table(pair), key)
     else:
-        may_have_any = bool(columns.known_after) and not columns.log
-    if columns.enrolled is None or not spec.window or not may_have_any:
         return
-    rows = dated(pair.rows[:: len(pair.rows) // MOST_UNITS + 1], columns.enrolled, sample.review)
-    matured = sample.labeled[rows]
-    if not matured.any():
-        return
-    window = columns.timing.window_seconds
-    clocks = on_clock(columns.enrolled[rows], columns.timing.zone)
-    if daily:
-        grid = daily.grid
-        found = [days for days in daily.scan.stretches if _has_begun(days, daily, sample)]
-    else:
-        grid, found = stretches_in_table(sample, rows, clocks, window)
-    for stretch in filter(_is_unusual, found):
-        share = unevenness(stretch, grid.place(clocks), matured, window / grid.step)
-        fitted = design.fitted
-        grave = spec.primary != "lo" and share * abs(fitted.value) > fitted.variance**0.5
-        yield _unusual(grid, stretch, share, grave, roughly=not daily)
+    for stretch in stretches:
+        if not _is_unusual(stretch) or not _has_begun(stretch, grid, pair.sample):
+            continue
+        rows, clocks = _some_units(pair)
+        matured = pair.sample.labeled[rows]
+        if matured.any():
+            window = columns.timing.window_seconds / grid.step
+            share = unevenness(stretch, grid.place(clocks), matured, window)
+            fitted = design.fitted
+            grave = pair.spec.primary != "lo" and share * abs(fitted.value) > fitted.variance**0.5
+            yield _unusual(grid, stretch, share, grave, roughly=not daily)
+
+
+def _some_units(pair: Pair) -> tuple[Array, Array]:
+    """Enough of the pair's dated rows, and their times of enrollment on the local clock."""
+    columns = pair.sample.columns
+    enrolled = np.asarray(columns.enrolled)
+    rows = dated(pair.rows[:: len(pair.rows) // MOST_UNITS + 1], enrolled, pair.sample.review)
+    return rows, on_clock(enrolled[rows], columns.timing.zone)
+
+
+def _in_table(pair: Pair) -> tuple[Grid, list[DayRange]]:
+    rows, clocks = _some_units(pair)
+    if not pair.sample.labeled[rows].any():
+        return Grid.spanning(0, 0, 1), []
+    return stretches_in_table(pair.sample, rows, clocks, pair.spec.window_seconds)
 
 
 def activity(columns: Columns) -> list[Activity]:
@@ -95,13 +109,11 @@ def activity(columns: Columns) -> list[Activity]:
     return days
 
 
-def _has_begun(stretch: DayRange, daily: DailyCounts, sample: Sample) -> bool:
+def _has_begun(stretch: DayRange, grid: Grid, sample: Sample) -> bool:
     """Whether the stretch starts before the review. A look from before it is sound."""
     if sample.review is None:
         return True
-    return bool(
-        stretch.start < daily.grid.place(on_clock(sample.review, sample.columns.timing.zone))
-    )
+    return bool(stretch.start < grid.place(on_clock(sample.review, sample.columns.timing.zone)))
 
 
 def _is_unusual(stretch: DayRange) -> bool:
