@@ -1,10 +1,10 @@
 """The results as users get them: as text, a page, a table or a figure."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING
 
 from .. import results
-from ..rendering import frames, page, terminal
+from ..rendering import analysis, backtest, frames, launch, monitor, page, plan, record, text
+from ..rendering.blocks import Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -12,66 +12,92 @@ if TYPE_CHECKING:
 
 
 class Shown:
-    """Each way of rendering has a function `of_<kind>`, or a template of that name."""
-
-    kind: ClassVar[str]
+    """The ways to show a result, given its report and its tidy rows."""
 
     def __repr__(self) -> str:
-        return str(self._rendered(terminal))
+        return text.write(self._report())
 
     def _repr_html_(self) -> str:
-        return page.fragment(self.kind, self)
+        return page.write(self._report(), whole=False)
 
     def to_html(self) -> str:
         """A whole page, which needs no other file and no network."""
-        return page.page(self.kind, self)
+        return page.write(self._report(), whole=True)
 
     def to_frame(self) -> "DataFrame":
         """A tidy pandas table, with a row per comparison and method, look, day, stage or metric."""
         from pandas import DataFrame
 
-        return DataFrame(self._rendered(frames))
+        return DataFrame(self._rows())
 
     def plot(self) -> "Figure":
         """The main picture as a matplotlib figure, to show or to save."""
-        figure: Figure = self._rendered(import_module("..rendering.figures", __package__))
-        return figure
+        from ..rendering import figure
 
-    def _rendered(self, module: Any) -> Any:
-        return getattr(module, f"of_{self.kind}")(self)
+        return figure.write(self._report())
+
+    def _report(self) -> Report:
+        raise NotImplementedError
+
+    def _rows(self) -> frames.Rows:
+        raise NotImplementedError
 
 
 class Analysis(Shown, results.Analysis):
     """What `analyze` found. `Analysis(json.load(file))` reopens a stored one."""
 
-    kind: ClassVar[str] = "analysis"
+    def _report(self) -> Report:
+        return analysis.report(self)
+
+    def _rows(self) -> frames.Rows:
+        return frames.of_analysis(self)
 
 
 class Monitor(Shown, results.Monitor):
     """What `monitor` found. `Monitor(json.load(file))` reopens a stored one."""
 
-    kind: ClassVar[str] = "monitor"
+    def _report(self) -> Report:
+        return monitor.report(self)
+
+    def _rows(self) -> frames.Rows:
+        return frames.of_monitor(self)
 
 
 class Plan(Shown, results.Plan):
     """What `plan` found. `Plan(json.load(file))` reopens a stored one."""
 
-    kind: ClassVar[str] = "plan"
+    def _report(self) -> Report:
+        return plan.report(self)
+
+    def _rows(self) -> frames.Rows:
+        return frames.of_plan(self)
 
 
 class Record(Shown, results.Record):
     """What `learn` found. `Record(json.load(file))` reopens a stored one."""
 
-    kind: ClassVar[str] = "record"
+    def _report(self) -> Report:
+        return record.report(self)
+
+    def _rows(self) -> frames.Rows:
+        return frames.of_record(self)
 
 
 class Launch(Shown, results.Launch):
     """What `decide` found. `Launch(json.load(file))` reopens a stored one."""
 
-    kind: ClassVar[str] = "launch"
+    def _report(self) -> Report:
+        return launch.report(self)
+
+    def _rows(self) -> frames.Rows:
+        return frames.of_launch(self)
 
 
 class Backtest(Shown, results.Backtest):
     """What `backtest` found. `Backtest(json.load(file))` reopens a stored one."""
 
-    kind: ClassVar[str] = "backtest"
+    def _report(self) -> Report:
+        return backtest.report(self)
+
+    def _rows(self) -> frames.Rows:
+        return frames.of_backtest(self)

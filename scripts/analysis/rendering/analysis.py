@@ -1,30 +1,59 @@
-"""An analysis in sentences and table rows."""
-
-from typing import NamedTuple
+"""The report of an analysis."""
 
 from ...common.methods import LOOKS
 from ..results import Analysis, Comparison
-from . import days, plots, words
-from .scorecard import Score
-from .words import Answer, Tone
+from . import arms, pictures, words
+from .blocks import (
+    Answer,
+    Folded,
+    Forest,
+    Gallery,
+    Glossary,
+    Heading,
+    MethodRow,
+    Paragraph,
+    Report,
+    Section,
+)
+from .explanations import explanations, is_broken
+from .plots import Axis, Plot
+from .scores import Score
+from .words import Tone
 
 # In results that were stored before warnings said so themselves, these were grave.
 ONCE_GRAVE = {"sample_ratio_mismatch", "repeated_units", "labeled_units_differ"}
-LONG_TAIL = "a long tail"
 CLOSING = (
     "These intervals hold for one review, on a date that was fixed beforehand. To look more than "
     "once, use monitor."
 )
 
 
-class Row(NamedTuple):
-    name: str
-    estimate: str
-    interval: str
-    assumes: str
+def report(analysis: Analysis) -> Report:
+    metric = words.subject(analysis.options)
+    blocks = [
+        *arms.summary(_scores(analysis), metric),
+        *(_section(analysis, comparison) for comparison in analysis.comparisons),
+        Paragraph(CLOSING, quiet=True),
+    ]
+    return Report(analysis, f"The effect on {metric}", blocks)
 
 
-def counts(analysis: Analysis, comparison: Comparison) -> str:
+def _section(analysis: Analysis, comparison: Comparison) -> Section:
+    methods = [
+        _forest(analysis, comparison),
+        Glossary(comparison.primary_reason or "", explanations(comparison)),
+    ]
+    is_only_arm = len(analysis.comparisons) == 1
+    blocks = [
+        Heading(words.title(analysis.options, comparison), _counts(analysis, comparison)),
+        _answer(analysis, comparison),
+        Gallery(_plots(analysis, comparison)),
+        Folded("Every method, for those who check the statistics", methods, is_open=is_only_arm),
+    ]
+    return Section(blocks)
+
+
+def _counts(analysis: Analysis, comparison: Comparison) -> str:
     treated = comparison.counts["treated"]
     control = comparison.counts["control"]
     text = (
@@ -39,7 +68,7 @@ def counts(analysis: Analysis, comparison: Comparison) -> str:
     return text
 
 
-def answer(analysis: Analysis, comparison: Comparison) -> Answer:
+def _answer(analysis: Analysis, comparison: Comparison) -> Answer:
     headline = _headline(analysis, comparison)
     if comparison.borderline:
         headline += " This is borderline, and another --seed could change it."
@@ -47,55 +76,67 @@ def answer(analysis: Analysis, comparison: Comparison) -> Answer:
     in_doubt = any(warning.code in doubts for warning in comparison.warnings)
     if in_doubt and comparison.conclusion != "withheld":
         headline += f" {words.IN_DOUBT}"
-    return Answer(_state(analysis, comparison)[0], headline, _details(analysis, comparison))
+    tone, _ = _state(analysis, comparison)
+    return Answer(tone, headline, _details(analysis, comparison), comparison.warnings)
 
 
-def scores(analysis: Analysis) -> list[Score]:
+def _scores(analysis: Analysis) -> list[Score]:
     return [
         Score.of(
-            one.treated,
-            "forecast" if one.primary == "forecast" else "",
-            *_state(analysis, one),
-            absolute=one.headline,
-            relative=one.relative,
-            margin=one.margin,
+            comparison.treated,
+            "forecast" if comparison.primary == "forecast" else "",
+            *_state(analysis, comparison),
+            absolute=comparison.headline,
+            relative=comparison.relative,
+            margin=comparison.margin,
         )
-        for one in analysis.comparisons
+        for comparison in analysis.comparisons
     ]
 
 
-def rows(comparison: Comparison) -> dict[str, Row]:
-    show = words.format_for(comparison.headline)
-    table = {}
-    for method, interval in comparison.estimates.items():
-        name = LOOKS[method].name + (" (primary)" if method == comparison.primary else "")
-        assumes = LOOKS[method].assumes
-        if interval.propensity == "estimated":
-            assumes = "its model of who has matured is right"
-        if is_broken(comparison, method):
-            assumes = f"does not hold here, because of {comparison.broken[method]}"
-        table[method] = Row(name, show(interval.estimate), words.ends(interval, show), assumes)
-    return table
-
-
-def shared_axis(analysis: Analysis) -> plots.Axis:
-    """One scale for all methods and arms, which holds zero and every interval."""
-    intervals = [one for arm in analysis.comparisons for one in arm.estimates.values()]
-    ends = [end for one in intervals for end in (one.lower, one.upper)]
-    return plots.Axis.around("", [0, *ends])
-
-
-def pictures(analysis: Analysis, comparison: Comparison) -> list[plots.Plot]:
+def _plots(analysis: Analysis, comparison: Comparison) -> list[Plot]:
     return [
-        *plots.of_comparison(comparison, analysis.options.outcome),
-        *days.by_age(comparison.by_age, analysis.options),
-        *days.by_calendar(analysis.activity, comparison.control),
+        *pictures.by_enrollment(comparison),
+        *pictures.by_index(comparison, analysis.options.outcome),
+        *pictures.by_age(comparison.by_age, analysis.options),
+        *pictures.by_calendar(analysis.activity, comparison.control),
     ]
 
 
-def is_broken(comparison: Comparison, method: str) -> bool:
-    """A long tail alone biases no method. It only makes some intervals less exact."""
-    return comparison.broken.get(method, LONG_TAIL) != LONG_TAIL
+def _forest(analysis: Analysis, comparison: Comparison) -> Forest:
+    title = words.title(analysis.options, comparison)
+    if comparison.conclusion == "withheld":
+        title += " (withheld)"
+    rows = [_row(comparison, method) for method in comparison.estimates]
+    return Forest(rows, _shared_axis(analysis), words.level(analysis.options.alpha), title)
+
+
+def _row(comparison: Comparison, method: str) -> MethodRow:
+    show = words.format_for(comparison.headline)
+    interval = comparison.estimates[method]
+    is_primary = method == comparison.primary
+    assumes = LOOKS[method].assumes
+    if interval.propensity == "estimated":
+        assumes = "its model of who has matured is right"
+    if is_broken(comparison, method):
+        assumes = f"does not hold here, because of {comparison.broken[method]}"
+    return MethodRow(
+        name=LOOKS[method].name + (" (primary)" if is_primary else ""),
+        estimate=show(interval.estimate),
+        interval=words.ends(interval, show),
+        assumes=assumes,
+        span=interval,
+        colour=LOOKS[method].colour,
+        is_primary=is_primary,
+        is_broken=is_broken(comparison, method),
+    )
+
+
+def _shared_axis(analysis: Analysis) -> Axis:
+    """One scale for all methods and arms, which holds zero and every interval."""
+    intervals = [interval for arm in analysis.comparisons for interval in arm.estimates.values()]
+    ends = [end for interval in intervals for end in (interval.lower, interval.upper)]
+    return Axis.around("", [0, *ends])
 
 
 def _sign(analysis: Analysis, comparison: Comparison) -> int:

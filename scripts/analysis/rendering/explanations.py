@@ -1,9 +1,9 @@
 """What the paper's rows gain and risk, in a paragraph each."""
 
 from ..results import BlindSpot, Breakdown, Comparison, Diagnostic, Gain
-from .analysis import LONG_TAIL, is_broken
 from .words import LIKE_EARLIER_UNITS, basis_sentence, format_for, formatter, p_text
 
+LONG_TAIL = "a long tail"
 SMALL_GAIN = 1.25
 STILL_ASSUMED = (
     f"The estimate assumes that {LIKE_EARLIER_UNITS}. That fails if the effect drifts from early "
@@ -33,6 +33,12 @@ def explanations(comparison: Comparison) -> dict[str, str]:
         paragraphs["Blind spot"] = _blind_spot(comparison.blind_spot)
         paragraphs["Breakdown"] = _breakdown(comparison, comparison.breakdown)
     return paragraphs
+
+
+def is_broken(comparison: Comparison, method: str) -> bool:
+    """A long tail alone biases no method. It only makes some intervals less exact."""
+    cause = comparison.broken.get(method)
+    return cause is not None and cause != LONG_TAIL
 
 
 def _of_staged(comparison: Comparison) -> dict[str, str]:
@@ -75,10 +81,10 @@ def _gain(comparison: Comparison, gain: Gain) -> str:
 
 def _diagnostic(comparison: Comparison, test: Diagnostic) -> str:
     gap = format_for(comparison.headline)(test.difference)
-    found = f"PPI++ and the surrogate index differ by {gap} ({p_text(test.p_value)})."
+    sentence = f"PPI++ and the surrogate index differ by {gap} ({p_text(test.p_value)})."
     if any(warning.code == "surrogacy_doubted" for warning in comparison.warnings):
-        return f"{found} At the 0.10 level that is a warning against the surrogate index."
-    return f"{found} That could be chance, but this test often misses a biased index."
+        return f"{sentence} At the 0.10 level that is a warning against the surrogate index."
+    return f"{sentence} That could be chance, but this test often misses a biased index."
 
 
 def _blind_spot(edges: BlindSpot) -> str:

@@ -33,8 +33,8 @@ def of_monitor(result: Monitor) -> Rows:
 def of_plan(result: Plan) -> Rows:
     for day in result.days:
         for method in day.se:
-            found = {"method": method, "se": day.se[method], "power": day.power[method]}
-            yield _fields(day, "day", "units", "labeled") | found
+            precision = {"method": method, "se": day.se[method], "power": day.power[method]}
+            yield _fields(day, "day", "units", "labeled") | precision
 
 
 def of_record(result: Record) -> Rows:

@@ -1,12 +1,30 @@
-"""A launch in sentences and rows."""
+"""The report of a launch."""
+
+from markupsafe import Markup
 
 from ...common.methods import LOOKS
 from ..options import as_keywords
-from ..results import Decision, Interval, Launch, Level, Metric, Notice, Segment, Status, Verdict
-from . import words
+from ..results import Decision, Interval, Launch, Metric, Notice, Status, Verdict
+from . import segments, words
+from .blocks import (
+    EVERYWHERE,
+    PAGE,
+    TEXT,
+    Answer,
+    Block,
+    Folded,
+    Heading,
+    Notes,
+    Paragraph,
+    Report,
+    Scorecard,
+    Section,
+    Settings,
+    Warnings,
+)
 from .plots import instant
-from .scorecard import Score
-from .words import Answer, Tone
+from .scores import Score, span_of
+from .words import Tone
 
 DECISIONS: dict[Decision, tuple[Tone, str]] = {
     "ship": ("good", "Ship {}."),
@@ -44,11 +62,25 @@ CHECKS = [
 ]
 
 
+def report(launch: Launch) -> Report:
+    title = f"Launch decision, as of {launch.review}" if launch.review else "Launch decision"
+    blocks = [
+        *_summary(launch),
+        *(_section(launch, verdict) for verdict in launch.comparisons),
+        Paragraph(_closing(launch), quiet=True),
+    ]
+    return Report(launch, title, blocks, lists_options=False)
+
+
 def reason(decision: Decision, metrics: dict[str, Metric], plan_has_ended: bool) -> str:
     """The reason for a decision, in one sentence."""
 
     def named(status: Status, *roles: str) -> list[str]:
-        return [name for name, one in metrics.items() if one.status == status and one.role in roles]
+        return [
+            name
+            for name, metric in metrics.items()
+            if metric.status == status and metric.role in roles
+        ]
 
     if decision == "withheld":
         affected = named("withheld", "goal", "guardrail")
@@ -78,31 +110,71 @@ def reason(decision: Decision, metrics: dict[str, Metric], plan_has_ended: bool)
     return f"{gaps}; it may settle {f'on {soonest}' if soonest else 'as more outcomes mature'}."
 
 
-def answer(verdict: Verdict) -> Answer:
+def _summary(launch: Launch) -> list[Block]:
+    """The decisions on several arms, with any to ship first."""
+    if len(launch.comparisons) < 2:
+        return []
+    tones = []
+    actions = []
+    for decision, (tone, action) in DECISIONS.items():
+        arms = [verdict.treated for verdict in launch.comparisons if verdict.decision == decision]
+        if arms:
+            tones.append(tone)
+            actions.append(action.format(words.joined(arms, "or" if "ship" in decision else "and")))
+    return [Notes(actions, where=TEXT), Answer(tones[0], actions[0], actions[1:], where=PAGE)]
+
+
+def _section(launch: Launch, verdict: Verdict) -> Section:
     tone, action = DECISIONS[verdict.decision]
-    details = [verdict.reason]
+    headline = action.format(words.joined([verdict.treated]))
+    reasons = _reasons(verdict)
+    warnings = _warnings(verdict)
+    scores = [_score(name, metric) for name, metric in verdict.metrics.items()]
+    blocks: list[Block] = []
+    if len(launch.comparisons) > 1:
+        arms = Markup("'{}' against '{}'").format(verdict.treated, verdict.control)
+        blocks.append(Heading(arms, where=PAGE))
+    blocks += [
+        Heading(headline, " ".join(reasons), where=TEXT),
+        Answer(tone, headline, reasons, where=PAGE),
+        Warnings.grave(warnings),
+        Scorecard(scores, ("Metric", "Role"), figure_title=headline, where=EVERYWHERE),
+        *_notes(launch, verdict),
+        *segments.differing(verdict),
+        Warnings.mild(warnings),
+        *segments.folded(verdict),
+        *(_more_on(launch, verdict, name) for name in verdict.metrics),
+    ]
+    return Section(blocks)
+
+
+def _reasons(verdict: Verdict) -> list[str]:
     deciding = [metric for metric in verdict.metrics.values() if metric.role != "watch"]
     if any(warning.code in words.DOUBTS for metric in deciding for warning in metric.warnings):
-        details.append(words.IN_DOUBT)
-    return Answer(tone, action.format(words.joined([verdict.treated])), details)
+        return [verdict.reason, words.IN_DOUBT]
+    return [verdict.reason]
 
 
-def summary(launch: Launch) -> Answer:
-    """The decisions on several arms, with any to ship first."""
-    answers = []
-    for decision, (tone, action) in DECISIONS.items():
-        arms = [one.treated for one in launch.comparisons if one.decision == decision]
-        if arms:
-            listed = words.joined(arms, "or" if "ship" in decision else "and")
-            answers.append(Answer(tone, action.format(listed)))
-    return answers[0]._replace(details=[one.headline for one in answers[1:]])
+def _notes(launch: Launch, verdict: Verdict) -> list[Block]:
+    """What follows the scorecard. A page leaves forecasts and segments to its folded parts."""
+    checks = _checks(launch, verdict)
+    forecasts = [
+        f"For '{name}': {' '.join(_details(launch, verdict, name))}"
+        for name, metric in verdict.metrics.items()
+        if metric.forecast
+    ]
+    blocks: list[Block] = [Notes([*forecasts, checks, segments.summary(verdict)], where=TEXT)]
+    if forecasts:
+        blocks.append(Paragraph(words.LIKE_THE_PAST, quiet=True, where=PAGE))
+    return [*blocks, Paragraph(checks, quiet=True, where=PAGE)]
 
 
-def scores(verdict: Verdict) -> list[Score]:
-    return [_score(name, metric) for name, metric in verdict.metrics.items()]
+def _more_on(launch: Launch, verdict: Verdict, name: str) -> Folded:
+    blocks = [Notes(_details(launch, verdict, name)), Settings(launch.options.metrics[name])]
+    return Folded(Markup("More on '{}'").format(name), blocks, where=PAGE)
 
 
-def checks(launch: Launch, verdict: Verdict) -> str:
+def _checks(launch: Launch, verdict: Verdict) -> str:
     """The checks that ran and passed, and the split."""
     read = {name: metric for name, metric in verdict.metrics.items() if metric.counts}
     if not read:
@@ -118,20 +190,20 @@ def checks(launch: Launch, verdict: Verdict) -> str:
     return f"Checks passed: {words.and_list(passed)}. {split}" if passed else split
 
 
-def warnings(verdict: Verdict) -> list[Notice]:
+def _warnings(verdict: Verdict) -> list[Notice]:
     """Each warning once, with the metrics that it concerns unless that is all of them."""
     concerned: dict[Notice, list[str]] = {}
     for name, metric in verdict.metrics.items():
         for warning in metric.warnings:
             concerned.setdefault(warning, []).append(name)
-    found = []
+    notices = []
     for warning, names in concerned.items():
         about = f"For {words.joined(names)}: " if len(names) < len(verdict.metrics) else ""
-        found.append(warning.model_copy(update={"message": about + as_keywords(warning.message)}))
-    return found
+        notices.append(warning.model_copy(update={"message": about + as_keywords(warning.message)}))
+    return notices
 
 
-def details(launch: Launch, verdict: Verdict, name: str) -> list[str]:
+def _details(launch: Launch, verdict: Verdict, name: str) -> list[str]:
     """What lies behind one row of the scorecard."""
     metric = verdict.metrics[name]
     alpha = launch.options.alpha
@@ -141,7 +213,7 @@ def details(launch: Launch, verdict: Verdict, name: str) -> list[str]:
             words.basis_sentence(metric.forecast_basis),
             "A forecast never ships anything.",
         ]
-    span = _span(metric)
+    span = span_of(metric)
     if span is None:
         due = f" A first result may come on {metric.next_result}." if metric.next_result else ""
         return [f"Too few outcomes have matured.{due}"]
@@ -158,35 +230,7 @@ def details(launch: Launch, verdict: Verdict, name: str) -> list[str]:
     return sentences
 
 
-def segments_sentence(verdict: Verdict) -> str:
-    differing = [f"on '{one.metric}' by '{one.column}'" for one in verdict.segments if one.differs]
-    if differing:
-        return f"The effect differs {words.and_list(differing)}. Segments never decide a launch."
-    tested = dict.fromkeys(one.column for one in verdict.segments if one.p_value is not None)
-    if tested:
-        return f"No effect is shown to differ by {words.joined(tested, 'or')}."
-    return "No segment could be tested." if verdict.segments else ""
-
-
-def segment_title(segment: Segment) -> str:
-    if segment.p_value_holm is None:
-        return f"'{segment.metric}' by '{segment.column}'. {segment.note}"
-    found = "differs" if segment.differs else "is not shown to differ"
-    chance = words.p_text(segment.p_value_holm)
-    return f"The effect on '{segment.metric}' {found} by '{segment.column}' ({chance})."
-
-
-def segment_scores(segment: Segment) -> list[Score]:
-    """A level gets no verdict of its own: among many, some would look clear by chance."""
-    scores = []
-    for level in segment.levels:
-        span = _span(level)
-        state = "" if span else "Too few units"
-        scores.append(Score.of(level.level, f"{level.units:,} units", "open", state, span))
-    return scores
-
-
-def closing(launch: Launch) -> str:
+def _closing(launch: Launch) -> str:
     monitored = any("looks" in options for options in launch.options.metrics.values())
     when = (
         "The decision holds across all the planned looks, so you may act on it at any of them."
@@ -200,15 +244,9 @@ def closing(launch: Launch) -> str:
     )
 
 
-def _span(found: Metric | Level) -> Interval | None:
-    if found.estimate is None or found.lower is None or found.upper is None:
-        return None
-    return Interval(estimate=found.estimate, se=0, lower=found.lower, upper=found.upper)
-
-
 def _score(name: str, metric: Metric) -> Score:
     tone, state = STATES[metric.status]
-    span = _span(metric)
+    span = span_of(metric)
     if metric.status == "open":
         state = _open_state(metric, span)
     caption: str = "watched" if metric.role == "watch" else metric.role

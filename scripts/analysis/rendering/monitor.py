@@ -1,21 +1,57 @@
-"""A monitored experiment in sentences, rows and a plot."""
+"""The report of a monitored experiment."""
 
 from ...common.methods import LOOKS
 from ..results import Interval, Look, Monitor, Monitored
-from . import words
+from . import arms, pictures, words
+from .blocks import (
+    FIGURE,
+    Answer,
+    Block,
+    Gallery,
+    Heading,
+    Paragraph,
+    Picture,
+    Report,
+    Section,
+    Table,
+)
 from .plots import DAY, Axis, Plot, Series, instant, time_unit
-from .scorecard import Score
-from .words import Answer, Span, Tone
+from .scores import Score
+from .words import Span, Tone
 
 CLOSING = (
     "These intervals hold across all the planned looks together, so you may stop at any of them. "
     f"They assume that the plan was fixed beforehand, and that {words.LIKE_EARLIER_UNITS}."
 )
 MARGIN_COLOUR = "#B22A00"
-ON_A_PHONE = (0, 2, 3)  # The columns of `rows` that a narrow page keeps.
 
 
-def standing(result: Monitor) -> str:
+def report(result: Monitor) -> Report:
+    metric = words.subject(result.options)
+    blocks = [
+        *arms.summary(_scores(result), metric),
+        *(_section(result, comparison) for comparison in result.comparisons),
+        Gallery(pictures.by_calendar(result.activity, result.comparisons[0].control)),
+        Paragraph(CLOSING, quiet=True),
+    ]
+    return Report(result, f"The effect on {metric}", blocks)
+
+
+def _section(result: Monitor, comparison: Monitored) -> Section:
+    title = words.title(result.options, comparison)
+    blocks: list[Block] = [Heading(title, _standing(result)), _answer(result, comparison)]
+    if comparison.looks:
+        blocks += [
+            Picture(_plot(result, comparison), figure_title=title),
+            _table(comparison),
+            Paragraph(_credit(comparison)),
+        ]
+    else:
+        blocks.append(Paragraph(f"{title}: there has been no look yet.", where=FIGURE))
+    return Section(blocks)
+
+
+def _standing(result: Monitor) -> str:
     """Where the review lies in the plan."""
     planned = result.planned
     review = result.review
@@ -27,19 +63,20 @@ def standing(result: Monitor) -> str:
     return f"{plan} The review on {review} is none of them, so it adds no look."
 
 
-def answer(result: Monitor, comparison: Monitored) -> Answer:
+def _answer(result: Monitor, comparison: Monitored) -> Answer:
     headline = _headline(result, comparison)
     in_doubt = any(warning.code in words.DOUBTS for warning in comparison.warnings)
     if in_doubt and comparison.decision != "withheld":
         headline += f" {words.IN_DOUBT}"
-    return Answer(_state(result, comparison)[0], headline, _details(result, comparison))
+    tone, _ = _state(result, comparison)
+    return Answer(tone, headline, _details(result, comparison), comparison.warnings)
 
 
-def scores(result: Monitor) -> list[Score]:
-    found = []
+def _scores(result: Monitor) -> list[Score]:
+    scores = []
     for comparison in result.comparisons:
         look = comparison.looks[-1] if comparison.looks else None
-        found.append(
+        scores.append(
             Score.of(
                 comparison.treated,
                 "",
@@ -49,10 +86,10 @@ def scores(result: Monitor) -> list[Score]:
                 margin=look.margin if look else None,
             )
         )
-    return found
+    return scores
 
 
-def credit(comparison: Monitored) -> str:
+def _credit(comparison: Monitored) -> str:
     """What the covariates and the early signals each add, at the latest look."""
     look = comparison.looks[-1]
     if not look.matured or comparison.primary == "lo" or look.labeled == look.units:
@@ -66,14 +103,14 @@ def credit(comparison: Monitored) -> str:
     )
 
 
-def rows(comparison: Monitored) -> list[list[str]]:
+def _table(comparison: Monitored) -> Table:
     """The baseline is the best that matured units could do, which is with any covariates."""
     show = words.format_for(comparison.looks[-1])
     baseline = "Matured, with covariates" if comparison.looks[-1].adjusted else "Matured alone"
-    table = [["Look", "Estimate", "Interval", "Shows", "Units", "Matured", baseline]]
+    rows = [["Look", "Estimate", "Interval", "Shows", "Units", "Matured", baseline]]
     for look in comparison.looks:
         waiting = look.adjusted if comparison.looks[-1].adjusted else look.matured
-        table.append(
+        rows.append(
             [
                 look.date,
                 show(look.estimate),
@@ -84,14 +121,14 @@ def rows(comparison: Monitored) -> list[list[str]]:
                 words.ends(waiting, show) if waiting else "",
             ]
         )
-    return table
+    return Table(rows, "<>><>>>", on_a_phone=(0, 2, 3))
 
 
-def plot(result: Monitor, comparison: Monitored) -> Plot:
+def _plot(result: Monitor, comparison: Monitored) -> Plot:
     dates = [instant(date) for date in result.planned]
     step = (dates[-1] - dates[0]) / max(len(dates) - 1, 1) or DAY
     bands = _bands(comparison)
-    series = [one for method in bands for one in _band_series(method, bands[method], step)]
+    series = [mark for method in bands for mark in _band_series(method, bands[method], step)]
     # The first looks' bands may run off the plot, lest they squeeze the later ones.
     shown = [0.0]
     for band in bands.values():
@@ -155,11 +192,13 @@ def _headline(result: Monitor, comparison: Monitored) -> str:
     latest = comparison.looks[-1]
     if deciding.conclusion == "unclear" and deciding.margin:
         size = words.margin_size(deciding.margin)
-        found = f"A {deciding.margin.direction} in {metric} of more than {size} is ruled out."
+        sentence = f"A {deciding.margin.direction} in {metric} of more than {size} is ruled out."
     else:
         look = latest if latest.conclusion == deciding.conclusion else deciding
-        found = words.change(comparison.treated, metric, look, look.relative, words.points(result))
-    return f"{found} You can end the test."
+        sentence = words.change(
+            comparison.treated, metric, look, look.relative, words.points(result)
+        )
+    return f"{sentence} You can end the test."
 
 
 def _details(result: Monitor, comparison: Monitored) -> list[str]:
@@ -190,8 +229,8 @@ def _details(result: Monitor, comparison: Monitored) -> list[str]:
 
 
 def _finding(look: Look) -> str:
-    found = {"raises": "a rise", "lowers": "a fall", "unclear": "", "withheld": "withheld"}
-    parts = [found[look.conclusion]]
+    findings = {"raises": "a rise", "lowers": "a fall", "unclear": "", "withheld": "withheld"}
+    parts = [findings[look.conclusion]]
     if look.margin and look.margin.ruled_out:
         parts.append("within the margin")
     return ", ".join(filter(None, parts)) or "nothing yet"

@@ -1,22 +1,27 @@
-"""Results as HTML that needs no other file: a whole page, or a fragment for a notebook."""
+"""A report as HTML that needs no other file: a whole page, or a fragment for a notebook."""
 
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
-from ...common.methods import LOOKS
-from . import analysis, backtest, days, launch, monitor, plan, plots, record, scorecard, words
-from .explanations import explanations
-
-
-def fragment(template: str, result: object) -> str:
-    """Its styles reach nothing outside it."""
-    return _environment().get_template(f"{template}.html").render(result=result, whole=False)
+from . import words
+from .blocks import PAGE, Block, Report, shown
 
 
-def page(template: str, result: object) -> str:
-    return _environment().get_template(f"{template}.html").render(result=result, whole=True)
+def write(report: Report, *, whole: bool) -> str:
+    """A whole page, or else a fragment whose styles reach nothing outside it."""
+    return _environment().get_template("page.html").render(report=report, whole=whole)
+
+
+def _blocks(blocks: Iterable[Block]) -> Markup:
+    """Each block through the macro that has the name of its class."""
+    macros = _environment().get_template("blocks.html").module
+    return Markup().join(
+        getattr(macros, type(block).__name__)(block) for block in shown(blocks, PAGE)
+    )
 
 
 @cache
@@ -27,7 +32,5 @@ def _environment() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    modules = analysis, backtest, days, launch, monitor, plan, plots, record, scorecard, words
-    environment.globals |= {module.__name__.rpartition(".")[2]: module for module in modules}
-    environment.globals |= {"explanations": explanations, "methods": LOOKS}
+    environment.globals |= {"blocks": _blocks, "severity": words.severity}
     return environment

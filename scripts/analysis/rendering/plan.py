@@ -1,12 +1,12 @@
-"""A plan in sentences, rows and a plot."""
+"""The report of a plan."""
 
 from ...common.methods import LOOKS
 from ..results import Plan
 from . import words
+from .blocks import FIGURE, PAGE, Answer, Gallery, Heading, Paragraph, Report, Table
 from .plots import Axis, Plot, Series
 
 MOST_ROWS = 12
-ON_A_PHONE = (0, 3, 4, 5)  # The columns of `rows` that a narrow page keeps.
 COLOURS = {"staged": LOOKS["staged"].colour, "adjusted": "#E69F00", "lo": LOOKS["lo"].colour}
 HEADINGS = {"staged": "With signals", "adjusted": "With covariates", "lo": "Matured alone"}
 CLOSING = (
@@ -15,7 +15,18 @@ CLOSING = (
 )
 
 
-def title(plan: Plan) -> str:
+def report(plan: Plan) -> Report:
+    blocks = [
+        Heading(_title(plan), _basis(plan)),
+        _answer(plan),
+        Gallery(_plots(plan), where=PAGE | FIGURE),
+        _table(plan),
+        Paragraph(CLOSING, quiet=True),
+    ]
+    return Report(plan, f"A plan for {words.subject(plan.options)}", blocks)
+
+
+def _title(plan: Plan) -> str:
     options = plan.options
     fewest = min(options.traffic)
     most = max(options.traffic)
@@ -23,7 +34,7 @@ def title(plan: Plan) -> str:
     return f"'{options.metric}', with {daily} units a day for {options.days} days"
 
 
-def basis(plan: Plan) -> str:
+def _basis(plan: Plan) -> str:
     options = plan.options
     effect = _effect(plan, plan.effect)
     aim = f"finding an effect of {effect}"
@@ -36,37 +47,39 @@ def basis(plan: Plan) -> str:
     )
 
 
-def answer(plan: Plan) -> words.Answer:
+def _answer(plan: Plan) -> Answer:
     method = plan.options.primary or "staged"
     details = [*_credit(plan), *_with_looks(plan, method)]
     if plan.ready[method] is not None:
-        return words.Answer("good", f"You will be ready on day {plan.ready[method]}.", details)
+        headline = f"You will be ready on day {plan.ready[method]}."
+        return Answer("good", headline, details, plan.warnings)
     last = plan.days[-1]
     at_best = (
         f"When the last unit has matured, on day {last.day}, your chance is "
         f"{last.power[method]:.0%}. The smallest effect that you can expect to find is "
         f"{_effect(plan, plan.detectable[method])}."
     )
-    return words.Answer("bad", "You will never be ready at this traffic.", [at_best, *details])
+    headline = "You will never be ready at this traffic."
+    return Answer("bad", headline, [at_best, *details], plan.warnings)
 
 
-def rows(plan: Plan) -> list[list[str]]:
+def _table(plan: Plan) -> Table:
     """Evenly spaced days, and those on which it is ready."""
     step = len(plan.days) // MOST_ROWS + 1
     shown = {day.day for day in plan.days[::-step]} | {*plan.ready.values()}
     show = words.formatter(plan.days[-1].se["staged"])
     methods = _methods(plan)
-    table = [["Day", "Units", "Matured", *map(HEADINGS.__getitem__, methods), "Standard error"]]
+    rows = [["Day", "Units", "Matured", *map(HEADINGS.__getitem__, methods), "Standard error"]]
     for day in plan.days:
         if day.day in shown:
             counts = [str(day.day), f"{day.units:,}", f"{day.labeled:,}"]
             chances = [f"{day.power[method]:.0%}" for method in methods]
             error = day.se[plan.options.primary or "staged"]
-            table.append([*counts, *chances, show(error).lstrip("+")])
-    return table
+            rows.append([*counts, *chances, show(error).lstrip("+")])
+    return Table(rows, ">" * len(rows[0]), on_a_phone=(0, 3, 4, 5))
 
 
-def plots(plan: Plan) -> list[Plot]:
+def _plots(plan: Plan) -> list[Plot]:
     chances = []
     errors = []
     for method in _methods(plan):
@@ -121,11 +134,11 @@ def _gain(before: int | None, after: int | None) -> str:
 def _with_looks(plan: Plan, method: str) -> list[str]:
     if not plan.stopping:
         return []
-    own = plan.stopping[method]
+    primary = plan.stopping[method]
     sentences = [
-        f"If the effect is {_effect(plan, plan.effect)} and you look {len(own.days)} times, you "
-        f"have a {own.power:.0%} chance of a clear answer, and can end the test on day "
-        f"{own.expected_day:.0f} on average."
+        f"If the effect is {_effect(plan, plan.effect)} and you look {len(primary.days)} times, "
+        f"you have a {primary.power:.0%} chance of a clear answer, and can end the test on day "
+        f"{primary.expected_day:.0f} on average."
     ]
     if method == "staged":
         name = "adjusted" if "adjusted" in plan.stopping else "lo"

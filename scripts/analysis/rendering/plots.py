@@ -6,12 +6,8 @@ from datetime import UTC, datetime
 from math import ceil, floor, log10
 from typing import Literal
 
-from ..results import Comparison
-
 Unit = Literal["", "%", "date", "day"]
 DAY = 86_400
-ARM_COLOURS = {"treated": "#D55E00", "control": "#0072B2"}
-MATURED, WAITING = "#44546A", "#C3CAD4"
 
 
 @dataclass(frozen=True)
@@ -92,79 +88,3 @@ def instant(text: str) -> float:
     if time_unit(text) == "day":
         return DAY * float(text.removeprefix("day "))
     return datetime.fromisoformat(text).replace(tzinfo=UTC).timestamp()
-
-
-def of_comparison(comparison: Comparison, outcome: str) -> list[Plot]:
-    plots = _over_time(comparison) if len(comparison.enrollment) > 1 else []
-    series = [
-        Series(
-            getattr(comparison, side), ARM_COLOURS[side], kind, [(b.index, b.outcome) for b in bins]
-        )
-        for side, bins in comparison.by_index.items()
-        for kind in ("line", "dots")
-        if len(bins) > 1
-    ]
-    if series:
-        indices, outcomes = zip(*(point for one in series for point in one.points), strict=True)
-        x, y = (
-            Axis.around("The outcome that the early signals predict", indices),
-            Axis.around(f"Mean {outcome}", outcomes),
-        )
-        plots.append(
-            Plot(
-                "If the two lines part, the treatment does something that the signals miss",
-                x,
-                y,
-                series,
-            )
-        )
-    return plots
-
-
-def _over_time(comparison: Comparison) -> list[Plot]:
-    periods = comparison.enrollment
-    starts = [instant(period.start) for period in periods]
-    step = starts[1] - starts[0]
-    time = Axis("Enrollment date", starts[0], starts[-1] + step, time_unit(periods[0].start))
-
-    def outline(heights: list[int]) -> list[tuple[float, float]]:
-        top = [
-            (start + at, height)
-            for start, height in zip(starts, heights, strict=True)
-            for at in (0, step)
-        ]
-        return [(time.low, 0), *top, (time.high, 0)]
-
-    counts = [
-        Series("No outcome yet", WAITING, "area", outline([period.units for period in periods])),
-        Series("Matured", MATURED, "area", outline([period.labeled for period in periods])),
-    ]
-    shares = [
-        Series(
-            name,
-            colour,
-            "dots",
-            [
-                (start + step / 2, period.treated / period.units)
-                for start, period in zip(starts, periods, strict=True)
-                if period.units and (2 * period.labeled >= period.units) == matured
-            ],
-        )
-        for name, colour, matured in (
-            ("Mostly waiting", "#9AA5B4", False),
-            ("Mostly matured", MATURED, True),
-        )
-    ]
-    ends = [max(instant(phase.start), time.low) for phase in comparison.phases] + [time.high]
-    for phase, start, stop in zip(comparison.phases, ends, ends[1:], strict=False):
-        share = phase.treated / max(phase.units, 1)
-        shares.append(
-            Series("Phase", ARM_COLOURS["treated"], "line", [(start, share), (stop, share)])
-        )
-    units = Axis("Units", 0, 1.08 * max(period.units for period in periods))
-    return [
-        Plot("Enrollment", time, units, counts),
-        Plot(
-            "Treated share", time, Axis("Share", 0, 1, "%"), [one for one in shares if one.points]
-        ),
-    ]

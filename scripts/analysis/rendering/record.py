@@ -1,7 +1,24 @@
-"""A record of past experiments in sentences, rows and plots."""
+"""The report of a record of past experiments."""
+
+from markupsafe import Markup
 
 from ..results import ForecastStage, Record
 from . import words
+from .blocks import (
+    FIGURE,
+    PAGE,
+    TEXT,
+    Answer,
+    Block,
+    Caution,
+    Folded,
+    Gallery,
+    Heading,
+    Notes,
+    Paragraph,
+    Report,
+    Table,
+)
 from .plots import Axis, Plot, Series
 
 CLOSING = (
@@ -17,7 +34,6 @@ FINDINGS = {
     "no_effects": "had no effects to learn from",
     "too_few": "too few experiments to tell",
 }
-ON_A_PHONE = (0, 1, 4, 5)  # The columns of `rows` that a narrow page keeps.
 CALLS = {
     "right": ("Called right", "#009E73"),
     "wrong": ("Called wrong", "#D55E00"),
@@ -25,11 +41,32 @@ CALLS = {
 }
 
 
-def title(record: Record) -> str:
-    return f"Do early signals predict the effect on {record.options.metric}?"
+def report(record: Record) -> Report:
+    title = f"Do early signals predict the effect on {record.options.metric}?"
+    blocks = [
+        Heading(title, _basis(record), where=TEXT),
+        _answer(record),
+        Paragraph(_basis(record), quiet=True, where=PAGE),
+        *_left_out(record),
+        _table(record),
+        Paragraph(CLOSING, quiet=True),
+        Gallery([_plot(record, stage) for stage in record.stages], where=PAGE | FIGURE),
+        *map(_track, record.stages),
+    ]
+    return Report(record, title, blocks)
 
 
-def basis(record: Record) -> str:
+def _left_out(record: Record) -> list[Block]:
+    lead = "'{}' is left out."
+    sentences = []
+    cautions = []
+    for entry in record.left_out:
+        sentences.append(f"{lead.format(entry.experiment)} {entry.reason}")
+        cautions.append(Caution(Markup(lead).format(entry.experiment), entry.reason, where=PAGE))
+    return [Notes(sentences, where=TEXT), *cautions]
+
+
+def _basis(record: Record) -> str:
     rows = record.stages[0].track.rows
     sentence = f"From {record.experiments:,} finished experiments"
     if len(rows) > record.experiments:
@@ -37,13 +74,13 @@ def basis(record: Record) -> str:
     return f"{sentence}."
 
 
-def answer(record: Record) -> words.Answer:
+def _answer(record: Record) -> Answer:
     tone: words.Tone = "open"
     if _first_useful(record):
         tone = "good"
     elif any(stage.finding == "reverses" for stage in record.stages):
         tone = "bad"
-    return words.Answer(tone, _headline(record), _details(record))
+    return Answer(tone, _headline(record), _details(record))
 
 
 def _first_useful(record: Record) -> ForecastStage | None:
@@ -108,32 +145,29 @@ def _from_when(stage: ForecastStage) -> str:
     return f" from day {stage.days:.3g} on"
 
 
-def rows(record: Record) -> list[list[str]]:
+def _table(record: Record) -> Table:
     header = ["Stage", "Finding", "In range", "At face value", "Right", "Wrong", "Open"]
-    table = [[*header, "Weeks saved", "Slope"]]
+    rows = [[*header, "Weeks saved", "Slope"]]
     for stage in record.stages:
         track = stage.track
         slope = f"{stage.slope:.2f} ({stage.slope_lower:.2f} to {stage.slope_upper:.2f})"
         shares = [track.covered, track.index_covered, track.right, track.wrong, track.open]
         saved = "" if track.weeks_saved is None else f"{track.weeks_saved:.1f}"
         percents = [f"{share:.0%}" for share in shares]
-        table.append([stage.name, FINDINGS[stage.finding], *percents, saved, slope])
-    return table
+        rows.append([stage.name, FINDINGS[stage.finding], *percents, saved, slope])
+    return Table(rows, "<<>>>>>>>", on_a_phone=(0, 1, 4, 5))
 
 
-def track_rows(stage: ForecastStage) -> list[list[str]]:
+def _track(stage: ForecastStage) -> Folded:
     show = words.formatter(4 * min(row.final_se for row in stage.track.rows))
-    table = [["Experiment", "Arm", "Early", "Forecast", "Final", "In range", "Call"]]
+    rows = [["Experiment", "Arm", "Early", "Forecast", "Final", "In range", "Call"]]
     for row in stage.track.rows:
         forecast = f"{show(row.lower)} to {show(row.upper)}"
         covered = "yes" if row.covered else "no"
         cells = [show(row.early), forecast, show(row.final), covered, row.call]
-        table.append([row.experiment, row.treated, *cells])
-    return table
-
-
-def plots(record: Record) -> list[Plot]:
-    return [_plot(record, stage) for stage in record.stages]
+        rows.append([row.experiment, row.treated, *cells])
+    summary = Markup("Each experiment at '{}'").format(stage.name)
+    return Folded(summary, [Table(rows, "<<>>><<")], where=PAGE)
 
 
 def _plot(record: Record, stage: ForecastStage) -> Plot:

@@ -1,8 +1,8 @@
-"""The phrases and number formats that every result shares, for the terminal and the page alike."""
+"""The phrases and number formats that every result shares."""
 
 from collections.abc import Callable, Iterable, Sequence
 from math import floor, log10
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, Protocol
 
 from ..options import UNVALUED, Common
 from ..results import Basis, Interval, Margin, Means, Notice, Relative, Result, Sides
@@ -21,14 +21,6 @@ BASELINES = {
     "adjusted": "Matured units with covariates",
     "lo": "Matured units alone",
 }
-
-
-class Answer(NamedTuple):
-    """What a result says first, and the sentences that follow it."""
-
-    tone: Tone
-    headline: str
-    details: Sequence[str] = ()
 
 
 class Span(Protocol):

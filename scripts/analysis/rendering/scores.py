@@ -1,9 +1,8 @@
 """A row for each metric or arm: its effect, its interval against zero and any margin, its state."""
 
 from dataclasses import dataclass
-from typing import get_args
 
-from ..results import Margin, Relative
+from ..results import Interval, Level, Margin, Metric, Relative
 from . import words
 from .plots import Axis
 from .words import Span, Tone
@@ -54,30 +53,15 @@ class Score:
         limits = [self.span.lower, self.span.upper] if self.span else []
         return max(map(abs, [*limits, self.limit or 0])) or 1
 
-    def axis(self, others: "list[Score] | None" = None) -> Axis:
+    def axis(self, others: "list[Score]") -> Axis:
         """With zero in the middle. Rows of one metric share it, if they share their units."""
-        alike = [one for one in others or [] if type(one.span) is type(self.span)]
-        reach = 1.08 * max(one.reach for one in [self, *alike])
+        alike = [score for score in others if type(score.span) is type(self.span)]
+        reach = 1.08 * max(score.reach for score in [self, *alike])
         return Axis("", -reach, reach)
 
 
-def table(scores: list[Score], first: str, second: str = "") -> list[list[str]]:
-    """The same as text, under these two headings and the fixed ones."""
-    rows = [[first, second, "Effect", "Interval", "State"]]
-    rows += [[one.name, one.caption, one.effect, one.interval, one.state] for one in scores]
-    return rows
-
-
-def arms_answer(scores: list[Score], metric: str) -> words.Answer:
-    """A summary of several arms, with the clear results first."""
-    ordered = sorted(scores, key=lambda score: get_args(Tone).index(score.tone))
-    by_state: dict[str, list[str]] = {}
-    for score in ordered:
-        by_state.setdefault(score.state, []).append(score.name)
-    clear = sum(score.tone in ("good", "bad") for score in scores)
-    count = f"{clear or 'none'} {'have' if clear > 1 else 'has'}"
-    return words.Answer(
-        tone=ordered[0].tone,
-        headline=f"Of {len(scores)} treated arms, {count} a clear result on {metric}.",
-        details=[f"{state}: {words.joined(names)}." for state, names in by_state.items()],
-    )
+def span_of(effect: Metric | Level) -> Interval | None:
+    """Its interval, or None while too little has matured."""
+    if effect.estimate is None or effect.lower is None or effect.upper is None:
+        return None
+    return Interval(estimate=effect.estimate, se=0, lower=effect.lower, upper=effect.upper)
