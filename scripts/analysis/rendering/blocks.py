@@ -1,7 +1,10 @@
 """The model of a report: a title and a list of blocks, each of which says where it appears.
 
-Blocks hold plain text, which the writers escape. A new kind of block needs a case in `text.py`, a
-macro in `templates/blocks.html` or a case in `figure.py`, for each place where it appears.
+Blocks hold plain text, which the writers escape. One that only a page shows may hold `Markup`,
+whose `format` escapes the names that are put in it.
+
+A new kind of block needs a case in `text.py`, a macro in `templates/blocks.html` or a case in
+`figure.py`, for each medium in which it appears.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -114,6 +117,7 @@ class Caution(Block):
 
     lead: str
     text: str
+    where: Medium = field(default=PAGE, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ def _left_out(record: Record) -> list[Block]:
     cautions = []
     for entry in record.left_out:
         sentences.append(f"{lead.format(entry.experiment)} {entry.reason}")
-        cautions.append(Caution(Markup(lead).format(entry.experiment), entry.reason, where=PAGE))
+        cautions.append(Caution(Markup(lead).format(entry.experiment), entry.reason))
     return [Notes(sentences, where=TEXT), *cautions]
 
 
