@@ -18,6 +18,7 @@ from .blocks import (
     Paragraph,
     Report,
     Table,
+    Warnings,
 )
 from .plots import Axis, Plot, Series
 
@@ -47,6 +48,7 @@ def report(record: Record) -> Report:
         Heading(title, _basis(record), where=TEXT),
         _answer(record),
         Paragraph(_basis(record), quiet=True, where=PAGE),
+        Warnings(record.warnings),
         *_left_out(record),
         _table(record),
         Paragraph(CLOSING, quiet=True),

@@ -120,7 +120,9 @@ def _step_term(
     shrinkage = np.where(is_exact, 1, after_fit * after_intercepts)
     term = members.total(weight * residual) / np.sqrt(shrinkage)
     # In one large stratum, a single share stands for all rows.
-    after_intercepts, after_fit = (np.broadcast_to(s, term.shape) for s in (after_intercepts, after_fit))
+    after_intercepts, after_fit = (
+        np.broadcast_to(s, term.shape) for s in (after_intercepts, after_fit)
+    )
     exact = np.flatnonzero(np.broadcast_to(is_exact, term.shape) if is_exact.any() else [])
 
     # A cluster alone in its stratum has no residual, so it is measured from the arm's mean.
