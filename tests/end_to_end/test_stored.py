@@ -9,11 +9,12 @@ import yaml
 from pipeline import ROOT, run, shards
 from pydantic import ValidationError
 
-from scripts import Analysis, Backtest, InputError, Monitor, Plan
+from scripts import Analysis, Backtest, InputError, Launch, Monitor, Plan, Record, decide
 from scripts.cli import main
 from scripts.common.files import read_csv
 
 STORED = ROOT / "tests/stored/format_1"
+LAUNCH = ROOT / "tests/stored/format_1_launch"
 
 
 @pytest.mark.parametrize(
@@ -24,6 +25,12 @@ STORED = ROOT / "tests/stored/format_1"
         (Analysis, "format_1_later/analysis.json"),
         (Monitor, "format_1_later/monitor.json"),
         (Plan, "format_1_later/plan.json"),
+        (Analysis, "format_1_launch/analysis.json"),
+        (Backtest, "format_1_launch/backtest.json"),
+        (Launch, "format_1_launch/decide.json"),
+        (Monitor, "format_1_launch/monitor.json"),
+        (Plan, "format_1_launch/plan.json"),
+        (Record, "format_1_launch/record.json"),
     ],
 )
 def test_a_stored_result_opens_shows_itself_and_comes_back_unchanged(kind, file):
@@ -41,6 +48,27 @@ def test_a_stored_result_opens_shows_itself_and_comes_back_unchanged(kind, file)
 def test_a_stored_analysis_makes_a_page():
     values = json.loads((STORED / "analysis.json").read_text())
     assert "Composite proxy" in Analysis(values).to_html()
+
+
+def test_a_stored_launch_file_with_its_log_and_record_gives_the_stored_decision():
+    (stored,) = Launch(json.loads((LAUNCH / "decide.json").read_text())).comparisons
+    (today,) = decide(LAUNCH / "launch.yaml").comparisons
+    assert today.decision == stored.decision
+    assert list(today.metrics) == list(stored.metrics) == ["revenue", "buyers", "basket"]
+    for name, metric in stored.metrics.items():
+        again = today.metrics[name]
+        assert (again.status, again.counts) == (metric.status, metric.counts)
+        assert (again.lower, again.upper) == pytest.approx((metric.lower, metric.upper))
+    p_values = [segment.p_value for segment in stored.segments]
+    assert p_values and [segment.p_value for segment in today.segments] == pytest.approx(p_values)
+
+
+def test_a_stored_record_of_a_log_gives_the_stored_forecast():
+    (stored,) = Analysis(json.loads((LAUNCH / "forecast.json").read_text())).comparisons
+    (today,) = decide(LAUNCH / "launch.yaml", review="2026-06-21").comparisons
+    forecast, expected = today.metrics["revenue"].forecast, stored.headline
+    assert stored.primary == "forecast"
+    assert (forecast.lower, forecast.upper) == pytest.approx((expected.lower, expected.upper))
 
 
 def test_a_stored_config_and_shard_give_the_stored_table_without_a_redraw(tmp_path):
