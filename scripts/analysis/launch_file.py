@@ -10,13 +10,12 @@ from typing import Any, Literal, get_args
 
 import yaml
 
-from ..common.errors import InputError
+from ..common.errors import InputError, with_keywords
 from .options import (
     OF_A_LOG,
     AnalyzeOptions,
     CommandOptions,
     MonitorOptions,
-    as_keywords,
     checked,
     names_in,
     names_of,
@@ -116,7 +115,7 @@ def under(key: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{key}: {as_keywords(str(error))}") from None
+        raise InputError(f"{key}: {with_keywords(error.marked)}") from None
 
 
 class _Loader(yaml.SafeLoader):

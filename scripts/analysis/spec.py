@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import ConfigDict
 
-from ..common.errors import InputError
+from ..common.errors import InputError, flag
 from ..reading import Dialect, match_label, parse_date, when
 from .metrics import metric_of
 from .metrics.mean import Mean
@@ -99,8 +99,11 @@ class Spec(Options):
         ages = {}
         for name, delay in re.findall(r",?(.*?)=([^,]*)", text):
             if (position := match_label(name, self.signals)) is None:
-                raise InputError(f"--known-after names '{name}', which is not among --surrogates.")
-            age = Duration(delay, "--known-after").seconds
+                raise InputError(
+                    f"{flag('known_after')} names '{name}', which is not among "
+                    f"{flag('surrogates')}."
+                )
+            age = Duration(delay, flag("known_after")).seconds
             if self.window and age > self.window.seconds:
                 raise InputError(f"'{name}' is known later than the outcome. Leave it out.")
             ages[self.signals[position]] = age

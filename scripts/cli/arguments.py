@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from pydantic.fields import FieldInfo
 
 from ..analysis import options as models
-from ..analysis.options import ABOUT, CommandOptions, flag
+from ..analysis.options import ABOUT, CommandOptions
+from ..common.errors import as_flag
 from ..common.version import __version__
 
 PURPOSE = (
@@ -164,7 +165,7 @@ def _add_flag(group: Any, name: str, field: FieldInfo, text: str, required: bool
         kind["action"] = Extend
     elif "repeated" in ABOUT[name].traits:
         kind["action"] = "append"
-    group.add_argument(flag(name), default=argparse.SUPPRESS, help=text, **kind)
+    group.add_argument(as_flag(name), default=argparse.SUPPRESS, help=text, **kind)
 
 
 def _add_launch_options(command: argparse.ArgumentParser) -> None:

@@ -4,7 +4,7 @@ import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..common.errors import InputError
+from ..common.errors import InputError, flag
 from .values.zones import zone_named
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -27,20 +27,25 @@ class Dialect:
     def __post_init__(self) -> None:
         sep = self.separator
         if sep is not None and (len(sep) != 1 or sep in '"\r\n'):
-            raise InputError(f"--sep must be one character, 'tab' or 'space', not {self.sep!r}.")
+            raise InputError(
+                f"{flag('sep')} must be one character, 'tab' or 'space', not {self.sep!r}."
+            )
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"--decimal must be '.' or ',', not {self.decimal!r}.")
+            raise InputError(f"{flag('decimal')} must be '.' or ',', not {self.decimal!r}.")
         if self.header_row is not None and self.header_row < 1:
-            raise InputError(f"--header-row must be at least 1, not {self.header_row}.")
+            raise InputError(f"{flag('header_row')} must be at least 1, not {self.header_row}.")
         if self.date_order not in (None, *DATE_ORDERS):
-            raise InputError(f"--date-order must be dmy, mdy or ymd, not {self.date_order!r}.")
+            raise InputError(
+                f"{flag('date_order')} must be dmy, mdy or ymd, not {self.date_order!r}."
+            )
         if self.zone is not None:
             zone_named(self.zone)
         try:
             io.TextIOWrapper(io.BytesIO(), self.encoding)
         except LookupError:
             raise InputError(
-                f"--encoding {self.encoding!r} is unknown. Give one such as utf-8 or cp1252."
+                f"{flag('encoding')} {self.encoding!r} is unknown. Give one such as utf-8 or "
+                "cp1252."
             ) from None
 
     @property

@@ -187,6 +187,29 @@ def test_a_mistake_is_named_by_its_key(example, old, new, message):
         decide(path)
 
 
+def test_a_users_text_that_looks_like_a_flag_stays_as_typed(rng, tmp_path, capsys):
+    file, path = tmp_path / "units.csv", tmp_path / "launch.yaml"
+    units(rng).to_csv(file, index=False)
+    options = {"treatment": "arm", "outcome": "orders", "control": "x --window"}
+    complaint = "'x --window' is none of the arms: '0', '1'."
+    with pytest.raises(InputError) as in_python:
+        analyze(file, **options)
+    assert str(in_python.value) == f"`control` {complaint} (On the command line: --control.)"
+
+    metrics = {"orders": {"role": "goal"}}
+    path.write_text(yaml.safe_dump(options | {"file": file.name, "metrics": metrics}))
+    assert main(["decide", str(path)]) == 2
+    assert capsys.readouterr().err.endswith(f": `control` {complaint}\n")
+
+    assert main(["analyze", str(file), *(f"--{key}={text}" for key, text in options.items())]) == 2
+    assert capsys.readouterr().err.endswith(f": --control {complaint}\n")
+
+
+def test_a_mistyped_warning_to_accept_is_no_fault_of_the_data(rng):
+    with pytest.raises(InputError, match=r"^`accept` 'typo' is no grave warning\. [\w ]+\?$"):
+        analyze(units(rng), treatment="arm", outcome="orders", accept="typo")
+
+
 def test_the_command_its_json_and_its_progress(example, capsys, monkeypatch):
     class Terminal(io.StringIO):
         def isatty(self):

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from scripts.analysis.options import ABOUT, MODELS, flag
+from scripts.analysis.options import ABOUT, MODELS
 from scripts.analysis.options.fields import Group
+from scripts.common.errors import as_flag
 
 PAGE = Path(__file__).parents[2] / "docs/options.md"
 START = "<!-- Written by tests/support/options_page.py, from here to the next such comment. -->"
@@ -29,7 +30,7 @@ def rows(task, name):
         if field := model.by_group().get(task, {}).get(name):
             commands.setdefault((values(field), meaning(name, field, model)), []).append(command)
     for (value, text), names in commands.items():
-        yield f"| `{flag(name)}` | {value} | {text} | {listed(names)} |"
+        yield f"| `{as_flag(name)}` | {value} | {text} | {listed(names)} |"
 
 
 def listed(names):

@@ -8,8 +8,8 @@ from functools import wraps
 from os import PathLike
 from typing import Any, ParamSpec, TypeVar
 
-from ...common.errors import InputError
-from ..options import CommandOptions, Model, as_keywords, checked, flags_in, no_option
+from ...common.errors import BadOption, InputError, flags_in, with_keywords
+from ..options import CommandOptions, Model, checked, no_option, respell_flags
 
 Table = Any  # A path, or a frame of pandas, Polars, Arrow, DuckDB, Ibis or Spark.
 File = str | PathLike[str]
@@ -31,10 +31,6 @@ FILES = {
 }
 Keywords = ParamSpec("Keywords")
 Result = TypeVar("Result")
-
-
-class BadOption(InputError):
-    """The options contradict themselves, whatever the data."""
 
 
 def public(
@@ -73,7 +69,7 @@ def options(model: type[Model], arguments: dict[str, Any]) -> Model:
     try:
         return checked(model, given(arguments))
     except InputError as error:
-        raise BadOption(str(error)) from None
+        raise BadOption(error.marked) from None
 
 
 def _require_keywords(keywords: list[inspect.Parameter], kwargs: Mapping[str, Any]) -> None:
@@ -91,8 +87,8 @@ def _require_keywords(keywords: list[inspect.Parameter], kwargs: Mapping[str, An
 
 def _in_python(error: InputError) -> str:
     """With keywords for flags. An error about the data adds the flags, for a colleague's sake."""
-    message = as_keywords(str(error))
-    flags = flags_in(str(error))
+    message = with_keywords(error.marked)
+    flags = flags_in(error.marked)
     if flags and not isinstance(error, BadOption):
         message += f" (On the command line: {', '.join(flags)}.)"
     return message
@@ -103,6 +99,6 @@ def _described(model: type[CommandOptions]) -> str:
     for task, fields in model.by_group().items():
         lines += ["", f"{task}:"]
         for name, field in fields.items():
-            text = as_keywords(f"{name}: {field.description}")
+            text = respell_flags(f"{name}: {field.description}")
             lines += textwrap.wrap(text, 88, initial_indent=" " * 4, subsequent_indent=" " * 8)
     return "\n".join(lines)

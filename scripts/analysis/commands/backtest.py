@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ...common.version import __version__
 from ...lib.estimate import Array, EstimationError
 from ...lib.fit import Fit, Settings
@@ -54,7 +54,7 @@ def backtest(data: Any, options: BacktestOptions) -> Backtest:
         try:
             comparisons.append(score(pair, options, warnings))
         except EstimationError as error:
-            raise InputError(f"{error} Raise --labeled.") from None
+            raise InputError(f"{error} Raise {flag('labeled')}.") from None
     return Backtest(
         format=1,
         version=__version__,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag, with_flags
 from ...common.version import __version__
 from ...methods.forecast.posterior import FEWEST_EXPERIMENTS
 from ..engine.finished import finished_experiments
@@ -57,7 +57,9 @@ def learn(data: Any, options: LearnOptions) -> Record:
         ),
         options=stored(spec, LearnOptions),
         experiments=experiments,
-        left_out=[LeftOut(experiment=name, reason=reason) for name, reason in left_out.items()],
+        left_out=[
+            LeftOut(experiment=name, reason=with_flags(reason)) for name, reason in left_out.items()
+        ],
         floor=limits.floor if options.floor else None,
         cap=limits.cap if options.cap else None,
         stages=_stages(past, ages, spec),
@@ -69,13 +71,15 @@ def learn(data: Any, options: LearnOptions) -> Record:
 def _ages(columns: Columns) -> dict[str, int | None]:
     """Each signal's age in seconds, earliest first. Without ages, they make one stage."""
     if not columns.signals:
-        raise InputError("The log gives no checkpoint within --window. Give --checkpoints.")
+        raise InputError(
+            f"The log gives no checkpoint within {flag('window')}. Give {flag('checkpoints')}."
+        )
     if not columns.known_after:
         return dict.fromkeys(columns.signals)
     if undated := [name for name in columns.signals if name not in columns.known_after]:
         raise InputError(
             f"Other signals have an age, so say how long '{undated[0]}' takes too, as in "
-            f"--known-after {undated[0]}=2d."
+            f"{flag('known_after')} {undated[0]}=2d."
         )
     return dict(sorted(columns.known_after.items(), key=lambda entry: entry[1]))
 
@@ -89,7 +93,7 @@ def _limits(portfolio: Portfolio, spec: Spec) -> Limits:
     )
     known = np.nan_to_num(outcomes) if spec.empty == "zero" else outcomes[~np.isnan(outcomes)]
     if not len(known):
-        raise InputError(f"No unit has an outcome in '{spec.outcome}'. Check --outcome.")
+        raise InputError(f"No unit has an outcome in '{spec.outcome}'. Check {flag('outcome')}.")
     return Limits.of(known, spec)
 
 
@@ -116,7 +120,8 @@ def _too_few(usable: int, left_out: dict[str, str]) -> InputError:
     message = (
         f"A record needs {FEWEST_EXPERIMENTS} finished experiments, and there "
         f"{'is' if usable == 1 else 'are'} {usable}. Fewer cannot show how far a forecast misses, "
-        "so its interval would rest on the prior alone. Add experiments, or check --experiment."
+        "so its interval would rest on the prior alone. Add experiments, or check "
+        f"{flag('experiment')}."
     )
     for name in list(left_out)[:NAMED_IN_AN_ERROR]:
         message += f" '{name}' is left out. {left_out[name]}"

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from statistics import NormalDist
 from typing import Any
 
+from ...common.errors import flag
 from ...common.version import __version__
 from ...lib.estimate import critical_value
 from ..engine.review import parse, past_sample
@@ -26,8 +27,8 @@ def plan(data: Any, options: PlanOptions) -> Plan:
     spec = columns.spec
     sample, warnings = past_sample(enrolled_by(columns, spec.timing.review))
     past = PastUnits.of(sample)
-    effect = past.size_of(options.effect, "--effect")
-    margin = past.size_of(options.margin, "--margin")
+    effect = past.size_of(options.effect, flag("effect"))
+    margin = past.size_of(options.margin, flag("margin"))
     gap = options.gain_sign * effect + margin if margin else abs(effect)
     days = day_by_day(past, spec, effect, gap)
     needed = critical_value(options.alpha) + NormalDist().inv_cdf(options.power)

@@ -52,7 +52,7 @@ def _finished(name: str, columns: Columns, signals: list[str]) -> list[Finished]
     try:
         reviews = list(review(columns, columns.timing.review, Detail.DESIGN, _too_small))
     except InputError as error:  # A column is empty here, or a unit has no date.
-        raise Unusable(str(error)) from None
+        raise Unusable(error.marked) from None
     _require_finished(reviews[0].units)
     if grave := {
         warning.code: None for arm in reviews for warning in arm.warnings if warning.grave

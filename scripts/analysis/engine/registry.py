@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any, Literal
 
-from ...common.errors import InputError
+from ...common.errors import BadOption, as_flag, flag
 from ..checks import assignment, balance, completeness, labels, maturity, selection, values
 from ..checks.calendar.unusual_days import missing_events, unusual_days
 from ..checks.clocks import two_clocks
@@ -14,7 +14,6 @@ from ..checks.drift import drift
 from ..checks.lost_ids import lost_ids
 from ..checks.retries import retries
 from ..estimates import forecast, primary
-from ..options import flag
 from ..results import Notice, notice
 from ..sample.columns import Columns
 
@@ -47,7 +46,7 @@ class Check:
 
 def unused_options(columns: Columns) -> Iterator[Notice]:
     for name in columns.spec.unused:
-        yield notice("unused_option", f"{flag(name)} does nothing here. Leave it out.")
+        yield notice("unused_option", f"{as_flag(name)} does nothing here. Leave it out.")
 
 
 CHECKS = [
@@ -145,4 +144,6 @@ def require_grave(accepted: list[str]) -> None:
     for code in accepted:
         if code not in GRAVE_CODES:
             nearest = get_close_matches(code, GRAVE_CODES, 1, 0)[0]
-            raise InputError(f"--accept '{code}' is no grave warning. Did you mean {nearest}?")
+            raise BadOption(
+                f"{flag('accept')} '{code}' is no grave warning. Did you mean {nearest}?"
+            )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ...lib.aipw import PROPENSITY_RANGE
 from ...lib.arms import INDEX, OUTCOME, Arms
 from ...lib.blind_spot import damage_edge, detection_edge
@@ -117,7 +117,9 @@ def _settings(pair: Pair, can_model: bool, looks_selected: bool) -> Settings:
     """The methods' settings. AIPW models who is labeled on request, or if that is not random."""
     spec = pair.spec
     if spec.propensity and not can_model:
-        raise InputError(f"{CANNOT_MODEL} Leave out --propensity, or wait for more outcomes.")
+        raise InputError(
+            f"{CANNOT_MODEL} Leave out {flag('propensity')}, or wait for more outcomes."
+        )
     shares_differ = labels.share_p_value(pair) < LEVEL
     wants_model = looks_selected or shares_differ or spec.propensity
     modeled = can_model and wants_model and not pair.labeled.all()

@@ -6,14 +6,14 @@ from math import ceil
 import numpy as np
 from scipy.special import ndtr
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ...lib.estimate import Array, critical_value
 from ...methods.bounds.binary import is_binary
 from ...methods.looks.critical_values import critical_values, spent, stopping
 from ...methods.staged.data import Column
 from ...methods.staged.increments import Increments
 from ...reading.values.zones import DAY
-from ..options import Amount, flag
+from ..options import Amount
 from ..results import Day, Stopping
 from ..sample.arms import shares_of
 from ..sample.sample import Sample
@@ -82,7 +82,9 @@ class PastUnits:
             return np.ones(2)
         rate = self.mean + effect
         if not 0 <= rate <= 1:
-            raise InputError(f"--effect would take the past rate of {self.mean:.3g} to {rate:.3g}.")
+            raise InputError(
+                f"{flag('effect')} would take the past rate of {self.mean:.3g} to {rate:.3g}."
+            )
         return np.array([1, rate * (1 - rate) / self.mean / (1 - self.mean)])
 
 
@@ -122,7 +124,8 @@ def day_by_day(past: PastUnits, spec: Spec, effect: float, gap: float) -> list[D
         days.append(Day(day=day, units=round(units), labeled=round(labeled), se=se, power=power))
     if not days:
         raise InputError(
-            f"At this traffic an arm never has {FEWEST_LABELS} units. Raise --daily or --days."
+            f"At this traffic an arm never has {FEWEST_LABELS} units. Raise {flag('daily')} or "
+            f"{flag('days')}."
         )
     return days
 
@@ -160,11 +163,13 @@ def _days_of_looks(spec: Spec, last_day: int) -> list[int]:
     """The days that --looks lists, or its steps counted back from the last day."""
     if step := step_of(str(spec.looks)):
         if step % DAY:
-            raise InputError("A plan counts in days. Give --looks in whole days, such as 2d.")
+            raise InputError(
+                f"A plan counts in days. Give {flag('looks')} in whole days, such as 2d."
+            )
         return list(counted_back(ceil(spec.window_seconds / DAY), last_day, step // DAY))
     listed = str(spec.looks).split(",")
     if not all(day.strip().isdecimal() for day in listed):
-        raise InputError("Give --looks as a time such as 2d, or as days such as 14,21,28.")
+        raise InputError(f"Give {flag('looks')} as a time such as 2d, or as days such as 14,21,28.")
     planned = sorted(set(map(int, listed)))
     check_number(len(planned))
     return planned
@@ -185,7 +190,9 @@ def _require_enough(values: Array, outcome_name: str) -> None:
     if units < least:
         raise InputError(f"A plan needs {least} past units with an outcome, not {units}.")
     if not np.ptp(values[-1]):
-        raise InputError(f"'{outcome_name}' does not vary among the past units. Check --outcome.")
+        raise InputError(
+            f"'{outcome_name}' does not vary among the past units. Check {flag('outcome')}."
+        )
 
 
 def _stages_by_method(

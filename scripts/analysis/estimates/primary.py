@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ...lib.estimate import Array, Estimate, EstimationError
 from ...lib.fit import Fit
 from ...lib.ppi import arm_means, arm_variances
@@ -143,7 +143,8 @@ def _method(pair: Pair, reasons: list[str], methods: Iterable[str]) -> tuple[str
     if spec.primary and spec.primary != "forecast":  # That stands beside the rows, and is none.
         if spec.primary not in methods:
             raise InputError(
-                f"--primary {spec.primary} has no row here. Choose from: {', '.join(methods)}."
+                f"{flag('primary', spec.primary)} has no row here. Choose from: "
+                f"{', '.join(methods)}."
             )
         return spec.primary, "The primary row was fixed with --primary."
     if reasons:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.errors import InputError, listing
+from ...common.errors import InputError, flag, listing
 from ...common.progress import SILENT, Progress
 from ...reading import name_of
 from ...reading.logs.events import Events
@@ -16,7 +16,7 @@ from ...reading.logs.totals import Totals, totals
 from ...reading.logs.units import Units
 from ...reading.table import distinct
 from ..metrics.mean import Total
-from ..options import duration, flag
+from ..options import duration
 from ..sample.columns import Columns, Log
 from ..sample.dates import check_calendar
 from ..spec import Spec
@@ -77,7 +77,7 @@ def with_logs(columns: Columns, logs: list[Log]) -> Columns:
     """With the totals that the log gives, and their checkpoints as signals."""
     sums = logs[0].totals
     if sums.last is not None:
-        check_calendar(np.datetime64(sums.last, "s"), np.asarray(columns.enrolled), "--time")
+        check_calendar(np.datetime64(sums.last, "s"), np.asarray(columns.enrolled), flag("time"))
     signals = dict(columns.signals)
     known_after = dict(columns.known_after)
     for log in logs:
@@ -96,7 +96,11 @@ def with_logs(columns: Columns, logs: list[Log]) -> Columns:
 def _log_of(spec: Spec, total: Total, summed: Totals, units: Units, notes: list[str]) -> Log:
     name = name_of(spec.events)
     if summed.unknown_id == summed.overview.rows > 0:
-        flags = "--unit and --events-unit mean" if spec.events_unit else "--unit means"
+        flags = (
+            f"{flag('unit')} and {flag('events_unit')} mean"
+            if spec.events_unit
+            else f"{flag('unit')} means"
+        )
         raise InputError(
             f"No id in {name} is among the units', such as '{units.ids[0].as_py()}'. Check that "
             f"{flags} the same in both."
@@ -127,7 +131,7 @@ def _require_events(summed: Totals, spec: Spec, wanted: Wanted, events: Events) 
         if wanted.labels[column] in events.frame.columns
     ]
     raise InputError(
-        f"No event in {name_of(spec.events)} passes --events-where "
+        f"No event in {name_of(spec.events)} passes {flag('events_where')} "
         f"{' and '.join(spec.events_where)}. {' '.join(held)}",
         option="events_where",
         metric=spec.name,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from math import ceil
 from typing import TypeVar
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ...reading.logs.events import Request
 from ...reading.logs.measures import Measure
 from ..metrics.mean import Total
@@ -75,16 +75,18 @@ def checkpoints(given: str | None, window: int) -> list[int]:
     By default they are evenly spaced, since the late ones carry the gain.
     """
     if not window:
-        raise InputError("--window must be longer than zero, to hold any event.")
+        raise InputError(f"{flag('window')} must be longer than zero, to hold any event.")
     if given is None:
         unit = SECONDS["d" if window >= 4 * SECONDS["d"] else "h"]
         step = unit * ceil(window / STEPS / unit)
         return list(range(step, window, step))
     ages = sorted(
-        {Duration(age, "--checkpoints").seconds for age in given.split(",")} - {0, window}
+        {Duration(age, flag("checkpoints")).seconds for age in given.split(",")} - {0, window}
     )
     if len(ages) > MOST_CHECKPOINTS or max(ages, default=0) > window:
-        raise InputError(f"Give up to {MOST_CHECKPOINTS} --checkpoints, each within --window.")
+        raise InputError(
+            f"Give up to {MOST_CHECKPOINTS} {flag('checkpoints')}, each within {flag('window')}."
+        )
     return ages
 
 

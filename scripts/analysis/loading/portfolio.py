@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ...reading import Sheet
 from ...reading.logs.units import Units
 from ..sample.arms import NoComparison
@@ -38,17 +38,18 @@ def load_portfolio(data: Any, spec: Spec) -> Portfolio:
     if len(sheets) > MOST_EXPERIMENTS:
         raise InputError(
             f"Column '{spec.experiment}' has {len(sheets):,} different values, and the limit is "
-            f"{MOST_EXPERIMENTS:,} experiments. Check that --experiment names no id of units."
+            f"{MOST_EXPERIMENTS:,} experiments. Check that {flag('experiment')} names no id of "
+            "units."
         )
     experiments, left_out = {}, {}
     for name, part in sheets.items():
         if not _has_wanted_rows(part, spec):
-            left_out[name] = "--where keeps none of its rows."
+            left_out[name] = f"{flag('where')} keeps none of its rows."
             continue
         try:
             experiments[name] = columns_of(part, spec)
         except NoComparison as error:
-            left_out[name] = str(error)
+            left_out[name] = error.marked
     if spec.has_log and experiments:
         logged = _with_log(experiments, spec)
         experiments = dict(zip(experiments, logged, strict=True))

@@ -5,9 +5,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...common.errors import InputError, listing
+from ...common.errors import InputError, flag, listing
 from ...reading.names import fold
-from ..options import SECONDS, Options, duration, flag
+from ..options import SECONDS, Options, duration
 from ..results import Record
 from ..sample.columns import Columns
 
@@ -47,9 +47,9 @@ def ages_in(record: Record) -> dict[str, int]:
 def _opened(past: Any) -> Record:
     if isinstance(past, Record):
         return past
-    name = "--past"
+    name = flag("past")
     if isinstance(past, str | PathLike):
-        name = f"--past {past}"
+        name = f"{flag('past')} {past}"
         past = _json_in(Path(past).expanduser())
     if not isinstance(past, dict) or not {"stages", "experiments"} <= past.keys():
         raise InputError(f"{name} is no record of past experiments. {AGAIN}")
@@ -61,7 +61,7 @@ def _opened(past: Any) -> Record:
     try:
         return Record(**past)
     except InputError as error:
-        raise InputError(f"{name} is damaged. {error} {AGAIN}") from None
+        raise InputError(f"{name} is damaged. {error.marked} {AGAIN}") from None
 
 
 def _json_in(path: Path) -> Any:
@@ -71,7 +71,9 @@ def _json_in(path: Path) -> Any:
             return None
         return json.loads(path.read_bytes())
     except OSError as error:
-        raise InputError(f"Cannot read --past {path} ({error.strerror}). Check its path.") from None
+        raise InputError(
+            f"Cannot read {flag('past')} {path} ({error.strerror}). Check its path."
+        ) from None
     except (ValueError, RecursionError):
         return None
 
@@ -95,8 +97,8 @@ def _require_same_signals(record: Record, columns: Columns) -> None:
     if set(map(fold, learned)) != set(map(fold, columns.signals)):
         raise InputError(
             f"The record was made for the signals {listing(learned)}, and this analysis has "
-            f"{listing(list(columns.signals)) or 'none'}. Give the same --surrogates, or with a "
-            "log the same --checkpoints."
+            f"{listing(list(columns.signals)) or 'none'}. Give the same {flag('surrogates')}, or "
+            f"with a log the same {flag('checkpoints')}."
         )
     if any(not stage.weights.keys() <= set(learned) for stage in record.stages):
         raise InputError(f"The record is damaged: its stages' signals do not match. {AGAIN}")
@@ -105,5 +107,5 @@ def _require_same_signals(record: Record, columns: Columns) -> None:
         if ages.get(fold(name), age) != age:
             raise InputError(
                 f"In the record, '{name}' is known after {duration(ages[fold(name)])}, and here "
-                f"after {duration(age)}. Give the same --known-after."
+                f"after {duration(age)}. Give the same {flag('known_after')}."
             )

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from ...common.conditions import Condition
-from ...common.errors import InputError, listing
+from ...common.errors import InputError, flag, listing
 from ...lib.estimate import Array
 from ...reading import Sheet
 from ...reading.table import distinct
@@ -38,14 +38,14 @@ def filtered(sheet: Sheet, conditions: list[Condition]) -> Selection:
 def _nothing_kept(sheet: Sheet, passing: dict[Condition, Array]) -> InputError:
     for condition, kept in passing.items():
         if not kept.any():
-            message = f"--where '{condition}' keeps no row of {sheet.name}."
+            message = f"{flag('where')} '{condition}' keeps no row of {sheet.name}."
             with suppress(InputError):
                 held = listing(sheet.labels(condition.column)[1]) or "nothing"
                 message += f" That column holds {held}."
             return InputError(message)
     return InputError(
-        f"No row of {sheet.name} meets every --where at once. To keep either of two values, "
-        "list them in one, as in --where country=DE,FR."
+        f"No row of {sheet.name} meets every {flag('where')} at once. To keep either of two "
+        f"values, list them in one, as in {flag('where')} country=DE,FR."
     )
 
 
@@ -76,7 +76,7 @@ def first_exposures(
     if not kept.any():
         raise InputError(
             f"Every id in '{unit}' was seen in several arms. If the table holds several "
-            "experiments, choose one with --where."
+            f"experiments, choose one with {flag('where')}."
         )
     left_out = {"later_exposures": len(rows) - len(earliest), "in_several_arms": len(mixed)}
     return Selection(

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ...lib.estimate import Array
 from ...reading import Sheet, read
 from ...reading.names import NoColumn, locate_field, rejoined
-from ..options import flag
 from ..sample.arms import Assignment
 from ..sample.columns import Category, Columns, Selection
 from ..sample.dates import check_calendar
@@ -73,7 +72,7 @@ def columns_of(sheet: Sheet, spec: Spec) -> Columns:
         enrolled=sheet.dates(spec.enrolled) if spec.enrolled else None,
     )
     if spec.timing.review is not None and columns.enrolled is not None:
-        check_calendar(spec.timing.review, columns.enrolled, "--review")
+        check_calendar(spec.timing.review, columns.enrolled, flag("review"))
     return columns
 
 

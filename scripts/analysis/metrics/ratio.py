@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ...lib.estimate import Array
 from .mean import Mean, Total
 
@@ -26,11 +26,15 @@ class Ratio(Mean):
             divisor = replace(outcome, option="per", label=per, column=per, aggregate="sum")
         counts_twice = divisor.aggregate == outcome.aggregate == "count"
         if self.options.has_log and (counts_twice or divisor.label == outcome.label):
-            raise InputError(f"--per {per} is the outcome itself. Name another column.")
+            raise InputError(f"{flag('per')} {per} is the outcome itself. Name another column.")
         return [outcome, divisor]
 
     def obstacle(self, means: Sequence[Array | float]) -> str | None:
-        return None if np.all(means[1] > 0) else "The total that --per divides by is not above zero"
+        return (
+            None
+            if np.all(means[1] > 0)
+            else (f"The total that {flag('per')} divides by is not above zero")
+        )
 
     def linearised(self, totals: Sequence[Array], means: Sequence[Array | float]) -> Array:
         """R + (Y − R·D)/μ_D, where R is the ratio of the means of Y and D."""

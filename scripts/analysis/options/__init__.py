@@ -1,6 +1,6 @@
 """The options of an analysis: one definition for the command line, Python and the config."""
 
-from .checking import Model, as_keywords, checked, flags_in
+from .checking import Model, checked, respell_flags
 from .commands import (
     MODELS,
     AnalyzeOptions,
@@ -12,7 +12,7 @@ from .commands import (
     no_option,
 )
 from .fields import ABOUT, OF_A_LOG, UNVALUED, Options, Primary, names_of, names_with
-from .kinds import SECONDS, Amount, Duration, Text, duration, flag, names_in
+from .kinds import SECONDS, Amount, Duration, Text, duration, names_in
 
 __all__ = [
     "ABOUT",
@@ -32,13 +32,11 @@ __all__ = [
     "PlanOptions",
     "Primary",
     "Text",
-    "as_keywords",
     "checked",
     "duration",
-    "flag",
-    "flags_in",
     "names_in",
     "names_of",
     "names_with",
     "no_option",
+    "respell_flags",
 ]

@@ -6,14 +6,13 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from ...common.errors import InputError
+from ...common.errors import JOINED_VALUES, InputError, flag, with_keywords
 from .commands import CommandOptions
 from .fields import ABOUT
-from .kinds import flag
 
 Model = TypeVar("Model", bound=CommandOptions)
 # A flag, and after it any of the fixed words that messages suggest as its value.
-FLAG = re.compile(r"(?<![\w'-])--([a-z]+(?:-[a-z]+)*)(?: (zero|unknown|none|lo|staged|ols)\b)?")
+FLAG = re.compile(rf"(?<![\w'-])--([a-z]+(?:-[a-z]+)*)(?: ({'|'.join(JOINED_VALUES)})\b)?")
 
 
 def checked(model: type[Model], values: Mapping[str, Any]) -> Model:
@@ -22,25 +21,22 @@ def checked(model: type[Model], values: Mapping[str, Any]) -> Model:
     except ValidationError as errors:
         error = errors.errors()[0]
     cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        raise InputError(cause.marked)
     message = error["msg"].removeprefix("Value error, ")
-    if isinstance(cause, InputError) or not error["loc"]:
+    if not error["loc"]:
         raise InputError(message)
     raise InputError(f"{flag(str(error['loc'][0]))}: {message}, not {error['input']!r}.")
 
 
-def flags_in(message: str) -> list[str]:
-    """The options that a message names, each once."""
-    names = (found[1].replace("-", "_") for found in FLAG.finditer(message))
-    return [flag(name) for name in dict.fromkeys(names) if name in ABOUT]
+def respell_flags(text: str) -> str:
+    """A stored warning or an option's description, with keywords for whatever looks like a flag.
 
-
-def as_keywords(message: str) -> str:
-    """A message with its options spelled as in Python and YAML, and not as flags."""
+    Not for errors, which mark their options.
+    """
 
     def keyword(found: re.Match[str]) -> str:
-        name, value = found[1].replace("-", "_"), found[2]
-        if name not in ABOUT:
-            return found[0]
-        return f'`{name}="{value}"`' if value else f"`{name}`"
+        name = found[1].replace("-", "_")
+        return with_keywords(flag(name, found[2] or "")) if name in ABOUT else found[0]
 
-    return FLAG.sub(keyword, message)
+    return FLAG.sub(keyword, text)

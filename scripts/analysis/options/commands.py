@@ -6,9 +6,9 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 from pydantic.fields import FieldInfo
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from .fields import ABOUT, OF_A_LOG, UNVALUED, Group, Options, names_of
-from .kinds import Text, flag
+from .kinds import Text
 
 
 class CommandOptions(Options):
@@ -44,7 +44,7 @@ class CommandOptions(Options):
             values = values | {"outcome": values.get("outcome") or counted}
         for name in cls.required:
             if name not in values:
-                raise ValueError(f"{flag(name)}: Field required.")
+                raise InputError(f"{flag(name)}: Field required.")
         for name in values:
             if name not in cls.accepted():
                 raise no_option(str(name), cls.accepted())
@@ -53,27 +53,32 @@ class CommandOptions(Options):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.cap and self.cap.is_percent and not 50 <= self.cap.number <= 100:
-            raise ValueError("A quantile for --cap must be from 50% to 100%.")
+            raise InputError(f"A quantile for {flag('cap')} must be from 50% to 100%.")
         if self.floor and self.floor.is_percent and not 0 <= self.floor.number <= 50:
-            raise ValueError("A quantile for --floor must be from 0% to 50%.")
+            raise InputError(f"A quantile for {flag('floor')} must be from 0% to 50%.")
         if self.predictions and self.learner != "ols":
-            raise ValueError("--predictions takes the place of --learner. Give only one.")
+            raise InputError(
+                f"{flag('predictions')} takes the place of {flag('learner')}. Give only one."
+            )
         if self.margin and self.margin.number < 0:
-            raise ValueError("Give --margin as the size of a loss, without a minus sign.")
+            raise InputError(f"Give {flag('margin')} as the size of a loss, without a minus sign.")
         if self.has_log:
-            self.require("--events", "unit", "time", "enrolled", "window")
+            self.require(flag("events"), "unit", "time", "enrolled", "window")
         elif stray := [flag(name) for name in OF_A_LOG if getattr(self, name)]:
             verb = "describes" if len(stray) == 1 else "describe"
-            raise ValueError(f"{' and '.join(stray)} {verb} a log. Give --events.")
+            raise InputError(f"{' and '.join(stray)} {verb} a log. Give {flag('events')}.")
         if self.first_exposure:
-            self.require("--first-exposure", "unit", "enrolled")
+            self.require(flag("first_exposure"), "unit", "enrolled")
         if self.after and self.after.seconds >= self.window_seconds:
-            raise ValueError("--after must be shorter than --window, which counts from enrollment.")
+            raise InputError(
+                f"{flag('after')} must be shorter than {flag('window')}, which counts from "
+                "enrollment."
+            )
         return self
 
     def require(self, what: str, *names: str) -> None:
         if lacking := [flag(name) for name in names if getattr(self, name) is None]:
-            raise ValueError(f"{what} needs {' and '.join(lacking)}.")
+            raise InputError(f"{what} needs {' and '.join(lacking)}.")
 
 
 class AnalyzeOptions(CommandOptions):
@@ -82,15 +87,23 @@ class AnalyzeOptions(CommandOptions):
     @model_validator(mode="after")
     def _dates_go_together(self) -> Self:
         if (self.window or self.review) and not (self.window and self.review and self.enrolled):
-            raise ValueError(
-                "To tell by date what has matured, give all of --enrolled, --window and --review."
+            raise InputError(
+                f"To tell by date what has matured, give all of {flag('enrolled')}, "
+                f"{flag('window')} and {flag('review')}."
             )
         if self.known_after and not self.review:
-            raise ValueError("--known-after needs --enrolled, --window and --review.")
+            raise InputError(
+                f"{flag('known_after')} needs {flag('enrolled')}, {flag('window')} and "
+                f"{flag('review')}."
+            )
         if self.primary == "forecast" and not self.has_record:
-            raise ValueError("--primary forecast needs --past, a record that `learn` wrote.")
+            raise InputError(
+                f"{flag('primary')} forecast needs {flag('past')}, a record that `learn` wrote."
+            )
         if self.history and not self.surrogates:
-            raise ValueError("--history needs --surrogates, whose effects it weighs.")
+            raise InputError(
+                f"{flag('history')} needs {flag('surrogates')}, whose effects it weighs."
+            )
         return self
 
 
@@ -126,9 +139,11 @@ class PlanOptions(Sequential):
     def _sized(self) -> Self:
         self.require("plan", "window", "effect")
         if self.review:
-            self.require("--review", "enrolled")
+            self.require(flag("review"), "enrolled")
         if self.effect and not self.effect.number and not self.margin:
-            raise ValueError("An effect of zero cannot be found. Give its size, or a --margin.")
+            raise InputError(
+                f"An effect of zero cannot be found. Give its size, or a {flag('margin')}."
+            )
         return self
 
 
@@ -141,9 +156,11 @@ class LearnOptions(CommandOptions):
     @model_validator(mode="after")
     def _has_signals(self) -> Self:
         if not self.signals and not self.has_log:
-            raise ValueError("Name the early signals with --surrogates, or give --events.")
+            raise InputError(
+                f"Name the early signals with {flag('surrogates')}, or give {flag('events')}."
+            )
         if self.review:
-            self.require("--review", "enrolled", "window")
+            self.require(flag("review"), "enrolled", "window")
         return self
 
 
@@ -153,7 +170,9 @@ class BacktestOptions(CommandOptions):
     @model_validator(mode="after")
     def _has_an_index(self) -> Self:
         if not self.signals:
-            raise ValueError("Name the early signals with --surrogates, or give --predictions.")
+            raise InputError(
+                f"Name the early signals with {flag('surrogates')}, or give {flag('predictions')}."
+            )
         return self
 
 

@@ -14,14 +14,10 @@ from pydantic import BeforeValidator, PlainSerializer, ValidationInfo
 from pydantic.functional_validators import PlainValidator
 
 from ...common.conditions import Condition, parse_condition
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 
 SECONDS = {"h": 3600, "d": 86_400, "w": 604_800}
 DURATION = re.compile(r"(\d{1,6}(?:\.\d+)?) *(h|hours?|d|days?|w|weeks?)")
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 class Duration(str):

@@ -3,7 +3,7 @@
 from markupsafe import Markup
 
 from ...common.methods import LOOKS
-from ..options import as_keywords
+from ..options import respell_flags
 from ..results import Decision, Interval, Launch, Metric, Notice, Status, Verdict
 from . import segments, words
 from .blocks import (
@@ -199,7 +199,9 @@ def _warnings(verdict: Verdict) -> list[Notice]:
     notices = []
     for warning, names in concerned.items():
         about = f"For {words.joined(names)}: " if len(names) < len(verdict.metrics) else ""
-        notices.append(warning.model_copy(update={"message": about + as_keywords(warning.message)}))
+        notices.append(
+            warning.model_copy(update={"message": about + respell_flags(warning.message)})
+        )
     return notices
 
 

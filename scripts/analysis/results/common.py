@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from ...common.errors import InputError
+from ...common.errors import InputError, with_flags
 
 
 class Part(BaseModel):
@@ -27,7 +27,8 @@ class Notice(Part):
 
 
 def notice(code: str, message: str, grave: bool = False) -> Notice:
-    return Notice(code=code, message=message, grave=grave)
+    """A warning is stored with flags, also where it shares its words with an error."""
+    return Notice(code=code, message=with_flags(message), grave=grave)
 
 
 def reviewed(warnings: Iterable[Notice], accept: list[str]) -> list[Notice]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.errors import InputError, listing
+from ...common.errors import InputError, flag, listing
 from ...lib.estimate import Array
 from ...reading import match_label
 from ...reading.names import rejoined
@@ -32,14 +32,14 @@ class Assignment:
     def of(cls, codes: Array, names: list[str], spec: Spec) -> "Assignment":
         column = spec.treatment
         if spec.arms:
-            kept = sorted({_find(arm, names, "--arms") for arm in rejoined(spec.arms, names)})
+            kept = sorted({_find(arm, names, flag("arms")) for arm in rejoined(spec.arms, names)})
             codes = _renumbered(codes, len(names), kept)
             names = [names[arm] for arm in kept]
         if len(names) > MOST_ARMS:
             raise InputError(
                 f"Column '{column}' has {len(names):,} different values, and the limit is "
-                f"{MOST_ARMS} arms. Check that --treatment names the column of arms, or "
-                "choose some with --arms."
+                f"{MOST_ARMS} arms. Check that {flag('treatment')} names the column of arms, or "
+                f"choose some with {flag('arms')}."
             )
         if len(names) == 1 and spec.is_of_past_units:
             return cls(codes.astype(np.int8), names, 0)
@@ -47,7 +47,7 @@ class Assignment:
             found = f"only one arm, {listing(names)}" if names else "no arms"
             raise NoComparison(
                 f"Column '{column}' has {found}. A comparison needs at least two: check "
-                "--treatment, and that the export holds every arm."
+                f"{flag('treatment')}, and that the export holds every arm."
             )
         return cls(codes.astype(np.int8), names, _control(codes, names, column, spec.control))
 
@@ -90,7 +90,7 @@ class Assignment:
     def _bad_split(self, split: str) -> InputError:
         example = ",".join(f"{self.names[arm]}=1" for arm in [self.control, *self.others])
         return InputError(
-            f"--split '{split}' does not give each arm one positive share. For equal arms, "
+            f"{flag('split')} '{split}' does not give each arm one positive share. For equal arms, "
             f"write {example}."
         )
 
@@ -122,7 +122,7 @@ def _find(given: str, names: list[str], option: str) -> int:
 def _control(codes: Array, names: list[str], column: str, given: str | None) -> int:
     """The arm that is given, or is called control, or is the 0 or the no of a plain pair."""
     if given is not None:
-        return _find(given, names, "--control")
+        return _find(given, names, flag("control"))
     lowered = main = [name.casefold() for name in names]
     if "control" in lowered:
         return lowered.index("control")
@@ -133,5 +133,5 @@ def _control(codes: Array, names: list[str], column: str, given: str | None) -> 
         return lowered.index(min(main))
     raise NoComparison(
         f"Column '{column}' has the arms {listing(names, 20)}. Say which is the control with "
-        "--control."
+        f"{flag('control')}."
     )

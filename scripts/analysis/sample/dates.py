@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ...lib.estimate import Array
 from ...reading import is_day_number
 from ...reading.values.zones import DAY
@@ -12,7 +12,7 @@ def check_calendar(date: np.datetime64, enrolled: Array, option: str) -> None:
     """Refuse a date where the table counts in day numbers, and the other way round."""
     if is_day_number(date) != is_day_number(np.fmax.reduce(enrolled)):
         wanted = "a date" if is_day_number(date) else "a day number"
-        raise InputError(f"Give {option} as {wanted}, as the column of --enrolled has it.")
+        raise InputError(f"Give {option} as {wanted}, as the column of {flag('enrolled')} has it.")
 
 
 def far_off(enrolled: Array) -> Array:

@@ -5,11 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...common.errors import InputError, TooEarly
+from ...common.errors import InputError, TooEarly, flag
 from ...lib.estimate import Array, EstimationError
 from ...methods.staged.data import CONTROL, OTHER_ARM, OUTSIDE, TREATED, Column, StagedData
 from ...methods.staged.fit import StagedFit, fit_staged
-from ..options import flag
 from ..results import Period
 from .pair import Pair, periods
 from .sample import Sample
@@ -134,7 +133,7 @@ class Design:
 def no_variation(outcome: str) -> TooEarly:
     return TooEarly(
         f"'{outcome}' does not vary among the matured units of either arm, so its uncertainty "
-        "cannot be estimated. Check --outcome, or wait for more outcomes."
+        f"cannot be estimated. Check {flag('outcome')}, or wait for more outcomes."
     )
 
 
@@ -161,12 +160,15 @@ def _clusters(pair: Pair) -> Array | None:
     empty = (cluster < 0) & (pair.sample.arms.codes >= 0)
     if empty.any():
         place = pair.sample.columns.sheet.where(int(empty.argmax()))
-        raise InputError(f"The column of --cluster is empty in {place}. Give every row a cluster.")
+        raise InputError(
+            f"The column of {flag('cluster')} is empty in {place}. Give every row a cluster."
+        )
     for side, inside in (("treated", pair.treated), ("control", ~pair.treated)):
         if not np.ptp(cluster[pair.rows[inside & pair.labeled]]):
             raise TooEarly(
                 f"All matured units of arm '{pair.names[side]}' are in one cluster, so its "
-                "uncertainty cannot be estimated. Check --cluster, or wait for more outcomes."
+                f"uncertainty cannot be estimated. Check {flag('cluster')}, or wait for more "
+                "outcomes."
             )
     return cluster
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.errors import InputError, TooEarly
+from ...common.errors import InputError, TooEarly, flag
 from ...lib.estimate import Array
 from ..options import Amount
 from ..spec import Spec
@@ -39,8 +39,8 @@ class Limits:
         return np.asarray(np.clip(values, self.floor, self.cap))
 
     def _nothing_left(self, matured: Array, spec: Spec) -> InputError:
-        given = {"--floor": spec.floor, "--cap": spec.cap}
-        named = " with ".join(f"{flag} {text}" for flag, text in given.items() if text)
+        given = {flag("floor"): spec.floor, flag("cap"): spec.cap}
+        named = " with ".join(f"{option} {text}" for option, text in given.items() if text)
         value = self.apply(matured)[0]
         others = np.count_nonzero(matured != value)
         may_pass = "%" in named and others < ENOUGH_TO_TELL
@@ -56,7 +56,7 @@ def percent_meant(spec: Spec) -> str:
     cap = spec.cap
     if not cap or cap.is_percent or not 0.5 <= cap.number < 1:
         return ""
-    return f"Did you mean the quantile? Then give --cap '{100 * cap.number:.10g}%'."
+    return f"Did you mean the quantile? Then give {flag('cap')} '{100 * cap.number:.10g}%'."
 
 
 def _limit(matured: Array, limit: Amount) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.errors import InputError, TooEarly
+from ...common.errors import InputError, TooEarly, flag
 from ...common.learners import with_regressor
 from ...common.trees import with_trees
 from ...lib.estimate import Array, EstimationError
@@ -37,7 +37,7 @@ def boosted(experiment: Experiment) -> Experiment:
     if training < 2 * SMALLEST_LEAF:
         raise EstimationError(
             f"One fold leaves {training} matured units, and trees need {2 * SMALLEST_LEAF}. Wait "
-            "for more, or use --learner ols."
+            f"for more, or use {flag('learner', 'ols')}."
         )
     return with_trees(experiment, SMALLEST_LEAF)
 
@@ -110,7 +110,8 @@ class Pair:
         self.folds = len(levels)
         if not 2 <= self.folds <= MOST_FOLDS:
             raise InputError(
-                f"--fold needs 2 to {MOST_FOLDS} folds, and '{column}' has {self.folds:,} values."
+                f"{flag('fold')} needs 2 to {MOST_FOLDS} folds, and '{column}' has {self.folds:,} "
+                "values."
             )
 
     @cached_property

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ...common.errors import InputError, TooEarly
+from ...common.errors import InputError, TooEarly, flag
 from ...lib.estimate import Array
 from ...lib.experiment import Layout
 from ...methods.staged.data import Column
@@ -81,7 +81,7 @@ class Predictors:
             raise (InputError if len(levels) > MOST_LEVELS else TooEarly)(
                 f"Column '{name}' has {len(levels):,} different values in {units:,} rows, so it "
                 f"looks like an id. A category may have up to {MOST_LEVELS} levels, each with "
-                "several rows. Group them, or leave it out of --covariates."
+                f"several rows. Group them, or leave it out of {flag('covariates')}."
             )
         for level in levels[1:]:
             self.covariates.append(lambda rows, level=level: codes[rows] == level)  # type: ignore[misc]
@@ -96,6 +96,6 @@ class Predictors:
 def check_width(columns: int) -> None:
     if columns > MOST_COLUMNS:
         raise InputError(
-            f"The index would have over {MOST_COLUMNS} columns, counting two a surrogate and one "
-            "a level. Use fewer, or fit a model of your own and pass --predictions."
+            f"The index would have over {MOST_COLUMNS} columns, counting two a surrogate and one a "
+            f"level. Use fewer, or fit a model of your own and pass {flag('predictions')}."
         )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ...common.errors import TooEarly
+from ...common.errors import TooEarly, flag
 from ...lib.estimate import Array
 from .arrival import Arrival
 from .columns import BEFORE, Columns
@@ -36,9 +36,9 @@ class Sample(Enrolled):
         spec = units.spec
         if not units.labeled.any():
             raise TooEarly(
-                f"No unit has a matured outcome in '{spec.outcome}'. Check --outcome and any "
-                "dates, or wait until some have matured. To forecast it now, run `learn` on past "
-                "experiments, and give its record as --past."
+                f"No unit has a matured outcome in '{spec.outcome}'. Check {flag('outcome')} and "
+                "any dates, or wait until some have matured. To forecast it now, run `learn` on "
+                f"past experiments, and give its record as {flag('past')}."
             )
         outcome, *others = columns.once(known_totals)
         limits = Limits.of(outcome[units.labeled], spec) if spec.cap or spec.floor else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ...lib.estimate import Array
 from ...methods.looks.critical_values import MOST_LOOKS
 from ...reading import is_day_number, parse_date, when
@@ -37,14 +37,16 @@ class Schedule:
         enrolled = np.asarray(columns.enrolled)
         enrolled = enrolled[dated(np.flatnonzero(columns.arms.codes >= 0), enrolled, review=None)]
         if not len(enrolled):
-            raise InputError(f"Column '{columns.spec.enrolled}' holds no date. Check --enrolled.")
+            raise InputError(
+                f"Column '{columns.spec.enrolled}' holds no date. Check {flag('enrolled')}."
+            )
         planned = _planned_looks(columns.spec, enrolled)
         first_matures = enrolled.min() + timing.window
         if planned[-1] >= first_matures:
             return cls(planned, timing.review, too_short=None)
         too_short = (
             f"The plan ends on {timing.text(planned[-1])}, but no outcome matures before "
-            f"{timing.text(first_matures)}. Give a later last look, or check --window."
+            f"{timing.text(first_matures)}. Give a later last look, or check {flag('window')}."
         )
         return cls(planned[-1:], timing.review, too_short)
 
@@ -63,7 +65,7 @@ def _require_ages(columns: Columns) -> None:
     if undated:
         raise InputError(
             f"A look uses only what was known on its date. Say how long '{undated[0]}' takes, as "
-            f"in --known-after {undated[0]}=2d, or =0d if it is known at once."
+            f"in {flag('known_after')} {undated[0]}=2d, or =0d if it is known at once."
         )
 
 
@@ -89,8 +91,8 @@ def step_of(looks: str) -> int | None:
     """The seconds between looks, unless they are listed."""
     if not re.fullmatch(r"[\d.]+ *[a-z]+", looks.strip().lower()):
         return None
-    if not (step := Duration(looks, "--looks").seconds):
-        raise InputError("--looks must be longer than zero.")
+    if not (step := Duration(looks, flag("looks")).seconds):
+        raise InputError(f"{flag('looks')} must be longer than zero.")
     return step
 
 
@@ -104,7 +106,8 @@ def counted_back(first: int, end: int, step: int) -> range:
 def check_number(looks: int) -> None:
     if looks > MOST_LOOKS:
         raise InputError(
-            f"The plan has {looks:,} looks, and the limit is {MOST_LOOKS}. Space --looks out."
+            f"The plan has {looks:,} looks, and the limit is {MOST_LOOKS}. Space {flag('looks')} "
+            "out."
         )
 
 
@@ -116,8 +119,10 @@ def _planned_looks(spec: Spec, enrolled: Array) -> list[np.datetime64]:
     if not step:
         return _listed(str(spec.looks), end, enrolled, timing)
     if end is None:
-        raise InputError(f"--looks {spec.looks} counts back from the last. Give its --end.")
-    check_calendar(end, enrolled, "--end")
+        raise InputError(
+            f"{flag('looks')} {spec.looks} counts back from the last. Give its {flag('end')}."
+        )
+    check_calendar(end, enrolled, flag("end"))
     return _every(step, enrolled.min() + timing.window, end, timing.zone) or [end]
 
 
@@ -129,10 +134,10 @@ def _listed(
     looks = sorted(listed if end is None else listed | {end})
     check_number(len(looks))
     for look in looks:
-        check_calendar(look, enrolled, "--looks")
+        check_calendar(look, enrolled, flag("looks"))
     if end is not None and looks[-1] > end:
         raise InputError(
-            f"The look on {when(looks[-1], timing.zone)} lies after --end. Correct either."
+            f"The look on {when(looks[-1], timing.zone)} lies after {flag('end')}. Correct either."
         )
     return looks
 

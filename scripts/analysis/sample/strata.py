@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from ...common.errors import InputError, TooEarly
+from ...common.errors import InputError, TooEarly, flag
 from ...lib.estimate import Array
 from ...methods.staged.phases import find_phases, merge_small
 from .columns import Columns
@@ -108,7 +108,10 @@ def _split_by_phase(stratum: Array, cuts: Array, times: Array, undated: Array) -
 def _require_usable(stratum: Array) -> None:
     if stratum.max() < 0:
         raise TooEarly(
-            "No stratum or phase holds both arms. Check that --strata does not decide the arm."
+            f"No stratum or phase holds both arms. Check that {flag('strata')} does not decide the "
+            "arm."
         )
     if stratum.max() >= MOST_STRATA:
-        raise InputError(f"There are over {MOST_STRATA:,} strata. Give --strata coarser columns.")
+        raise InputError(
+            f"There are over {MOST_STRATA:,} strata. Give {flag('strata')} coarser columns."
+        )

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 
 WESTERN = "cp1252"
 LONGEST_LINE = 1 << 24
@@ -42,8 +42,8 @@ def western_note(words: list[str], name: str) -> str:
     for word in words:
         if GARBLED.search(word):
             raise InputError(
-                f"{name} is not UTF-8, and as Windows-1252 it has {word[:60]!r}. "
-                f"Give its --encoding, {advice}."
+                f"{name} is not UTF-8, and as Windows-1252 it has {word[:60]!r}. Give its "
+                f"{flag('encoding')}, {advice}."
             )
     return (
         f"{name} is not UTF-8 and was read as Windows-1252. "

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 from numpy.typing import NDArray
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ..dialect import Dialect
 from ..names import Wanted
 from ..table import Table, Texts, flags, joined, plain, trimmed, without_headers
@@ -53,7 +53,8 @@ def load_text(
     except UnicodeError:
         if known:
             raise InputError(
-                f"{name} is not valid {known}. It is cut short, or it needs another --encoding."
+                f"{name} is not valid {known}. It is cut short, or it needs another "
+                f"{flag('encoding')}."
             ) from None
     notes: list[str] = []
     for table in _load(stream, WESTERN, "replace", wanted, dialect, name):
@@ -82,7 +83,10 @@ def _load(
         head = _head(lines, dialect, name)
         requoted = io.StringIO(with_doubled_quotes("".join(head))).readlines()
         layout = detect(requoted, wanted, dialect, name)
-        advice = " If that is not the header, give --header-row, --sep or --encoding."
+        advice = (
+            f" If that is not the header, give {flag('header_row')}, {flag('sep')} or "
+            f"{flag('encoding')}."
+        )
         positions = wanted.positions(layout.header, name, advice)
         last_line = layout.lines
         na_is_empty = layout.quoted
@@ -119,7 +123,7 @@ def _head(lines: Iterator[str], dialect: Dialect, name: str) -> list[str]:
     if head:
         head[0] = head[0].lstrip("\ufeff")
     if any("\0" in line for line in head):
-        raise InputError(f"{name} is not text. Save it as CSV, or give its --encoding.")
+        raise InputError(f"{name} is not text. Save it as CSV, or give its {flag('encoding')}.")
     return head
 
 
@@ -213,7 +217,8 @@ def _irregular(
                     raise InputError(
                         f"In {name}, row {line + first} has {len(cells)} field(s) but the header "
                         f"has {width}: {lines[first - 1].strip()[:60]!r}. Complete or remove the "
-                        "row, quote cells that hold the separator, or give --sep or --header-row."
+                        f"row, quote cells that hold the separator, or give {flag('sep')} or "
+                        f"{flag('header_row')}."
                     )
                 for column, i in zip(columns, positions, strict=True):
                     column.append(cells[i] if i < len(cells) else "")

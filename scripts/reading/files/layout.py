@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ..dialect import Dialect
 from ..names import HEAD_ROWS, Wanted
 
@@ -92,7 +92,7 @@ def detect(head: list[str], wanted: Wanted, dialect: Dialect, name: str) -> Layo
         for candidate in _candidates(head, tops, possible, wanted)
     ]
     if not candidates:
-        raise InputError(f"{name} has no header where it is expected. Check --header-row.")
+        raise InputError(f"{name} has no header where it is expected. Check {flag('header_row')}.")
     # Among equals the first wins: the likelier separator, and the higher row.
     best = max(candidates, key=lambda candidate: candidate.score)
     return _describe(head, best.top, best.separator)

@@ -19,7 +19,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from ...common.errors import InputError, listing
+from ...common.errors import InputError, flag, listing
 from ...common.parts import MOST_PARTS, is_part
 from .decoding import LONGEST_LINE, endless
 
@@ -175,8 +175,8 @@ def _chosen(tables: list[Path], choice: object, name: str) -> list[Path]:
         raise InputError(f"{name} must hold from 1 to {MOST_PARTS:,} files. Export it again.")
     if not chosen or (len(chosen) > 1 and choice is None):
         raise InputError(
-            f"{name} holds {listing(list(map(str, tables)))}. Choose one with --sheet, or give "
-            "--sheet '*' if they are parts of one table."
+            f"{name} holds {listing(list(map(str, tables)))}. Choose one with {flag('sheet')}, or "
+            f"give {flag('sheet')} '*' if they are parts of one table."
         )
     return chosen
 

@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 
-from ...common.errors import InputError, listing
+from ...common.errors import InputError, flag, listing
 from ..names import Wanted, fold
 from ..table import Table
 from .frames import load_frame
@@ -70,13 +70,15 @@ def _chosen(
             if fold(str(choice)) in (fold(title), str(number)):
                 return frames.get(str(choice), frames[title])
         raise InputError(
-            f"{name} has no data frame {choice!r}. It holds {listing(list(frames))}: give --sheet "
-            "one of them."
+            f"{name} has no data frame {choice!r}. It holds {listing(list(frames))}: give "
+            f"{flag('sheet')} one of them."
         )
     named = {title: wanted.count_in(list(map(str, frames[title].columns))) for title in frames}
     complete = [title for title in frames if named[title] == wanted.count_in(wanted.names)]
     if len(complete) > 1:
-        raise InputError(f"In {name}, {listing(complete)} all have the columns. Give --sheet.")
+        raise InputError(
+            f"In {name}, {listing(complete)} all have the columns. Give {flag('sheet')}."
+        )
     return frames[max(named, key=lambda title: named[title])]
 
 

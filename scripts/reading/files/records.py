@@ -10,7 +10,7 @@ from typing import Any, BinaryIO, TextIO
 import numpy as np
 import pyarrow as pa
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ..dialect import Dialect
 from ..names import Wanted, fold, locate_field
 from ..table import Table
@@ -51,7 +51,7 @@ def load_json(stream: BinaryIO, wanted: Wanted, dialect: Dialect, name: str) -> 
             yield _table(batch, header, list(keys), rows_read, name)
             rows_read += len(batch)
     except UnicodeError:
-        raise InputError(f"{name} is not valid {encoding}. Give its --encoding.") from None
+        raise InputError(f"{name} is not valid {encoding}. Give its {flag('encoding')}.") from None
     finally:
         text.detach()
 

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 
 import pyarrow as pa
 
-from ...common.errors import InputError, listing
+from ...common.errors import InputError, flag, listing
 from ...common.parts import keys_of, parts_of
 from ..dialect import Dialect
 from ..names import Wanted, fold, locate, no_field
@@ -218,7 +218,7 @@ def _load(
     elif re.match(r_data.SIGNATURE, start):
         yield r_data.load_r(stream, wanted, dialect.sheet, name)
     elif dialect.sheet is not None:
-        raise InputError(f"{name} is no workbook or zip archive, so leave out --sheet.")
+        raise InputError(f"{name} is no workbook or zip archive, so leave out {flag('sheet')}.")
     elif loader:
         with packing.seekable(stream) as file:
             yield from loader(file, wanted, name, whole)

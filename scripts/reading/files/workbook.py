@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import pyarrow as pa
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ..dialect import Dialect
 from ..names import HEAD_ROWS, Wanted, fold
 from ..table import Table, spell, without_headers
@@ -30,10 +30,12 @@ def load_workbook(stream: BinaryIO, wanted: Wanted, dialect: Dialect, name: str)
         named = {title: wanted.count_in(header) for title, (_, header) in headers.items()}
         complete = [title for title in named if named[title] == wanted.count_in(wanted.names)]
         if len(complete) > 1:
-            raise InputError(f"The sheets {complete} of {name} all have the columns. Give --sheet.")
+            raise InputError(
+                f"The sheets {complete} of {name} all have the columns. Give {flag('sheet')}."
+            )
         title = max(named, key=lambda title: named[title])
         top, header = headers[title]
-        advice = " If that is not the header, give --header-row or --sheet."
+        advice = f" If that is not the header, give {flag('header_row')} or {flag('sheet')}."
         positions = wanted.positions(header, f"{name} (sheet {title!r})", advice)
         table = without_headers(_body(values[title], formulas[title], top, header, positions))
         return replace(table, days_late=(values.epoch - datetime(1899, 12, 30)).days)
@@ -77,7 +79,7 @@ def _named(sheets: list[Any], choice: str | int | None, name: str) -> list[Any]:
     chosen = chosen or [sheet for i, sheet in enumerate(sheets, 1) if str(i) == str(choice)]
     if not chosen:
         titles = [sheet.title for sheet in sheets]
-        raise InputError(f"{name} has no sheet {choice!r}. Give --sheet one of {titles}.")
+        raise InputError(f"{name} has no sheet {choice!r}. Give {flag('sheet')} one of {titles}.")
     return chosen
 
 

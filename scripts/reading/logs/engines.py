@@ -16,7 +16,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import parquet
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ..dialect import Dialect
 from ..files.sources import name_of, read_pieces
 from ..files.warehouses import failures_reported
@@ -49,8 +49,8 @@ def opened(source: Any, request: Request, dialect: Dialect) -> Iterator[Events]:
         except NoColumn as error:
             if error.name != request.unit:
                 raise
-            advice = "If the log has another name for the id, give it as --events-unit."
-            raise NoColumn(f"{error} {advice}", error.header, error.name) from None
+            advice = f"If the log has another name for the id, give it as {flag('events_unit')}."
+            raise NoColumn(f"{error.marked} {advice}", error.header, error.name) from None
         yield events
 
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ...common.errors import InputError
+from ...common.errors import InputError, flag
 from ..dialect import DATE_ORDERS, Dialect
 from ..table import (
     MAYBE_NAMES,
@@ -150,13 +150,13 @@ def _only_reading(
         if np.isnan(list(others)).all():
             raise CellError(position, NOT_A_DATE)
         raise CellError(
-            position, f"is not a date in the order {best}. Correct it, or set --date-order."
+            position, f"is not a date in the order {best}. Correct it, or set {flag('date_order')}."
         )
     for name, seconds in readings.items():
         if not failures[name].any():
             refuse(
                 ((seconds != readings[best]) & ~empty)[codes],
-                f"can be read in more than one order. Give --date-order {best} or {name}.",
+                f"can be read in more than one order. Give {flag('date_order')} {best} or {name}.",
             )
     return readings[best]
 

@@ -78,7 +78,7 @@ def dates_of(condition: Condition, dialect: Dialect) -> list[np.datetime64]:
         return [parse_date(value, dialect.date_order, dialect.zone) for value in filled]
     except InputError as error:
         raise InputError(
-            f"The filter '{condition}' needs a number or a date to compare with, but {error}"
+            f"The filter '{condition}' needs a number or a date to compare with, but {error.marked}"
         ) from None
 
 

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from ...common.errors import flag
 from ..table import (
     BOOLEANS,
     MAYBE_NAMES,
@@ -114,9 +115,13 @@ def _truths_as_digits(texts: Texts, empty: NDArray[np.bool_]) -> Texts:
 def _refuse_other_text(texts: Texts, empty: NDArray[np.bool_], mark: str) -> None:
     """Raise for the first filled cell that is no number under this decimal mark."""
     bad = ~(empty | matching(texts, number_pattern(mark) + "|[-+]?inf(inity)?"))
-    complaint = "is not a number. Correct the cell, or if it stands for unknown, give --missing."
+    complaint = (
+        f"is not a number. Correct the cell, or if it stands for unknown, give {flag('missing')}."
+    )
     if matching(texts.filter(bad)[:1], number_pattern(OTHER_MARK[mark])).any():
-        complaint = f"is not a number with the decimal mark {mark!r}. Correct it, or set --decimal."
+        complaint = (
+            f"is not a number with the decimal mark {mark!r}. Correct it, or set {flag('decimal')}."
+        )
     refuse(bad, complaint)
 
 
@@ -175,7 +180,7 @@ def _decimal_mark(texts: Texts, separator: str | None, file_mark: Callable[[], s
     if commas or separator == ";" or _has_whole_numbers(texts):
         refuse(
             doubtful,
-            "may have a decimal mark or a thousands separator. "
-            "Give the file's decimal mark: --decimal . or --decimal ,",
+            "may have a decimal mark or a thousands separator. Give the file's decimal mark: "
+            f"{flag('decimal')} . or {flag('decimal')} ,",
         )
     return "."
