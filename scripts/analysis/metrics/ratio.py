@@ -30,11 +30,9 @@ class Ratio(Mean):
         return [outcome, divisor]
 
     def obstacle(self, means: Sequence[Array | float]) -> str | None:
-        return (
-            None
-            if np.all(means[1] > 0)
-            else (f"The total that {flag('per')} divides by is not above zero")
-        )
+        if np.all(means[1] > 0):
+            return None
+        return f"The total that {flag('per')} divides by is not above zero"
 
     def linearised(self, totals: Sequence[Array], means: Sequence[Array | float]) -> Array:
         """R + (Y − R·D)/μ_D, where R is the ratio of the means of Y and D."""
