@@ -11,7 +11,7 @@ import pytest
 from logs import DAY, LOGGED, day, draw
 
 from scripts import InputError
-from scripts.analysis.loading.log import read_logs
+from scripts.analysis.loading.log import read_log
 from scripts.analysis.options import AnalyzeOptions, checked
 from scripts.analysis.spec import Spec
 from scripts.reading.logs import excerpts
@@ -48,7 +48,7 @@ def logs_of(*metrics, events=EVENTS, units=UNITS, local_days=None, **shared):
     days = enrolled if local_days is None else local_days.to_numpy()
     roster = Units(pa.array(units.id), enrolled, days.astype("datetime64[D]"), units.arm.to_numpy())
     specs = [Spec.of(checked(AnalyzeOptions, shared | metric)) for metric in metrics]
-    return [logs if len(logs) > 1 else logs[0] for logs in read_logs(specs, roster)]
+    return [logs if len(logs) > 1 else logs[0] for logs in read_log(specs, roster)]
 
 
 def total(events, column, first, last, units=UNITS):

@@ -6,7 +6,7 @@ from ...common.errors import TooEarly, listing
 from ...common.version import __version__
 from ...lib.estimate import holm_adjusted, p_value
 from ..checks.calendar.unusual_days import activity
-from ..engine.review import Review, parse, review
+from ..engine.review import Review, review, spec_of
 from ..engine.threads import one_blas_thread
 from ..estimates.effect import conclusion, margin_of, sign_of
 from ..estimates.forecast import Forecast
@@ -34,7 +34,7 @@ def analyze(data: Any, options: AnalyzeOptions) -> Analysis:
 
     `data` is a path or a data frame, with a row per unit. Bad input raises `InputError`.
     """
-    (columns,) = load(data, [parse(options)])
+    (columns,) = load(data, [spec_of(options)])
     spec = columns.spec
     comparisons = []
     waiting = []

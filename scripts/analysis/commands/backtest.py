@@ -19,7 +19,7 @@ from ...montecarlo import scoring
 from ...montecarlo.masking import MINIMUM_ARM_LABELS, Finished, Splits, split_counts
 from ...montecarlo.scoring import Columns, columns_of, join
 from .. import results
-from ..engine.review import parse, past_sample
+from ..engine.review import past_sample, spec_of
 from ..estimates.paper_rows import methods_for
 from ..loading.metrics import load
 from ..options import BacktestOptions
@@ -39,7 +39,7 @@ def backtest(data: Any, options: BacktestOptions) -> Backtest:
 
     `data` is a path or a data frame, with a row per unit. Bad input raises `InputError`.
     """
-    (columns,) = load(data, [parse(options)])
+    (columns,) = load(data, [spec_of(options)])
     units = enrolled_by(columns, review=None)
     sample, notices = past_sample(units.without(~units.labeled, "without_outcome"))
     if count := sample.left_out["without_outcome"]:

@@ -10,7 +10,7 @@ from ...common.errors import InputError, blaming
 from ...common.progress import Progress, progress_bar
 from ...common.version import __version__
 from ..engine.looks import LookSequence, run_looks, skipped_look
-from ..engine.review import parse
+from ..engine.review import spec_of
 from ..engine.rule import Levels, decision_of, status_of
 from ..engine.threads import one_blas_thread
 from ..estimates.effect import margin_of
@@ -64,7 +64,7 @@ def _decided(plan: LaunchPlan, progress: Progress) -> Launch:
     specs = []
     for metric in plan.metrics:
         with blaming(metric=metric.name):
-            specs.append(parse(metric.options, metric.name))
+            specs.append(spec_of(metric.options, metric.name))
     loaded = load(plan.file, specs, plan.segments, progress.part(READING_SHARE))
     arms = list(dict.fromkeys(arm for columns in loaded for arm in columns.comparisons))
     levels = Levels.of(plan.shared.alpha, [metric.role for metric in plan.metrics], len(arms))
@@ -125,9 +125,9 @@ def _metric(role: Role, sequence: LookSequence, levels: Levels) -> Metric:
     latest = sequence.latest
     spec = latest.units.spec
     status, showing = status_of(role, sequence, levels)
-    finished, next_result = _progress(sequence)
+    finished, next_result = _maturity(sequence)
     look = sequence.looks[-1] if sequence.looks else None
-    level = sequence.levels(spec.alpha)[-1] if look else spec.alpha
+    level = sequence.alpha_by_look(spec.alpha)[-1] if look else spec.alpha
     interval = look.effect.interval(level) if look else None
     relative = look.effect.relative(level) if look else None
     forecast = None if look or latest.is_withheld else latest.forecast
@@ -171,7 +171,7 @@ def _why_none(sequence: LookSequence) -> list[Notice]:
     return [notice("few_labels", str(latest.too_early))]
 
 
-def _progress(sequence: LookSequence) -> tuple[bool, np.datetime64 | None]:
+def _maturity(sequence: LookSequence) -> tuple[bool, np.datetime64 | None]:
     """Whether every unit has matured, and when there will be more to see."""
     latest = sequence.latest
     columns = latest.units.columns

@@ -10,7 +10,7 @@ from ...common.version import __version__
 from ...methods.forecast.posterior import FEWEST_EXPERIMENTS
 from ..engine.finished import finished_experiments
 from ..engine.registry import unused_options
-from ..engine.review import parse
+from ..engine.review import spec_of
 from ..estimates.track import Finished, stage_of
 from ..loading.portfolio import Portfolio, load_portfolio
 from ..options import SECONDS, LearnOptions, duration
@@ -31,7 +31,7 @@ def learn(data: Any, options: LearnOptions) -> Record:
 
     `data` is a path or a data frame, with a row per unit. Bad input raises `InputError`.
     """
-    portfolio = load_portfolio(data, parse(options))
+    portfolio = load_portfolio(data, spec_of(options))
     spec = portfolio.spec
     if len(portfolio.experiments) < FEWEST_EXPERIMENTS:
         raise _too_few(len(portfolio.experiments), portfolio.left_out)

@@ -14,7 +14,7 @@ from ..engine.looks import (
     significant_after_holm,
     skipped_look,
 )
-from ..engine.review import Review, parse
+from ..engine.review import Review, spec_of
 from ..engine.threads import one_blas_thread
 from ..estimates.effect import conclusion
 from ..loading.metrics import load
@@ -31,7 +31,7 @@ def monitor(data: Any, options: MonitorOptions) -> Monitor:
 
     `data` is a path or a data frame, with a row per unit. Bad input raises `InputError`.
     """
-    (columns,) = load(data, [parse(options)])
+    (columns,) = load(data, [spec_of(options)])
     schedule = columns.once(Schedule.of)
     if schedule.too_short:
         raise InputError(schedule.too_short)
@@ -61,7 +61,7 @@ def _monitored(
     spec = latest.units.spec
     looks = [
         _look(look, level, (latest.treated, look.number) in significant, spec)
-        for look, level in zip(sequence.looks, sequence.levels(spec.alpha), strict=True)
+        for look, level in zip(sequence.looks, sequence.alpha_by_look(spec.alpha), strict=True)
     ]
     withheld = bool(looks) and looks[-1].conclusion == "withheld"
     signs = [look.conclusion for look in looks if look.conclusion in ("raises", "lowers")]

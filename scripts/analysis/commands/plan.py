@@ -6,7 +6,7 @@ from typing import Any
 
 from ...common.version import __version__
 from ...lib.estimate import critical_value
-from ..engine.review import parse, past_sample
+from ..engine.review import past_sample, spec_of
 from ..estimates.planning import PastUnits, day_by_day, with_looks
 from ..loading.metrics import load
 from ..options import PlanOptions
@@ -22,7 +22,7 @@ def plan(data: Any, options: PlanOptions) -> Plan:
 
     `data` is a path or a data frame, with a row per unit. Bad input raises `InputError`.
     """
-    (columns,) = load(data, [parse(options)])
+    (columns,) = load(data, [spec_of(options)])
     spec = columns.spec
     sample, warnings = past_sample(enrolled_by(columns, spec.timing.review))
     past = PastUnits.of(sample)

@@ -63,7 +63,7 @@ class LookSequence:
         number = self.looks[-1].number
         return spent(1, number, self.planned) - spent(1, number - 1, self.planned)
 
-    def levels(self, alpha: float) -> list[float]:
+    def alpha_by_look(self, alpha: float) -> list[float]:
         """The alpha of each look's own interval, if all looks together may err by `alpha`."""
         if self.planned == 1 or not self.looks:
             return [alpha] * len(self.looks)
@@ -92,9 +92,11 @@ def run_looks(columns: Columns, with_baselines: bool = False) -> dict[str, LookS
     schedule = columns.once(Schedule.of)
     planned = len(schedule.planned)
     if not schedule.past:
-        latest = list(review(columns, schedule.review, too_early=lambda _: "No look is due yet."))
+        latest = list(
+            review(columns, schedule.review, reason_to_wait=lambda _: "No look is due yet.")
+        )
     elif schedule.later:
-        latest = list(review(columns, schedule.past[-1], too_early=_too_few_for_a_look))
+        latest = list(review(columns, schedule.past[-1], reason_to_wait=_too_few_for_a_look))
     else:  # The plan's last look makes do with few matured units.
         latest = list(review(columns, schedule.past[-1]))
 
@@ -175,7 +177,7 @@ def significant_after_holm(
             before = len(showing)
             for name, (at, look) in today.items():
                 open_arms = max(look.comparisons - len((settled | showing) - {name}), 1)
-                if look.effect.sign(sequences[name].levels(alpha / open_arms)[at]):
+                if look.effect.sign(sequences[name].alpha_by_look(alpha / open_arms)[at]):
                     showing.add(name)
             if len(showing) == before:
                 break

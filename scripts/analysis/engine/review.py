@@ -72,7 +72,7 @@ class Review:
         return any(warning.grave for warning in self.warnings)
 
 
-def parse(options: CommandOptions, name: str = "") -> Spec:
+def spec_of(options: CommandOptions, name: str = "") -> Spec:
     """What the engine needs of a command's options. `name` is the metric's in a launch."""
     require_grave(options.accept)
     return Spec.of(options, options.unused, name)
@@ -82,11 +82,11 @@ def review(
     columns: Columns,
     date: np.datetime64 | None,
     detail: Detail = Detail.FULL,
-    too_early: Callable[[Pair], str | None] = lambda _: None,
+    reason_to_wait: Callable[[Pair], str | None] = lambda _: None,
 ) -> Iterator[Review]:
     """A review of each treated arm, from what was known on the date.
 
-    `too_early` may give a reason of the caller's own to estimate nothing yet.
+    `reason_to_wait` may give a reason of the caller's own to estimate nothing yet.
     """
     is_full = detail == Detail.FULL
     by_arm = columns.once(forecasts) if is_full else {}
@@ -101,7 +101,7 @@ def review(
         if isinstance(sample, TooEarly):
             done = sample
         else:
-            done = _attempt(_measured, pending, sample, shared, detail, too_early)
+            done = _attempt(_measured, pending, sample, shared, detail, reason_to_wait)
         if isinstance(done, TooEarly):
             done = _waiting(pending, done, shared)
         yield replace(done, warnings=reviewed(done.warnings, columns.spec.accept))
@@ -127,13 +127,13 @@ def _measured(
     sample: Sample,
     shared: list[Notice],
     detail: Detail,
-    too_early: Callable[[Pair], str | None],
+    reason_to_wait: Callable[[Pair], str | None],
 ) -> Review:
     """The review with its effect, if enough has matured."""
     if pending.is_too_small:
         raise TooEarly(f"Arm '{pending.treated}' is too small to analyse.")
     pair = Pair(sample, pending.treated)
-    if reason := too_early(pair) or _forecast_stands_in(pair, pending.forecast):
+    if reason := reason_to_wait(pair) or _forecast_stands_in(pair, pending.forecast):
         raise TooEarly(reason)
     design = Design.of(pair)
     choice, warnings = _estimated(design, detail)

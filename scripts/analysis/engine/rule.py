@@ -72,7 +72,7 @@ def status_of(
 def _first_showing(
     sequence: LookSequence, holds: Callable[[Effect, float], bool], alpha: float
 ) -> LookEstimate | None:
-    for look, level in zip(sequence.looks, sequence.levels(alpha), strict=True):
+    for look, level in zip(sequence.looks, sequence.alpha_by_look(alpha), strict=True):
         if not look.is_withheld and holds(look.effect, level):
             return look
     return None

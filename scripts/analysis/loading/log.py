@@ -23,7 +23,7 @@ from ..spec import Spec
 from .measures import Wanted
 
 
-def read_logs(specs: Sequence[Spec], units: Units, progress: Progress = SILENT) -> list[list[Log]]:
+def read_log(specs: Sequence[Spec], units: Units, progress: Progress = SILENT) -> list[list[Log]]:
     """For each metric, each of its totals. All come from the same passes over the log.
 
     The first metric speaks for all on the log, its id, time and event id, its zone and its codes.

@@ -11,7 +11,7 @@ from ...reading.names import NoColumn
 from ..options import names_with
 from ..sample.columns import Columns
 from ..spec import Spec
-from .log import read_logs, units_of, with_logs
+from .log import read_log, units_of, with_logs
 from .table import columns_of, read_sheet
 
 Item = TypeVar("Item")
@@ -30,12 +30,12 @@ def load(
                 loaded[at] = columns_of(sheet, spec)
 
     logged = [at for at, spec in enumerate(specs) if spec.has_log]
-    passes = _grouped(logged, lambda at: _pass_of(specs[at]))
-    for positions in passes:
+    groups = _grouped(logged, lambda at: _pass_of(specs[at]))
+    for positions in groups:
         with blaming(option="events"), _blaming_columns([specs[at] for at in positions]):
             units = units_of(loaded[positions[0]])
             settled = [loaded[at].spec for at in positions]
-            logs = read_logs(settled, units, progress.part(1 / len(passes)))
+            logs = read_log(settled, units, progress.part(1 / len(groups)))
             for at, totals in zip(positions, logs, strict=True):
                 loaded[at] = with_logs(loaded[at], totals)
     return [loaded[at] for at in range(len(specs))]

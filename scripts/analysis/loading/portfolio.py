@@ -13,7 +13,7 @@ from ...reading.logs.units import Units
 from ..sample.arms import NoComparison
 from ..sample.columns import Columns
 from ..spec import Spec
-from .log import read_logs, units_of, with_logs
+from .log import read_log, units_of, with_logs
 from .table import columns_of, read_sheet
 
 MOST_EXPERIMENTS = 2000
@@ -70,7 +70,7 @@ def _with_log(experiments: dict[str, Columns], spec: Spec) -> Iterator[Columns]:
         arms=np.concatenate([part.arms for part in parts]),
         apart=True,
     )
-    (logs,) = read_logs([spec], units)
+    (logs,) = read_log([spec], units)
     start = 0
     for columns in experiments.values():
         rows = slice(start, start + len(columns.sheet))

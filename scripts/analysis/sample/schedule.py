@@ -22,7 +22,8 @@ FEWEST_LABELS = 20  # In each arm. A look's interval reaches far into the tails.
 class Schedule:
     """The planned looks, and the review that divides them into past and later ones.
 
-    `too_short` says so if the plan ends before any outcome matures.
+    `too_short` says so if the plan ends before any outcome matures. `monitor` refuses such a plan,
+    and in a launch that metric stays open while the others go on.
     """
 
     planned: list[np.datetime64]
