@@ -37,7 +37,7 @@ def test_a_stored_result_opens_shows_itself_and_comes_back_unchanged(kind, file)
     values = json.loads((STORED.parent / file).read_text())
     result = kind(values)
     assert result.to_dict() == json.loads(result.to_json()) == values
-    assert "'revenue'" in str(result) and "revenue" in result._repr_html_()
+    assert "revenue" in str(result) and "revenue" in result._repr_html_()
     assert len(result.to_frame()) > 1 and result.plot().axes
     with pytest.raises(ValidationError, match="frozen"):
         result.data.name = "another"

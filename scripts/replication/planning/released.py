@@ -14,18 +14,18 @@ class Released(NamedTuple):
 
 RELEASED: dict[tuple[str, ...], Released] = {
     ("replication.datasets.convert",): Released(
-        digest="c82ed8aaa4d76da6", same_as="28c074e213dec3da"
+        digest="c82ed8aaa4d76da6", same_as="e38bfdbb99a28ee9"
     ),
     ("replication.datasets.calibrate",): Released(
-        digest="dc8bf7823322d8cb", same_as="1cee435fb82ae38b"
+        digest="dc8bf7823322d8cb", same_as="25ee7d24d36d6502"
     ),
     ("replication.studies.run_block", "replication.studies.simulation"): Released(
-        digest="e6c8ef89708f3f81", same_as="c0de22606addbaaf"
+        digest="e6c8ef89708f3f81", same_as="1f725fc8ad9fe797"
     ),
     ("replication.studies.run_block", "replication.studies.portfolio"): Released(
-        digest="306e4476c9438e22", same_as="53b9ee7135faa2c4"
+        digest="306e4476c9438e22", same_as="497cc57e02088be7"
     ),
     ("replication.studies.run_block", "replication.studies.masking"): Released(
-        digest="0d477aa3475f0bca", same_as="df2edf6393f058be"
+        digest="0d477aa3475f0bca", same_as="54ea3ce1d891dc69"
     ),
 }
