@@ -20,12 +20,14 @@ def cells_of_gains(
 
     `starts` are the units' enrollments and `ages` the stages' ends, both in days.
     """
-    stage, unit = np.nonzero(~np.isnan(gained))
-    amounts = gained[stage, unit]
-    totals = np.bincount(stage, amounts)
     cohorts = int(cohort.max()) + 1
-    kept, cell = np.unique(stage * cohorts + cohort[unit], return_inverse=True)
-    of_stage, of_cohort = np.divmod(kept, cohorts)
+    known = ~np.isnan(gained)
+    amounts = np.where(known, gained, 0)
+    # Both are by (stage, cohort).
+    units = np.array([np.bincount(cohort, row, cohorts) for row in known])
+    observed = np.array([np.bincount(cohort, row, cohorts) for row in amounts])
+    totals = observed.sum(axis=1)
+    of_stage, of_cohort = np.nonzero(units)
 
     start = divide(np.bincount(cohort, starts), np.bincount(cohort))[of_cohort]
     overlap = _shares_by_day(
@@ -38,9 +40,9 @@ def cells_of_gains(
         COHORT_SPREAD * np.eye(cohorts)[of_cohort],
     ]
     return Cells(
-        observed=np.bincount(cell, amounts),
-        expected=np.bincount(cell) * divide(totals, np.bincount(stage))[of_stage],
-        dispersion=divide(np.bincount(stage, amounts**2), totals, otherwise=1)[of_stage],
+        observed=observed[of_stage, of_cohort],
+        expected=units[of_stage, of_cohort] * divide(totals, units.sum(axis=1))[of_stage],
+        dispersion=divide(np.vecdot(amounts, amounts), totals, otherwise=1)[of_stage],
         overlap=overlap,
         terms=np.column_stack(terms),
         wobble=WOBBLE,

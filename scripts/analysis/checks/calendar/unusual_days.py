@@ -58,9 +58,7 @@ def unusual_days(design: Design) -> Iterator[Notice]:
     if daily:
         grid, stretches = daily.grid, daily.scan.stretches
     elif columns.known_after and not columns.log:
-        # The latest look comes first, and the earlier ones share what it finds.
-        key = stretches_in_table, pair.names["treated"]
-        grid, stretches = columns.once(lambda _: _in_table(pair), key)
+        grid, stretches = _in_table(pair)
     else:
         return
     for stretch in stretches:
