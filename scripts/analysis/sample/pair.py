@@ -59,8 +59,10 @@ class Pair:
         self.folds = FOLDS
         self.counts = {}
         self.outcomes = {}
+        self._matured: dict[str, Array] = {}
         for side, inside in (("treated", self.treated), ("control", ~self.treated)):
-            self.outcomes[side] = sample.outcome[self.matured_rows(side)]
+            self._matured[side] = self.rows[inside & self.labeled]
+            self.outcomes[side] = sample.outcome[self._matured[side]]
             labels = len(self.outcomes[side])
             self.counts[side] = Count(units=int(inside.sum()), labeled=labels)
             if labels < FEWEST_ARM_LABELS:
@@ -78,7 +80,7 @@ class Pair:
 
     def matured_rows(self, side: str) -> Array:
         """The rows of the "treated" or the "control" side that have an outcome."""
-        return np.asarray(self.rows[(self.treated == (side == "treated")) & self.labeled])
+        return self._matured[side]
 
     def matured_totals(self, side: str) -> list[Array]:
         rows = self.matured_rows(side)

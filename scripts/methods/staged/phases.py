@@ -38,16 +38,21 @@ def find_phases(seconds: Array, treated: Array, stratum: Array) -> Array:
     first, last = seconds.min(), seconds.max()
     tick = next((tick for tick in TICKS if last - first <= tick * MOST_TICKS), TICKS[-1])
     bins = seconds // tick - first // tick
-    surprise = treated - divide(np.bincount(stratum, treated), np.bincount(stratum))[stratum]
     units = np.bincount(bins)
     filled = np.flatnonzero(units)
-    running = Running.of(
-        units=units[filled],
-        surprises=np.bincount(bins, surprise)[filled],
-        squares=np.bincount(bins, surprise**2)[filled],
-    )
+    running = Running.of(units[filled], *_surprises(bins, treated, stratum, units)[:, filled])
     cuts = _refined_cuts(running, _segment(running, len(filled)))
     return np.asarray((filled[cuts] + first // tick) * tick)
+
+
+def _surprises(bins: Array, treated: Array, stratum: Array, units: Array) -> Array:
+    """The sums of the surprises in each bin, and below them those of their squares."""
+    if stratum.any():
+        surprise = treated - divide(np.bincount(stratum, treated), np.bincount(stratum))[stratum]
+        return np.array([np.bincount(bins, surprise), np.bincount(bins, surprise**2)])
+    ones = np.bincount(bins, treated)  # In a single stratum, counts give both.
+    share = ones.sum() / units.sum()
+    return np.array([ones - share * units, ones * (1 - share) ** 2 + (units - ones) * share**2])
 
 
 def _segment(running: Running, bins: int) -> list[int]:

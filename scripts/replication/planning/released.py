@@ -20,7 +20,7 @@ RELEASED: dict[tuple[str, ...], Released] = {
         digest="dc8bf7823322d8cb", same_as="25ee7d24d36d6502"
     ),
     ("replication.studies.run_block", "replication.studies.simulation"): Released(
-        digest="e6c8ef89708f3f81", same_as="1f725fc8ad9fe797"
+        digest="e6c8ef89708f3f81", same_as="8eb07308dd83257a"
     ),
     ("replication.studies.run_block", "replication.studies.portfolio"): Released(
         digest="306e4476c9438e22", same_as="497cc57e02088be7"
