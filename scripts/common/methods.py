@@ -46,6 +46,7 @@ LOOKS = {
     ),
     "bounded": Method("Bounded mix", "#882255", "D", "the stated bound holds"),
     "staged": Method("Staged", "#44AA99", "*", "recent units behave as earlier, similar ones did"),
+    "adjusted": Method("Matured units, adjusted", "#444444", "P"),
     "forecast": Method("Forecast", "#6A3D9A", "p", "this experiment is like past ones"),
     "": Method("Diagnostic", "#009E73", "^"),
 }

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...lib.estimate import Array
+from ...lib.estimate import Array, divide
 from ...reading import when
 from ...reading.values.zones import DAY
 from ..results import Notice, notice
 from ..sample.columns import Log
-from ..sample.sample import Sample
 from ..sample.units import Enrolled
 
 # A gap counts if the units in it should have had this many events, at their quietest age.
@@ -41,15 +40,15 @@ def odd_rows(sample: Enrolled) -> Iterator[Notice]:
             yield notice("incomplete_events", f"{count:,} events have no {part}, and add nothing.")
 
 
-def ends_early(sample: Sample, log: Log) -> Iterator[Notice]:
+def ends_early(units: Enrolled, log: Log) -> Iterator[Notice]:
     """Warn if the log ends while windows are open, which leaves sums that only look whole."""
     if log.totals.last is None:
         yield notice("log_ends_early", f"{log.name} has no event before the review.", grave=True)
         return
-    window = sample.columns.timing.window_seconds
-    _, after = _uncovered(sample, log, window)
-    if after.max() >= HOUR and _quietest_rate(sample, log, window) * after.sum() > EXPECTED_EVENTS:
-        ending = when(np.datetime64(_seen_until(log), "s"), sample.columns.timing.zone)
+    window = units.columns.timing.window_seconds
+    _, after = _uncovered(units, log, window)
+    if after.max() >= HOUR and _quietest_rate(units, log, window) * after.sum() > EXPECTED_EVENTS:
+        ending = when(np.datetime64(_seen_until(log), "s"), units.columns.timing.zone)
         yield notice(
             "log_ends_early",
             f"{log.name} ends at {ending}, while {np.count_nonzero(after):,} units' windows were "
@@ -58,14 +57,14 @@ def ends_early(sample: Sample, log: Log) -> Iterator[Notice]:
         )
 
 
-def starts_late(sample: Sample, log: Log) -> Iterator[Notice]:
+def starts_late(units: Enrolled, log: Log) -> Iterator[Notice]:
     """Warn if the log starts after units had enrolled."""
     if log.totals.first is None:
         return
-    window = sample.columns.timing.window_seconds
-    before, _ = _uncovered(sample, log, window)
-    if before.max() >= DAY and _quietest_rate(sample, log, window) * before.sum() > EXPECTED_EVENTS:
-        beginning = when(np.datetime64(log.totals.first, "s"), sample.columns.timing.zone)
+    window = units.columns.timing.window_seconds
+    before, _ = _uncovered(units, log, window)
+    if before.max() >= DAY and _quietest_rate(units, log, window) * before.sum() > EXPECTED_EVENTS:
+        beginning = when(np.datetime64(log.totals.first, "s"), units.columns.timing.zone)
         yield notice(
             "log_starts_late",
             f"{log.name} starts at {beginning}, after {np.count_nonzero(before):,} units had "
@@ -78,10 +77,10 @@ def _seen_until(log: Log) -> int:
     return (log.totals.last or 0) + (DAY if log.totals.by_day else 0)
 
 
-def _uncovered(sample: Sample, log: Log, window: int) -> tuple[Array, Array]:
+def _uncovered(units: Enrolled, log: Log, window: int) -> tuple[Array, Array]:
     """The seconds of each unit's window that lie before the first event, and after the last."""
-    starts = np.asarray(sample.columns.enrolled).view(np.int64)[sample.arms.codes >= 0]
-    review = np.inf if sample.review is None else int(sample.review.astype(np.int64))
+    starts = np.asarray(units.columns.enrolled).view(np.int64)[units.arms.codes >= 0]
+    review = np.inf if units.review is None else int(units.review.astype(np.int64))
     ends = np.minimum(starts + window, review)
     opening = starts - starts % DAY if log.totals.by_day else starts
     before = np.minimum(ends, log.totals.first or 0) - opening
@@ -89,13 +88,23 @@ def _uncovered(sample: Sample, log: Log, window: int) -> tuple[Array, Array]:
     return before.clip(0), after.clip(0)
 
 
-def _quietest_rate(sample: Sample, log: Log, window: int) -> float:
-    """Events per unit and second at the quietest age, counting one at most a checkpoint."""
-    before, after = _uncovered(sample, log, window)
-    whole = sample.labeled.copy()
-    whole[sample.arms.codes >= 0] &= before + after == 0
-    rows = np.flatnonzero(whole if whole.sum() > 100 else sample.labeled)
-    totals = np.array([total[rows[:: len(rows) // 100_000 + 1]] for total in log.totals.running])
-    active = (np.diff(totals, axis=0, prepend=0) != 0).mean(axis=1)
-    rates = active / np.diff([0, *log.ages.values(), window])
+def _quietest_rate(units: Enrolled, log: Log, window: int) -> float:
+    """Events per unit and second at the quietest age, counting one at most a checkpoint.
+
+    Until some units have matured, each age's rate is that of the units that have passed it.
+    """
+    ends = np.array([*log.ages.values(), window])
+    if units.labeled.any():
+        before, after = _uncovered(units, log, window)
+        whole = units.labeled.copy()
+        whole[units.kept] &= before + after == 0
+        rows = np.flatnonzero(whole if whole.sum() > 100 else units.labeled)
+    else:
+        rows = np.flatnonzero(units.kept)
+    rows = rows[:: len(rows) // 100_000 + 1]
+    seen = _seen_until(log) - np.asarray(units.columns.enrolled).view(np.int64)[rows]
+    passed = units.labeled[rows] | (seen >= ends[:, None])  # [checkpoint, unit]
+    gained = np.diff([total[rows] for total in log.totals.running], axis=0, prepend=0)
+    active = divide(((gained != 0) & passed).sum(axis=1), passed.sum(axis=1))
+    rates = active / np.diff(ends, prepend=0)
     return float(min(rates[rates > 0], default=0))

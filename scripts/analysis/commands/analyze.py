@@ -96,7 +96,7 @@ def _measured(arm: Review, design: Design, choice: Choice) -> Comparison:
         conclusion=conclusion(sign_of(interval), arm.is_withheld),
         borderline=has_folds and borderline(design.pair, choice.method, interval),
         primary_reason=choice.reason,
-        broken=broken(choice.rows.estimates, choice.flaws),
+        broken=broken(choice.estimates, choice.flaws),
         means=effect.means,
         relative=effect.relative(spec.alpha),
         margin=effect.margin(spec, spec.alpha, arm.is_withheld),

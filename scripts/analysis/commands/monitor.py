@@ -79,7 +79,7 @@ def _monitored(
     monitored = Monitored(
         treated=latest.treated,
         control=latest.control,
-        primary=spec.primary or "staged",
+        primary=sequence.looks[-1].method if looks else spec.primary or "staged",
         decision=decision,
         conclusion="withheld" if withheld else first_sign,
         decided=deciding.date if deciding else None,
@@ -100,6 +100,7 @@ def _look(look: LookEstimate, level: float, passes_holm: bool, spec: Spec) -> Lo
     return Look(
         date=spec.timing.text(look.date),
         number=look.number,
+        method=look.method,
         units=sum(count.units for count in look.counts.values()),
         labeled=sum(count.labeled for count in look.counts.values()),
         estimate=effect.estimate,

@@ -25,6 +25,7 @@ Need = Literal[
     "outcomes",  # Their `Sample`, once some have matured.
     "choice",  # A comparison's `Choice` among its rows.
     "design",  # A comparison's `Design`, once it has enough matured units.
+    "days_and_method",  # Its `UnusualDays`, if it has any, and the method that decides.
     "forecast",  # Its `Forecast`.
     "forecast_and_effect",  # That, and its `Effect` on matured outcomes.
 ]
@@ -109,7 +110,7 @@ CHECKS = [
     Check(assignment.overlap, "design", mild=("no_overlap", "unlabeled_strata")),
     Check(balance.covariate_imbalance, "design", ("covariate_imbalance",)),
     Check(maturity.empty_may_be_zero, "design", ("empty_may_be_zero",)),
-    Check(unusual_days, "design", ("unusual_days",)),
+    Check(unusual_days, "days_and_method", mild=("unusual_days",)),
     Check(values.dominant_units, "design", mild=("dominant_unit",)),
     Check(labels.scarcity, "design", mild=("few_labels", "few_events")),
     Check(drift, "design", mild=("surrogate_drift",)),
@@ -117,6 +118,7 @@ CHECKS = [
     Check(forecast.outside_record, "forecast", mild=("outside_record",)),
 ]
 GRAVE_CODES = sorted({code for check in CHECKS for code in check.grave})
+ONCE_GRAVE = ("unusual_days",)  # Launch files may still accept it.
 # These say what a command skipped or assumed, and nothing of the data.
 COMMAND_CODES = ("look_skipped", "known_at_once")
 
@@ -142,7 +144,7 @@ def table_warnings(columns: Columns) -> list[Notice]:
 
 def require_grave(accepted: list[str]) -> None:
     for code in accepted:
-        if code not in GRAVE_CODES:
+        if code not in (*GRAVE_CODES, *ONCE_GRAVE):
             nearest = get_close_matches(code, GRAVE_CODES, 1, 0)[0]
             raise BadOption(
                 f"{flag('accept')} '{code}' is no grave warning. Did you mean {nearest}?"

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ...common.errors import TooEarly
+from ..checks.calendar.unusual_days import UnusualDays, find_unusual_days
 from ..estimates.effect import Effect
 from ..estimates.forecast import Forecast, forecasts
 from ..estimates.paper_rows import paper_rows
@@ -159,15 +160,24 @@ def _estimated(design: Design, detail: Detail) -> tuple[Choice | None, list[Noti
     """The row to decide on, and the comparison's own warnings."""
     if detail == Detail.DESIGN:
         return None, run_checks({"design": design}, blocking_only=True)
+    is_full = detail == Detail.FULL
+    days = find_unusual_days(design.pair, is_final=is_full)
+    uneven_days = days is not None and days.uneven
     if design.pair.spec.looks:
-        choice = choose_for_looks(design)
-        return choice, run_checks({"design": design}, blocking_only=detail != Detail.FULL)
-    with ThreadPoolExecutor(1) as beside:  # NumPy lets both passes over the rows run at once.
-        paper = beside.submit(paper_rows, design)
-        assert design.fitted
-        warnings = run_checks({"design": design})
-        choice = choose(design, paper.result, warnings)
-    return choice, [*run_checks({"choice": choice}), *warnings]
+        choice = choose_for_looks(design, uneven_days)
+        warnings = run_checks({"design": design}, blocking_only=not is_full)
+    else:
+        with ThreadPoolExecutor(1) as beside:  # NumPy lets both passes over the rows run at once.
+            paper = beside.submit(paper_rows, design)
+            assert design.fitted
+            warnings = run_checks({"design": design})
+            choice = choose(design, paper.result, warnings, uneven_days)
+        warnings = [*run_checks({"choice": choice}), *warnings]
+    return choice, [*warnings, *_of_days(days, choice.method)]
+
+
+def _of_days(days: UnusualDays | None, method: str) -> list[Notice]:
+    return run_checks({"days_and_method": (days, method)}) if days else []
 
 
 def _waiting(pending: Review, reason: TooEarly, shared: list[Notice]) -> Review:
@@ -177,4 +187,5 @@ def _waiting(pending: Review, reason: TooEarly, shared: list[Notice]) -> Review:
         early = design.pair.sample
         shared = run_checks({"units": pending.units})
         shared += run_checks({"outcomes": early, "design": design, "forecast": pending.forecast})
+        shared += _of_days(find_unusual_days(design.pair), "forecast")
     return replace(pending, too_early=reason, warnings=[*pending.warnings, *shared])

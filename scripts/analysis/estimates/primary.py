@@ -11,7 +11,7 @@ from ...lib.estimate import Array, Estimate, EstimationError
 from ...lib.fit import Fit
 from ...lib.ppi import arm_means, arm_variances
 from ...methods.registry import METHODS
-from ...methods.staged.fit import SKEWED
+from ...methods.staged.fit import SKEWED, StagedFit, fit_staged
 from ..results import Interval, Notice, notice
 from ..sample.design import Design, too_few
 from ..sample.pair import Pair
@@ -19,18 +19,21 @@ from .effect import Effect, effect_if_possible, matured_difference, matured_mome
 from .paper_rows import PaperRows, plain_rows
 
 LONG_TAIL = 20  # A kurtosis. An exponential has 9, and a lognormal with σ = 0.75 has 20.
+UNEVEN_DAYS = "unusual days met matured and newer units at different ages"
 
 
 class Flaw(NamedTuple):
     """Something in the experiment that breaks the assumptions of some rows.
 
     `mark` stands beside each row but those `spared`. A flaw that `biases` is never safe.
+    The staged row allows for every flaw but one that `spoils_staged`.
     """
 
     mark: str
     reason: str
     spared: tuple[str, ...] = ()
     biases: bool = True
+    spoils_staged: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,16 +48,25 @@ class Choice:
     flaws: list[Flaw] = field(default_factory=list)
 
 
-def choose_for_looks(design: Design) -> Choice:
+def choose_for_looks(design: Design, uneven_days: bool) -> Choice:
     """Looks need each unit's influence, so they take the staged row or the matured units'."""
     staged = Effect.of(design.fitted, design.influence)
-    if design.pair.spec.primary == "lo":
+    primary = design.pair.spec.primary
+    if primary == "lo":
         return Choice("lo", effect_if_possible(design.matured(), with_influence=True) or staged)
+    if uneven_days and primary != "staged":
+        method = "adjusted" if design.pair.sample.predictors.covariates else "lo"
+        return Choice(method, Effect.of(*_matured_fit(design)))
     return Choice("staged", staged)
 
 
-def choose(design: Design, paper: Callable[[], PaperRows], warnings: list[Notice]) -> Choice:
-    """Among the staged row and the `paper`'s. `warnings` are those about the design."""
+def choose(
+    design: Design, paper: Callable[[], PaperRows], warnings: list[Notice], uneven_days: bool
+) -> Choice:
+    """Among the staged row and the `paper`'s. `warnings` are those about the design.
+
+    After `uneven_days` it is the matured units' comparison, unless the user has fixed a row.
+    """
     pair = design.pair
     flaws = list(_flaws_of(design))
     try:
@@ -67,15 +79,33 @@ def choose(design: Design, paper: Callable[[], PaperRows], warnings: list[Notice
         rows = replace(rows, notices=[left_out, *rows.notices])
     flaws += _flaws_among(rows.notices + warnings)
     estimates = rows.estimates | {"staged": staged_interval(design.fitted, pair.spec.alpha)}
-    method, reason = _method(pair, _reasons_for_staged(pair, flaws), estimates)
+    if uneven_days:
+        flaws.append(Flaw("unusual days", UNEVEN_DAYS, ("lo",), biases=False, spoils_staged=True))
+    if uneven_days and pair.spec.primary in (None, "forecast"):
+        fitted, influence = _matured_fit(design)
+        method, effect = "adjusted", Effect.of(fitted, influence)
+        reason = f"The matured units' comparison is primary because {UNEVEN_DAYS}."
+        estimates[method] = staged_interval(fitted, pair.spec.alpha)
+    else:
+        method, reason = _method(pair, _reasons_for_staged(pair, flaws), estimates)
+        effect = _effect(method, estimates[method], design, rows.fit)
     return Choice(
         method=method,
-        effect=_effect(method, estimates[method], design, rows.fit),
+        effect=effect,
         reason=reason,
         estimates={method: estimates[method]} | estimates,
         rows=rows,
         flaws=flaws,
     )
+
+
+def _matured_fit(design: Design) -> tuple[StagedFit, Array | None]:
+    """The matured units with their covariates, strata and clusters, and any influence on that."""
+    influence = None if design.influence is None else np.zeros_like(design.influence)
+    try:
+        return fit_staged(design.matured(with_covariates=True), influence), influence
+    except EstimationError as error:
+        raise too_few(design.pair, error) from None
 
 
 def _flaws_of(design: Design) -> Iterator[Flaw]:
@@ -159,10 +189,16 @@ def _method(pair: Pair, reasons: list[str], methods: Iterable[str]) -> tuple[str
 def broken(methods: Iterable[str], flaws: list[Flaw]) -> dict[str, str]:
     """By method, the marks of the flaws that it does not allow for."""
     marks = {
-        method: ", ".join(flaw.mark for flaw in flaws if method not in ("staged", *flaw.spared))
+        method: ", ".join(flaw.mark for flaw in flaws if _breaks(flaw, method))
         for method in methods
     }
     return {method: mark for method, mark in marks.items() if mark}
+
+
+def _breaks(flaw: Flaw, method: str) -> bool:
+    if method == "staged":
+        return flaw.spoils_staged
+    return method not in ("adjusted", *flaw.spared)
 
 
 def primary_broken(choice: Choice) -> Iterator[Notice]:

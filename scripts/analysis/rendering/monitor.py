@@ -92,7 +92,7 @@ def _scores(result: Monitor) -> list[Score]:
 def _credit(comparison: Monitored) -> str:
     """What the covariates and the early signals each add, at the latest look."""
     look = comparison.looks[-1]
-    if not look.matured or comparison.primary == "lo" or look.labeled == look.units:
+    if not look.matured or comparison.primary != "staged" or look.labeled == look.units:
         return ""
     if not look.adjusted:
         gain = _narrower(look, look.matured)
@@ -257,7 +257,7 @@ def _bands(comparison: Monitored) -> dict[str, dict[float, Span]]:
         waiting = look.adjusted if baseline == "adjusted" else look.matured
         if waiting:
             bands[baseline][instant(look.date)] = waiting
-        bands[comparison.primary][instant(look.date)] = look
+        bands.setdefault(look.method or comparison.primary, {})[instant(look.date)] = look
     return bands
 
 

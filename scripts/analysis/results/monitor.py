@@ -23,6 +23,7 @@ class Look(Part):
 
     date: str
     number: int
+    method: str | None = None
     units: int
     labeled: int
     estimate: float

@@ -1,6 +1,7 @@
 """A log's events by calendar day, read once up to the review, from the excerpt of its units."""
 
 from dataclasses import dataclass
+from functools import partial
 from math import ceil, isqrt
 
 import numpy as np
@@ -17,6 +18,7 @@ from .scan import CalendarScan, scan_calendar
 LEAD = 14 * DAY  # Events from this long before the first enrollment show the weekly rhythm.
 MOST_CELLS = 500_000  # Arms times days squared. A longer time is counted in weeks.
 FEWEST_DAYS = 4
+HOURS = 24
 SCARCE = 0.1  # A log with events on a smaller share of days, as of monthly bills, is not daily.
 USUAL = 0.99  # A unit's day counts up to this quantile, so that one bot makes no busy day.
 
@@ -32,19 +34,32 @@ class DailyCounts:
 
 def daily_counts(columns: Columns) -> DailyCounts | None:
     """The observed and the usual events of each day, or None if too few days have any."""
+    return _scanned(columns, columns.timing.review, compare_arms=True)
+
+
+def daily_counts_by(columns: Columns, date: np.datetime64 | None) -> DailyCounts | None:
+    """The same from what was known on a date. Before the review, no arm's losses are sought."""
+    if date is None or date == columns.timing.review:
+        return columns.once(daily_counts)
+    return columns.once(partial(_scanned, date=date, compare_arms=False), key=(_scanned, date))
+
+
+def _scanned(
+    columns: Columns, date: np.datetime64 | None, compare_arms: bool
+) -> DailyCounts | None:
     if columns.log is None:
         return None
     totals = columns.log.totals
     arms, cluster, timing = columns.arms, columns.cluster, columns.timing
-    rows = dated(totals.watched, np.asarray(columns.enrolled), timing.review)
+    rows = dated(totals.watched, np.asarray(columns.enrolled), date)
     if not len(rows):
         return None
     zone = None if totals.by_day else timing.zone  # Dates without hours stay as written.
     starts = on_clock(totals.roster.starts[rows], zone)
     window = totals.measure.ages[-1]
     until = int(starts.max()) + window
-    if timing.review is not None:
-        until = min(until, int(on_clock(timing.review, timing.zone)))
+    if date is not None:
+        until = min(until, int(on_clock(date, timing.zone)))
     most_days = isqrt(MOST_CELLS // len(arms.names))
     grid = Grid.spanning(int(starts.min()) - LEAD, until, most_days)
 
@@ -71,10 +86,24 @@ def daily_counts(columns: Columns) -> DailyCounts | None:
         enrolled=np.floor(grid.place(starts)).astype(int),
         cluster=np.arange(len(rows)) if cluster is None else cluster[rows] + 1,
         days=days,
+        last_age=ceil(window / grid.step) if _ends_with_windows(totals) else None,
     )
-    return DailyCounts(
-        grid, whole_days, scan_calendar(counts, whole_days, window / grid.step, grid.week)
-    )
+    pauses = _longest_pauses(place[on_grid][counted] - first_day, days)
+    scan = scan_calendar(counts, pauses, whole_days, window / grid.step, grid.week, compare_arms)
+    return DailyCounts(grid, whole_days, scan)
+
+
+def _ends_with_windows(totals: Totals) -> bool:
+    """Whether the export holds no event from after its unit's window."""
+    return bool(totals.excerpt.age.max() <= totals.measure.ages[-1])
+
+
+def _longest_pauses(places: Array, days: int) -> Array:
+    """By day, the longest run of hours without an event that touches it, in days."""
+    silent = np.bincount((places * HOURS).astype(int), minlength=days * HOURS) == 0
+    run = np.cumsum(~silent)
+    hours = np.bincount(run, silent)[run] * silent
+    return np.asarray(hours.reshape(days, HOURS).max(axis=1) / HOURS)
 
 
 def _events_of(rows: Array, totals: Totals) -> tuple[Array, Array]:

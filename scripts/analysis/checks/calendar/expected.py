@@ -32,10 +32,17 @@ class Counts:
     by_unit: UnitDays
     cell: Array  # [unit]: its arm and cohort, numbered together.
     cluster: Array  # [unit]
+    last_age: int | None  # The age at which an export of the windows alone ends.
 
     @classmethod
     def of(
-        cls, by_unit: UnitDays, arm: Array, enrolled: Array, cluster: Array, days: int
+        cls,
+        by_unit: UnitDays,
+        arm: Array,
+        enrolled: Array,
+        cluster: Array,
+        days: int,
+        last_age: int | None,
     ) -> "Counts":
         """The counts, from each unit's arm, day of enrollment and cluster."""
         cohorts, cohort = np.unique(enrolled, return_inverse=True)
@@ -50,6 +57,7 @@ class Counts:
             by_unit=by_unit,
             cell=cell,
             cluster=cluster,
+            last_age=last_age,
         )
 
     @property
@@ -76,16 +84,16 @@ def ordinary_events(counts: Counts) -> Array:
     """
     everyone = counts.units.sum(axis=0)[:, None]
     alike = np.broadcast_to(everyone, counts.ages.shape)
-    pooled = _without_days(counts.events.sum(axis=0), alike, counts.ages, PRIOR_EVENTS)
+    pooled = _without_days(counts.events.sum(axis=0), alike, counts, PRIOR_EVENTS)
     return np.array(
         [
-            _without_days(events, pooled * units[:, None] / everyone, counts.ages, ARM_PRIOR_EVENTS)
+            _without_days(events, pooled * units[:, None] / everyone, counts, ARM_PRIOR_EVENTS)
             for events, units in zip(counts.events, counts.units, strict=True)
         ]
     )
 
 
-def _without_days(events: Array, exposure: Array, ages: Array, prior: float) -> Array:
+def _without_days(events: Array, exposure: Array, counts: Counts, prior: float) -> Array:
     """By (cohort, day), what cohort and age alone predict of `events`.
 
     Factors of day, age and cohort are found by iterative proportional fitting, and the day's is
@@ -93,7 +101,10 @@ def _without_days(events: Array, exposure: Array, ages: Array, prior: float) -> 
     calendar, because it is fitted first.
     """
     # A first guess: a rate for each day around enrollment, one before those and one after.
+    ages = counts.ages
     age_group = ages.clip(-BURST, BURST) + BURST
+    if counts.last_age is not None:  # One more for the day that is cut short, and one after it.
+        age_group += (ages >= counts.last_age) * (1 + 2 * BURST) + (ages > counts.last_age) * 1
     rough = (
         exposure * divide(_total_by(age_group, events), _total_by(age_group, exposure))[age_group]
     )

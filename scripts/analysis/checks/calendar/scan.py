@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ....lib.estimate import Array, divide
-from .day_ranges import WOBBLE, Cells, DayRange, calendar_terms, find_stretches
+from .day_ranges import EXTREME, WOBBLE, Cells, DayRange, calendar_terms, find_stretches
 from .expected import Counts, age_terms, ordinary_events
 
-GAP = 0.75  # Days that keep less of their events than this are a gap.
+GAP = 1 / EXTREME  # Days that keep less of their events than this are a gap. Real lulls keep half.
+DIP = 0.75  # Days that keep less than this are a gap too, if the log fell silent in them
+SILENCE = 0.25  # for at least this many days,
+LONG_PAUSE = 6  # and for this many times its usual longest pause.
 # A gap must cost this share of all the units' days. A log that holds only the events within each
 # unit's window peters out at its end, and that is no fault.
 LEAST_LOSS = 0.005
@@ -35,17 +38,26 @@ class CalendarScan(NamedTuple):
     losses: list[tuple[int, DayRange]]
 
 
-def scan_calendar(counts: Counts, whole: int, window: float, week: int) -> CalendarScan:
+def scan_calendar(
+    counts: Counts, pauses: Array, whole: int, window: float, week: int, compare_arms: bool
+) -> CalendarScan:
     """The days that stand out while some unit's window was open.
 
-    The first `whole` days are complete. Later ones serve only to compare the arms.
+    The first `whole` days are complete. Later ones serve only to compare the arms. `pauses`
+    has each day's longest time without an event.
     """
     fit = _Fit(counts, week)
     complete = np.arange(counts.ages.shape[1]) < whole
     shared, level = fit.all_arms(complete)
-    losses = [(arm, loss) for arm in range(len(counts.units)) for loss in fit.losses(arm, level)]
+    arms = range(len(counts.units)) if compare_arms else ()
+    losses = [(arm, loss) for arm in arms for loss in fit.losses(arm, level)]
     shared = [run for run in shared if not any(_explains(loss, run) for _, loss in losses)]
-    gaps = [run for run in shared if run.ratio < GAP and fit.over_past_weeks(run) < GAP]
+    silent = _silent_days(pauses, week)
+    gaps = [
+        run
+        for run in shared
+        if max(run.ratio, fit.over_past_weeks(run)) < (DIP if silent[run.days].any() else GAP)
+    ]
     unusual = [run for run in shared if run not in gaps]
     is_open = np.asarray(((counts.ages >= 0) & (counts.ages < window + 1)).any(axis=0))
     return CalendarScan(
@@ -55,6 +67,13 @@ def scan_calendar(counts: Counts, whole: int, window: float, week: int) -> Calen
         stretches=_within(is_open, unusual),
         losses=[(arm, part) for arm, loss in losses for part in _within(is_open, [loss])],
     )
+
+
+def _silent_days(pauses: Array, week: int) -> Array:
+    """The days with a pause that neither nights, weekends nor a scarcity of events explain."""
+    by_weekday = np.array([np.median(pauses[day % week :: week]) for day in range(len(pauses))])
+    usual = np.maximum(by_weekday, np.median(pauses))
+    return np.asarray(pauses >= np.maximum(SILENCE, LONG_PAUSE * usual))
 
 
 def _costly(gaps: list[DayRange], counts: Counts, window: float) -> list[DayRange]:

@@ -1,6 +1,7 @@
 """Were some calendar days unlike the others: a gap, a stale end, a late arm, or a sale?"""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,11 +9,10 @@ from ....lib.estimate import Array
 from ...results import Activity, Notice, notice
 from ...sample.columns import Columns
 from ...sample.dates import dated
-from ...sample.design import Design
 from ...sample.pair import Pair
-from ...sample.sample import Sample
+from ...sample.units import Enrolled
 from ..completeness import ends_early, starts_late
-from .daily_counts import daily_counts
+from .daily_counts import daily_counts, daily_counts_by
 from .day_ranges import DayRange
 from .grid import Grid, on_clock
 from .table_gains import stretches_in_table, unevenness
@@ -20,58 +20,91 @@ from .table_gains import stretches_in_table, unevenness
 UNUSUAL = 1.2  # Days that differ from the usual by a smaller factor go unmentioned.
 SHOWN_EVENTS = 5  # A day on which an arm should have fewer events says too little to be drawn.
 MOST_UNITS = 100_000
+UNEVEN = 0.01  # Days that shift a smaller share of the outcome between ages bias nothing much.
 
 
-def missing_events(sample: Sample) -> Iterator[Notice]:
+@dataclass(frozen=True)
+class UnusualDays:
+    """Days of real but unusual activity, as a sentence.
+
+    They are `uneven` if they met matured and newer units at different ages. Then they can bias
+    whatever predicts the newer units. The estimated effect sets no limit to that bias, because
+    the effect on such days may differ even in its sign.
+    """
+
+    description: str
+    uneven: bool
+
+
+def missing_events(units: Enrolled) -> Iterator[Notice]:
     """Warn of days before the review for which a log lacks events, in all arms or in one."""
-    log = sample.columns.log
-    if log is None:
+    log = units.columns.log
+    if log is None or not units.kept.any():
         return
-    yield from starts_late(sample, log)
-    ending = list(ends_early(sample, log))
-    daily = sample.columns.once(daily_counts)
+    yield from starts_late(units, log)
+    ending = list(ends_early(units, log))
+    daily = units.columns.once(daily_counts)
     if daily is None:
         yield from ending
         return
-    last_event = daily.grid.place(on_clock(log.totals.last or 0, sample.columns.timing.zone))
+    last_event = daily.grid.place(on_clock(log.totals.last or 0, units.columns.timing.zone))
     for gap in daily.scan.gaps:
         at_end = gap.stop >= daily.whole
         stopped_dead = last_event < gap.start + 1
         if at_end and stopped_dead and any(warning.grave for warning in ending):
             continue  # That warning gives the very hour.
-        if _has_begun(gap, daily.grid, sample):
+        if _has_begun(gap, daily.grid, units):
             yield _gap(log.name, daily.grid, gap, at_end)
             ending = [] if at_end else ending
     yield from ending
     for arm, loss in daily.scan.losses:
-        if sample.arms.sizes[arm] and _has_begun(loss, daily.grid, sample):
-            yield _late_arm(sample.columns.arms.names[arm], daily.grid, loss)
+        if units.arms.sizes[arm] and _has_begun(loss, daily.grid, units):
+            yield _late_arm(units.columns.arms.names[arm], daily.grid, loss)
 
 
-def unusual_days(design: Design) -> Iterator[Notice]:
-    """Days of real but unusual activity. They are grave if they can move the effect by its SE."""
-    pair = design.pair
+def find_unusual_days(pair: Pair, is_final: bool = True) -> UnusualDays | None:
+    """The unusual days that the data showed by the pair's review, if any.
+
+    An earlier look, which is not `is_final`, only needs those that can bias its estimate.
+    """
     columns = pair.sample.columns
     if columns.enrolled is None or not pair.spec.window:
-        return
-    daily = columns.once(daily_counts)
-    if daily:
-        grid, stretches = daily.grid, daily.scan.stretches
+        return None
+    rows, clocks = _some_units(pair)
+    matured = pair.sample.labeled[rows]
+    if not matured.any() or (matured.all() and not is_final):
+        return None
+    if daily := daily_counts_by(columns, pair.sample.review):
+        grid = daily.grid
+        stretches = list(daily.scan.stretches)
+        if {"log_gap", "log_ends_early"} & set(pair.spec.accept):  # The user calls them real.
+            stretches += daily.scan.gaps
     elif columns.known_after and not columns.log:
-        grid, stretches = _in_table(pair)
+        grid, stretches = stretches_in_table(pair.sample, rows, clocks, pair.spec.window_seconds)
     else:
-        return
-    for stretch in stretches:
-        if not _is_unusual(stretch) or not _has_begun(stretch, grid, pair.sample):
-            continue
-        rows, clocks = _some_units(pair)
-        matured = pair.sample.labeled[rows]
-        if matured.any():
-            window = columns.timing.window_seconds / grid.step
-            share = unevenness(stretch, grid.place(clocks), matured, window)
-            fitted = design.fitted
-            grave = pair.spec.primary != "lo" and share * abs(fitted.value) > fitted.variance**0.5
-            yield _unusual(grid, stretch, share, grave, roughly=not daily)
+        return None
+    stretches = sorted(filter(_is_unusual, stretches))
+    if not stretches:
+        return None
+    window = columns.timing.window_seconds / grid.step
+    shares = [unevenness(stretch, grid.place(clocks), matured, window) for stretch in stretches]
+    return UnusualDays(_described(grid, stretches, in_log=bool(daily)), sum(shares) >= UNEVEN)
+
+
+def unusual_days(days_and_method: tuple[UnusualDays, str]) -> Iterator[Notice]:
+    """Name the days, and say what they mean for the method that decides."""
+    days, method = days_and_method
+    message = f"{days.description} The effect may be different in ordinary weeks."
+    if days.uneven:
+        message += (
+            " Those days met matured and newer units at different ages, so an estimate that "
+            "predicts the newer units may be wrong, even in its sign."
+        )
+        if method in ("adjusted", "lo"):
+            message += " The result therefore compares the matured units alone, and is theirs."
+        elif method != "forecast":
+            message += f" That includes --primary {method}. Leave it out to compare matured units."
+    yield notice("unusual_days", message)
 
 
 def _some_units(pair: Pair) -> tuple[Array, Array]:
@@ -80,13 +113,6 @@ def _some_units(pair: Pair) -> tuple[Array, Array]:
     enrolled = np.asarray(columns.enrolled)
     rows = dated(pair.rows[:: len(pair.rows) // MOST_UNITS + 1], enrolled, pair.sample.review)
     return rows, on_clock(enrolled[rows], columns.timing.zone)
-
-
-def _in_table(pair: Pair) -> tuple[Grid, list[DayRange]]:
-    rows, clocks = _some_units(pair)
-    if not pair.sample.labeled[rows].any():
-        return Grid.spanning(0, 0, 1), []
-    return stretches_in_table(pair.sample, rows, clocks, pair.spec.window_seconds)
 
 
 def activity(columns: Columns) -> list[Activity]:
@@ -107,11 +133,11 @@ def activity(columns: Columns) -> list[Activity]:
     return days
 
 
-def _has_begun(stretch: DayRange, grid: Grid, sample: Sample) -> bool:
+def _has_begun(stretch: DayRange, grid: Grid, units: Enrolled) -> bool:
     """Whether the stretch starts before the review. A look from before it is sound."""
-    if sample.review is None:
+    if units.review is None:
         return True
-    return bool(stretch.start < grid.place(on_clock(sample.review, sample.columns.timing.zone)))
+    return bool(stretch.start < grid.place(on_clock(units.review, units.columns.timing.zone)))
 
 
 def _is_unusual(stretch: DayRange) -> bool:
@@ -156,18 +182,11 @@ def _late_arm(arm: str, grid: Grid, stretch: DayRange) -> Notice:
     )
 
 
-def _unusual(grid: Grid, stretch: DayRange, share: float, grave: bool, roughly: bool) -> Notice:
-    message = (
-        f"Activity was {stretch.ratio:.2g} times the usual {'roughly ' if roughly else ''}"
-        f"{_dates(grid, stretch)}, as in {'a sale' if stretch.ratio > 1 else 'a holiday'}. "
-        "The effect includes those days, and may be different in ordinary weeks."
-    )
-    if share >= 0.01:
-        message += (
-            " They met matured and newer units at different ages, so the predicted size of the "
-            f"effect may be off by up to about {share:.0%}. Its sign still holds, and so does the "
-            "row of the matured units alone."
-        )
-    if grave:
-        message += " Give --primary lo for that row, or --accept unusual_days if the sign will do."
-    return notice("unusual_days", message, grave=bool(grave))
+def _described(grid: Grid, stretches: list[DayRange], in_log: bool) -> str:
+    roughly = "" if in_log else "roughly "
+    parts = [f"{run.ratio:.2g} times the usual {roughly}{_dates(grid, run)}" for run in stretches]
+    kinds = dict.fromkeys("a sale" if run.ratio > 1 else "a lull" for run in stretches)
+    text = f"Activity was {', and '.join(parts)}, as in {' or '.join(kinds)}."
+    if "a lull" in kinds:
+        text += " If events were lost instead, export the quiet days again."
+    return text
