@@ -118,7 +118,7 @@ CHECKS = [
     Check(forecast.outside_record, "forecast", mild=("outside_record",)),
 ]
 GRAVE_CODES = sorted({code for check in CHECKS for code in check.grave})
-ONCE_GRAVE = ("unusual_days",)  # Launch files may still accept it.
+STILL_ACCEPTED = ("unusual_days",)  # It is never grave, but launch files that name it still run.
 # These say what a command skipped or assumed, and nothing of the data.
 COMMAND_CODES = ("look_skipped", "known_at_once")
 
@@ -144,7 +144,7 @@ def table_warnings(columns: Columns) -> list[Notice]:
 
 def require_grave(accepted: list[str]) -> None:
     for code in accepted:
-        if code not in (*GRAVE_CODES, *ONCE_GRAVE):
+        if code not in (*GRAVE_CODES, *STILL_ACCEPTED):
             nearest = get_close_matches(code, GRAVE_CODES, 1, 0)[0]
             raise BadOption(
                 f"{flag('accept')} '{code}' is no grave warning. Did you mean {nearest}?"

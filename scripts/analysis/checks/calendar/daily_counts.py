@@ -34,19 +34,17 @@ class DailyCounts:
 
 def daily_counts(columns: Columns) -> DailyCounts | None:
     """The observed and the usual events of each day, or None if too few days have any."""
-    return _scanned(columns, columns.timing.review, compare_arms=True)
+    return _scanned(columns, columns.timing.review)
 
 
 def daily_counts_by(columns: Columns, date: np.datetime64 | None) -> DailyCounts | None:
-    """The same from what was known on a date. Before the review, no arm's losses are sought."""
+    """The same from what was known on a date."""
     if date is None or date == columns.timing.review:
         return columns.once(daily_counts)
-    return columns.once(partial(_scanned, date=date, compare_arms=False), key=(_scanned, date))
+    return columns.once(partial(_scanned, date=date), key=(_scanned, date))
 
 
-def _scanned(
-    columns: Columns, date: np.datetime64 | None, compare_arms: bool
-) -> DailyCounts | None:
+def _scanned(columns: Columns, date: np.datetime64 | None) -> DailyCounts | None:
     if columns.log is None:
         return None
     totals = columns.log.totals
@@ -89,7 +87,7 @@ def _scanned(
         last_age=ceil(window / grid.step) if _ends_with_windows(totals) else None,
     )
     pauses = _longest_pauses(place[on_grid][counted] - first_day, days)
-    scan = scan_calendar(counts, pauses, whole_days, window / grid.step, grid.week, compare_arms)
+    scan = scan_calendar(counts, pauses, whole_days, window / grid.step, grid.week)
     return DailyCounts(grid, whole_days, scan)
 
 

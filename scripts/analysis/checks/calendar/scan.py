@@ -28,7 +28,7 @@ class CalendarScan(NamedTuple):
     """`observed` and `usual` are the enrolled units' events by (arm, day).
 
     All arms share the `gaps`, and the `stretches` of real but unusual activity. `losses` pair an
-    arm with a gap of its own.
+    arm with a gap of its own, and `shifts` with a change beside the others that may be real.
     """
 
     observed: Array
@@ -36,10 +36,11 @@ class CalendarScan(NamedTuple):
     gaps: list[DayRange]
     stretches: list[DayRange]
     losses: list[tuple[int, DayRange]]
+    shifts: list[tuple[int, DayRange]]
 
 
 def scan_calendar(
-    counts: Counts, pauses: Array, whole: int, window: float, week: int, compare_arms: bool
+    counts: Counts, pauses: Array, whole: int, window: float, week: int
 ) -> CalendarScan:
     """The days that stand out while some unit's window was open.
 
@@ -49,8 +50,9 @@ def scan_calendar(
     fit = _Fit(counts, week)
     complete = np.arange(counts.ages.shape[1]) < whole
     shared, level = fit.all_arms(complete)
-    arms = range(len(counts.units)) if compare_arms else ()
-    losses = [(arm, loss) for arm in arms for loss in fit.losses(arm, level)]
+    falls = [(arm, fall) for arm in range(len(counts.units)) for fall in fit.falls(arm)]
+    losses = [(arm, fall) for arm, fall in falls if fit.is_loss(arm, fall, level)]
+    shifts = [fall for fall in falls if not any(fall[1].overlaps(loss) for _, loss in losses)]
     shared = [run for run in shared if not any(_explains(loss, run) for _, loss in losses)]
     silent = _silent_days(pauses, week)
     gaps = [
@@ -66,6 +68,7 @@ def scan_calendar(
         gaps=_within(is_open, _costly(gaps, counts, window)),
         stretches=_within(is_open, unusual),
         losses=[(arm, part) for arm, loss in losses for part in _within(is_open, [loss])],
+        shifts=[(arm, part) for arm, shift in shifts for part in _within(is_open, [shift])],
     )
 
 
@@ -116,6 +119,10 @@ class _Fit:
         self.ordinary = ordinary.sum(axis=(0, 1))
         self.observed = counts.events.sum(axis=1, where=self.enrolled)
         self.expected = ordinary.sum(axis=1, where=self.enrolled)
+        # By (arm, day), what the arms would have if they behaved alike.
+        self.alike = counts.units @ (
+            ordinary.sum(axis=0) * self.enrolled / counts.units.sum(axis=0)[:, None]
+        )
         self.age_terms = age_terms(counts)
 
     def all_arms(self, complete: Array) -> tuple[list[DayRange], Array]:
@@ -145,8 +152,8 @@ class _Fit:
         ordinary = self.ordinary if arm is None else self.expected[arm]
         return float(divide(events[days].sum(), ordinary[days] @ past))
 
-    def losses(self, arm: int, level: Array) -> list[DayRange]:
-        """The stretches in which an arm falls behind both the others and its usual `level`."""
+    def falls(self, arm: int) -> list[DayRange]:
+        """The stretches in which an arm falls behind the others, or they pull ahead."""
         if np.count_nonzero(self.expected.any(axis=1)) < 2:
             return []
         cells = self._share_of(arm)
@@ -159,11 +166,41 @@ class _Fit:
             due = cells.expected[days] @ share_level[days]
             # The odds that an event is this arm's, over the odds that were due.
             beside_others = float(divide(in_arm * (in_all - due), due * (in_all - in_arm), 1))
-            over_usual = float(divide(in_arm, self.expected[arm, days] @ level[days], 1))
-            is_low = max(over_usual, self.over_past_weeks(stretch, arm)) < OWN_LOSS
-            if beside_others < ARM_LOSS and is_low:
+            if beside_others < ARM_LOSS:
                 found.append(stretch._replace(ratio=max(beside_others, 0)))
         return found
+
+    def is_loss(self, arm: int, fall: DayRange, level: Array) -> bool:
+        """Whether the arm is below its usual `level`, and no boost in any arm explains the fall."""
+        days = fall.days
+        usual = self.expected[arm, days] @ level[days]
+        over_usual = float(divide(self.observed[arm, days].sum(), usual, 1))
+        if max(over_usual, self.over_past_weeks(fall, arm)) >= OWN_LOSS:
+            return False
+        others = np.arange(len(self.observed)) != arm
+        rate = self._rate(arm, days)
+        is_level = rate >= ARM_LOSS * self._rate(others, days)
+        if is_level and fall.stop - fall.start >= self.week and fall.ratio >= GAP:
+            return False  # Its own boost has ended, or has yet to begin.
+        # Of its fall beside the others, at least half must be its own, on the log scale.
+        return (
+            rate <= fall.ratio**0.5 * self._rate(arm, self._days_around(fall)) or fall.ratio < GAP
+        )
+
+    def _rate(self, arms: Array | int, days: Array | slice) -> float:
+        """Some arms' events on some days, over those that they would have if all were alike."""
+        return float(
+            divide(self.observed[arms][..., days].sum(), self.alike[arms][..., days].sum(), np.inf)
+        )
+
+    def _days_around(self, stretch: DayRange) -> Array:
+        """The stretch's weekdays, in the week before it and in the week after."""
+        day = np.arange(len(self.events))
+        before = (day >= stretch.start - self.week) & (day < stretch.start)
+        after = (day >= stretch.stop) & (day < stretch.stop + self.week)
+        return np.asarray(
+            (before | after) & np.isin(day % self.week, day[stretch.days] % self.week)
+        )
 
     def _share_of(self, arm: int) -> Cells:
         """One arm's part of each day's events. Whatever all arms share on a day drops out."""

@@ -74,21 +74,33 @@ def find_unusual_days(pair: Pair, is_final: bool = True) -> UnusualDays | None:
     matured = pair.sample.labeled[rows]
     if not matured.any() or (matured.all() and not is_final):
         return None
+    shifts: list[tuple[str, DayRange]] = []
     if daily := daily_counts_by(columns, pair.sample.review):
         grid = daily.grid
         stretches = list(daily.scan.stretches)
         if {"log_gap", "log_ends_early"} & set(pair.spec.accept):  # The user calls them real.
             stretches += daily.scan.gaps
+        falls = daily.scan.shifts
+        if "arm_lacks_events" in pair.spec.accept:
+            falls = falls + daily.scan.losses
+        shifts = [(columns.arms.names[arm], fall) for arm, fall in falls if _is_unusual(fall)]
     elif columns.known_after and not columns.log:
         grid, stretches = stretches_in_table(pair.sample, rows, clocks, pair.spec.window_seconds)
     else:
         return None
     stretches = sorted(filter(_is_unusual, stretches))
-    if not stretches:
+    if not stretches and not shifts:
         return None
     window = columns.timing.window_seconds / grid.step
-    shares = [unevenness(stretch, grid.place(clocks), matured, window) for stretch in stretches]
-    return UnusualDays(_described(grid, stretches, in_log=bool(daily)), sum(shares) >= UNEVEN)
+    runs = [*stretches, *(shift for _, shift in shifts)]
+    share = sum(unevenness(run, grid.place(clocks), matured, window) for run in runs)
+    sentences = [_described(grid, stretches, in_log=bool(daily))] if stretches else []
+    sentences += [
+        f"Beside the other arms, '{arm}' had {shift.ratio:.0%} of its usual events "
+        f"{_dates(grid, shift)}. A boost in one arm can do that, and so can lost events."
+        for arm, shift in shifts
+    ]
+    return UnusualDays(" ".join(sentences), uneven=share >= UNEVEN)
 
 
 def unusual_days(days_and_method: tuple[UnusualDays, str]) -> Iterator[Notice]:
@@ -123,6 +135,7 @@ def activity(columns: Columns) -> list[Activity]:
     scan = daily.scan
     marked = [*scan.gaps, *filter(_is_unusual, scan.stretches)]
     marked += [loss for _, loss in scan.losses]
+    marked += [shift for _, shift in scan.shifts if _is_unusual(shift)]
     days: list[Activity] = []
     for day, (observed, usual) in enumerate(zip(scan.observed.T, scan.usual.T, strict=True)):
         shown = np.flatnonzero(usual >= SHOWN_EVENTS)
