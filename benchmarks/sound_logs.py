@@ -1,6 +1,7 @@
 """How often sound logs are withheld, in `analyze` and at any look of `monitor`.
 
-An argument scales the number of draws, as in `python -m benchmarks.sound_logs 0.2`.
+An argument scales the number of draws, as in `python -m benchmarks.sound_logs 0.2`. A second
+one keeps the groups whose names hold it, as in `python -m benchmarks.sound_logs 1 lulls`.
 """
 
 import os
@@ -22,6 +23,7 @@ from .measure import check, run
 DRAWS = {500: 20, 5000: 20, 50_000: 2}  # Of each shape, by the number of units.
 AT_A_MILLION = ("plain", "clusters", "strong loss, with guests")
 CDNOW_DRAWS = 40
+LULL_DRAWS = 200
 Case = tuple[pd.DataFrame, pd.DataFrame, dict[str, Any]]
 
 
@@ -44,6 +46,26 @@ def cdnow(rng: np.random.Generator, path: Path, draws: int) -> Iterator[Case]:
         yield customers.assign(arm=arm), orders, options | {"review": str(review.date())}
 
 
+def cdnow_later(path: Path, draws: int) -> Iterator[Case]:
+    """Its customers enroll on random later dates, so that real sales and lulls meet the windows."""
+    rng = np.random.default_rng(1)
+    orders = pd.read_csv(path, sep=r"\s+")
+    orders["date"] = pd.to_datetime(orders.date, format="%Y%m%d")
+    options = OPTIONS | {"outcome": "dollar_value", "unit": "customer_id", "time": "date"}
+    for _ in range(draws):
+        size = rng.choice([5000, 12_000, 23_000])
+        ids = rng.choice(orders.customer_id.unique(), size, replace=False)
+        window, enrolling = rng.choice([14, 21, 42, 56]), rng.choice([7, 21, 35])
+        start = pd.Timestamp("1997-04-01") + pd.Timedelta(days=rng.integers(360))
+        since = start + pd.to_timedelta(rng.integers(enrolling, size=size), "D")
+        review = start + pd.Timedelta(days=window + rng.integers(enrolling // 2, enrolling + 2))
+        units = pd.DataFrame(
+            {"customer_id": ids, "since": since, "arm": rng.integers(2, size=size)}
+        )
+        timing = {"window": f"{window}d", "looks": "1w", "review": str(review.date())}
+        yield units, orders, options | timing
+
+
 def groups(scale: float) -> Iterator[tuple[str, Iterator[Case]]]:
     rng = np.random.default_rng(0)
     for units, draws in DRAWS.items():
@@ -54,6 +76,7 @@ def groups(scale: float) -> Iterator[tuple[str, Iterator[Case]]]:
     path = Path(os.environ.get("SURROGATE_METRICS_DATA", "data"), "CDNOW_master.txt")
     if path.is_file():
         yield "CDNOW", cdnow(rng, path, ceil(CDNOW_DRAWS * scale))
+        yield "CDNOW with its lulls", cdnow_later(path, ceil(LULL_DRAWS * scale))
     else:
         print(f"CDNOW is left out, since there is no {path}.")
 
@@ -81,6 +104,8 @@ def grave_codes(command: str, case: Case) -> set[str]:
 def main() -> list[bool]:
     withheld: dict[str, list[bool]] = {"analyze": [], "monitor": []}
     for name, cases in groups(float(sys.argv[1]) if sys.argv[1:] else 1.0):
+        if sys.argv[2:] and sys.argv[2] not in name:
+            continue
         reasons: Counter[str] = Counter()
         draws = 0
         for case in cases:

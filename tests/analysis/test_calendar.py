@@ -5,10 +5,21 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from days import LOGGED, SOUND, draw, during, fading, of_calendar, running_totals, tabled
+from days import (
+    LOGGED,
+    SOUND,
+    draw,
+    during,
+    fading,
+    of_calendar,
+    running_totals,
+    tabled,
+    turning_sale,
+    within_windows,
+)
 from logs import DAY, START, day
 
-from scripts import Analysis, analyze, monitor, plan
+from scripts import Analysis, analyze, decide, monitor, plan
 
 
 def analysed(units, log, **options):
@@ -24,7 +35,7 @@ def warned(units, log, **options):
     [
         (9, 5, 0, None, "log_gap"),
         (0, 2, 0, None, "log_gap"),
-        (15, 1, 0.4, None, "log_gap"),
+        (15, 1, 0.1, None, "log_gap"),
         (19, 5, 0.01, None, "log_ends_early"),
         (22, 2, 0.3, 1, "arm_lacks_events"),
         (13, 3, 0.3, 0, "arm_lacks_events"),
@@ -75,14 +86,66 @@ def test_a_gap_after_every_window_has_closed_does_not_matter():
     assert not warned(*draw(4, during(18, 2, 0), enrolling=3))
 
 
-def test_a_sale_is_grave_only_if_the_size_of_the_effect_turns_on_it():
-    sale = during(15, 7, 2.5)
-    (idle,) = warned(*draw(5, sale))
-    assert not idle.grave and f"from {day(15)} to {day(21)}" in idle.message
-    units, log = draw(5, sale, lift=0.5)
-    (strong,) = warned(units, log)
-    assert strong.grave and "sign still holds" in strong.message
-    assert not warned(units, log, primary="lo")[0].grave
+def test_after_a_sale_the_matured_units_decide():
+    units, log = draw(5, turning_sale(15, 7), before=0)
+    (found,) = analysed(units, log).comparisons
+    (warning,) = of_calendar(found)
+    assert not warning.grave and f"from {day(15)} to {day(21)}" in warning.message
+    assert "even in its sign" in warning.message and "matured units alone" in warning.message
+    assert (found.primary, found.broken["staged"]) == ("adjusted", "unusual days")
+    # Once the newer units are gone, there is nothing to predict.
+    (alone,) = analysed(units[units.joined <= day(12)], log).comparisons
+    assert alone.primary == "staged" and "its sign" not in of_calendar(alone)[0].message
+    assert found.headline.estimate == pytest.approx(alone.headline.estimate, abs=0.02)
+    assert found.headline.se == pytest.approx(alone.headline.se, rel=0.02)
+
+
+def test_a_fixed_primary_row_stays_after_a_sale():
+    result = analysed(*draw(5, turning_sale(15, 7)), primary="staged", accept=["unusual_days"])
+    (found,) = result.comparisons
+    assert found.primary == "staged" and found.conclusion != "withheld"
+    assert "That includes --primary staged" in of_calendar(found)[0].message
+
+
+def test_each_look_chooses_from_the_days_that_it_knew():
+    units, log = draw(5, turning_sale(19, 4))
+    options = LOGGED | {"looks": "3d", "end": day(24)}
+    result = monitor(units, events=log, **options)
+    looks = result.comparisons[0].looks
+    assert [look.method for look in looks] == ["staged", "staged", "adjusted", "adjusted"]
+    assert looks[-1].estimate == pytest.approx(looks[-1].adjusted.estimate)
+    earlier = monitor(units, events=log, **options | {"review": day(21)}).comparisons[0].looks
+    assert [one.lower for one in earlier] == pytest.approx([one.lower for one in looks[:3]])
+    assert "Matured units with covariates" in result.to_html()
+
+
+@pytest.mark.parametrize("looks", [{}, {"looks": "3d", "end": day(24)}])
+def test_a_holiday_does_not_hide_a_collapse(looks):
+    units, log = draw(5, during(13, 4, 0.4), lift=-0.89)
+    launch = LOGGED | looks | {"file": units, "events": log, "metrics": {"m": {"role": "goal"}}}
+    result = decide(launch)
+    assert result.comparisons[0].decision == "do_not_ship"
+    assert "as in a lull" in result.to_html()
+
+
+def test_a_dip_is_a_gap_only_if_the_log_fell_silent():
+    (lull,) = warned(*draw(2, during(9, 2, 0.5)))
+    (outage,) = warned(*draw(2, during(9.5, 1, 0)))
+    assert (lull.code, lull.grave) == ("unusual_days", False)
+    assert (outage.code, outage.grave) == ("log_gap", True)
+
+
+@pytest.mark.parametrize(("first", "before"), [(3, 0), (3, 10), (12, 10), (17, 0)])
+def test_a_boost_in_one_arm_is_no_loss(first, before):
+    (found,) = analysed(*draw(0, during(first, 7, 2, arm=1), before=before)).comparisons
+    assert [warning.code for warning in of_calendar(found)] == ["unusual_days"]
+    assert found.primary == "adjusted" and found.conclusion != "withheld"
+
+
+def test_an_export_of_the_windows_alone_is_complete_but_its_gaps_still_show():
+    assert not warned(*within_windows(*draw(1, enrolling=10)))
+    (gap,) = warned(*within_windows(*draw(1, during(15, 2, 0), enrolling=10)))
+    assert gap.code == "log_gap"
 
 
 def test_a_sale_shows_in_a_table_of_running_totals():
@@ -90,6 +153,14 @@ def test_a_sale_shows_in_a_table_of_running_totals():
     (warning,) = of_calendar(analyze(table, **tabled()).comparisons[0])
     assert warning.code == "unusual_days" and f"from {day(10)} to {day(16)}" in warning.message
     assert not of_calendar(analyze(running_totals(*draw(6, lift=0.3)), **tabled()).comparisons[0])
+
+
+def test_after_a_sale_a_table_s_matured_units_decide():
+    table = running_totals(*draw(6, turning_sale(10, 7)))
+    (found,) = analyze(table, **tabled()).comparisons
+    means = table[table.joined <= day(12)].groupby("arm").to_12.mean()
+    assert found.primary == "adjusted"
+    assert found.headline.estimate == pytest.approx(means[1] - means[0])
 
 
 def test_a_sale_shows_in_a_table_of_each_stage_s_own_totals():

@@ -60,6 +60,23 @@ def draw(
     return units, log.assign(value=rng.lognormal(0, 0.5, len(log)))
 
 
+def within_windows(units, log, window=12):
+    """The export of a query that keeps only the events inside each unit's window."""
+    age = (log["at"] - units.joined.to_numpy()[log.id]) / pd.Timedelta(days=1)
+    return units, log[age.between(0, window)]
+
+
+def turning_sale(first, days, times=3, usually=0.22, on_sale=-0.15):
+    """A sale in which the treatment's effect has the other sign."""
+
+    def factor(time, age, arms):
+        treated = (arms == 1) * (age >= 0)
+        inside = (time >= first) & (time < first + days)
+        return np.where(inside, times * (1 + on_sale * treated), 1 + usually * treated)
+
+    return factor
+
+
 def running_totals(units, log, ages=AGES):
     age = (log["at"] - units.joined.to_numpy()[log.id]) / pd.Timedelta(days=1)
     return units.assign(

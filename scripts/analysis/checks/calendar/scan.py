@@ -177,21 +177,33 @@ class _Fit:
         over_usual = float(divide(self.observed[arm, days].sum(), usual, 1))
         if max(over_usual, self.over_past_weeks(fall, arm)) >= OWN_LOSS:
             return False
-        others = np.arange(len(self.observed)) != arm
-        rate = self._rate(arm, days)
-        is_level = rate >= ARM_LOSS * self._rate(others, days)
-        if is_level and fall.stop - fall.start >= self.week and fall.ratio >= GAP:
-            return False  # Its own boost has ended, or has yet to begin.
+        if fall.ratio < GAP:
+            return True
         # Of its fall beside the others, at least half must be its own, on the log scale.
-        return (
-            rate <= fall.ratio**0.5 * self._rate(arm, self._days_around(fall)) or fall.ratio < GAP
-        )
+        is_own = self._rate(arm, days) <= fall.ratio**0.5 * self._rate(arm, self._days_around(fall))
+        return is_own and not self._is_back_in_line(arm, fall)
 
-    def _rate(self, arms: Array | int, days: Array | slice) -> float:
-        """Some arms' events on some days, over those that they would have if all were alike."""
-        return float(
-            divide(self.observed[arms][..., days].sum(), self.alike[arms][..., days].sum(), np.inf)
-        )
+    def _is_back_in_line(self, arm: int, fall: DayRange) -> bool:
+        """Whether the arm only fell from a boost of its own.
+
+        It then stands beside the others as on most days, or is level with them for a week or more.
+        """
+        others = np.arange(len(self.observed)) != arm
+        rate_of_others = divide(self.observed[others].sum(axis=0), self.alike[others].sum(axis=0))
+        on_par = self.alike[arm] * rate_of_others  # [day]
+        outside = on_par > 0
+        outside[fall.days] = False
+        if not outside.any():
+            return False
+        standing = np.median(self.observed[arm, outside] / on_par[outside])
+        if fall.stop - fall.start >= self.week:
+            standing = min(standing, 1)
+        due = standing * on_par[fall.days].sum()
+        return bool(self.observed[arm, fall.days].sum() >= ARM_LOSS * due)
+
+    def _rate(self, arm: int, days: Array | slice) -> float:
+        """An arm's events on some days, over those that it would have if all arms were alike."""
+        return float(divide(self.observed[arm, days].sum(), self.alike[arm, days].sum(), np.inf))
 
     def _days_around(self, stretch: DayRange) -> Array:
         """The stretch's weekdays, in the week before it and in the week after."""
