@@ -84,8 +84,8 @@ def windows_alone(runs: int) -> Iterator[Comparison]:
     rng = np.random.default_rng(0)
     for seed in range(runs):
         window, enrolling = rng.choice([3, 7, 14]), rng.choice([3, 7, 14, 21])
-        review = int(window + enrolling + rng.integers(-1, 3))
-        design = {"n": rng.choice([2000, 10_000, 30_000]), "rate": rng.choice([0.1, 0.5])}
+        review = int(window + enrolling + rng.choice([-1, 0, 2, 20]))
+        design = {"n": rng.choice([2000, 4000, 10_000]), "rate": rng.choice([0.1, 0.5])}
         units, log = draw(seed, enrolling=enrolling, until=review, before=0, **design)
         units, log = within_windows(units, log, window)
         yield from_log(units, log, window=f"{window}d", review=day(review))
