@@ -10,7 +10,8 @@ from typing import Any, Literal, get_args
 
 import yaml
 
-from ..common.errors import InputError, with_keywords
+from ..common.conditions import parse_condition
+from ..common.errors import InputError, flag, with_keywords
 from .options import (
     OF_A_LOG,
     AnalyzeOptions,
@@ -25,6 +26,7 @@ from .options import (
 Role = Literal["goal", "guardrail", "watch"]
 OPTIONS = names_of("analyze", "monitor")
 PATHS = ["file", *names_with("path")]
+FILTERS = ("where", "events_where")
 MOST_METRICS = 50
 LARGEST_FILE = 2**20
 
@@ -166,6 +168,10 @@ def _metric(
         raise InputError(f"{key}.role: give goal, guardrail or watch.{guess}")
     if "events" in own and own["events"] is None:  # This metric is a column of the table.
         inherited = {option: inherited[option] for option in inherited if option not in OF_A_LOG}
+    for option in FILTERS:
+        if entry.get(option) and inherited.get(option):
+            with under(f"{key}.{option}"):
+                own[option] = _joined(inherited[option], entry[option], option, option in overrides)
     values = {option: value for option, value in (inherited | own).items() if value is not None}
     if "outcome" not in values and values.get("aggregate") in (None, "sum"):
         values["outcome"] = name
@@ -179,6 +185,24 @@ def _metric(
             "accept, as in `margin: 2%`."
         )
     return MetricPlan(name, role, options)
+
+
+def _joined(shared: Any, own: Any, option: str, is_override: bool) -> Any:
+    """A metric's conditions add to the launch's, and replace those on the same column.
+
+    Those that the caller gave for the whole launch replace the metric's.
+    """
+    both = [[texts] if isinstance(texts, str) else texts for texts in (shared, own)]
+    for texts in both:
+        if not isinstance(texts, list | tuple):
+            return texts  # The options' own check refuses it.
+    weaker, stronger = both[::-1] if is_override else both
+
+    def column(text: object) -> str:
+        return parse_condition(str(text), flag(option)).column.casefold()
+
+    replaced = set(map(column, stronger))
+    return [*(text for text in weaker if column(text) not in replaced), *stronger]
 
 
 def _require_one_decision(metrics: list[MetricPlan]) -> None:

@@ -10,6 +10,7 @@ from pydantic import ConfigDict
 
 from ..common.errors import InputError, flag
 from ..reading import Dialect, match_label, parse_date, when
+from .launch_file import Role
 from .metrics import metric_of
 from .metrics.mean import Mean
 from .options import ABOUT, Duration, Options
@@ -51,23 +52,27 @@ class Spec(Options):
     model_config = ConfigDict(arbitrary_types_allowed=True)
 
     name: str  # The metric's in a launch.
+    role: Role | None  # The same.
     timing: Timing
     kind: Mean
     unused: list[str]  # The options that were given, and do nothing.
 
     @classmethod
-    def of(cls, options: Options, unused: Sequence[str] = (), name: str = "") -> "Spec":
+    def of(
+        cls, options: Options, unused: Sequence[str] = (), name: str = "", role: Role | None = None
+    ) -> "Spec":
         return cls.model_construct(
             set(options.model_fields_set),
             **{option: getattr(options, option) for option in ABOUT},
             name=name,
+            role=role,
             timing=Timing.of(options),
             kind=metric_of(options),
             unused=list(unused),
         )
 
     def changed(self, **changes: Any) -> "Spec":
-        return Spec.of(self.model_copy(update=changes), self.unused, self.name)
+        return Spec.of(self.model_copy(update=changes), self.unused, self.name, self.role)
 
     def option_naming(self, column: str) -> str | None:
         """The first option that has this text as its value, or among its values."""

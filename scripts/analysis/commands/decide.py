@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.errors import InputError, blaming
+from ...common.errors import InputError, blaming, flag
 from ...common.progress import Progress, progress_bar
 from ...common.version import __version__
 from ..engine.looks import LookSequence, run_looks, skipped_look
@@ -64,8 +64,9 @@ def _decided(plan: LaunchPlan, progress: Progress) -> Launch:
     specs = []
     for metric in plan.metrics:
         with blaming(metric=metric.name):
-            specs.append(spec_of(metric.options, metric.name))
+            specs.append(spec_of(metric.options, metric.name, metric.role))
     loaded = load(plan.file, specs, plan.segments, progress.part(READING_SHARE))
+    control = _shared_control(loaded)
     arms = list(dict.fromkeys(arm for columns in loaded for arm in columns.comparisons))
     levels = Levels.of(plan.shared.alpha, [metric.role for metric in plan.metrics], len(arms))
 
@@ -79,7 +80,6 @@ def _decided(plan: LaunchPlan, progress: Progress) -> Launch:
     timing = first.timing
     upcoming = _next_look(loaded)
     has_ended = bool(first.spec.looks) and upcoming is None
-    control = first.arms.names[first.arms.control]
     table = first.selection.whole
     return Launch(
         format=1,
@@ -95,6 +95,19 @@ def _decided(plan: LaunchPlan, progress: Progress) -> Launch:
         next_look=None if upcoming is None else timing.text(upcoming),
         comparisons=[_verdict(arm, control, rows[arm], has_ended) for arm in arms],
     )
+
+
+def _shared_control(loaded: list[Columns]) -> str:
+    """The control's label. A metric's own filter must not leave another arm in its place."""
+    controls = [columns.arms.names[columns.arms.control] for columns in loaded]
+    for columns, control in zip(loaded, controls, strict=True):
+        if control != controls[0]:
+            raise InputError(
+                f"Its control would be '{control}', and that of '{loaded[0].spec.name}' is "
+                f"'{controls[0]}'. Check its {flag('where')}, and name the {flag('control')}.",
+                metric=columns.spec.name,
+            )
+    return controls[0]
 
 
 def _rows(

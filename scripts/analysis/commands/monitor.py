@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from scipy.special import stdtrit
 
 from ...common.errors import InputError
@@ -15,11 +16,12 @@ from ..engine.looks import (
     skipped_look,
 )
 from ..engine.review import Review, spec_of
+from ..engine.rule import standing
 from ..engine.threads import one_blas_thread
 from ..estimates.effect import conclusion
 from ..loading.metrics import load
 from ..options import MonitorOptions
-from ..results import Look, Monitored
+from ..results import Look, Monitored, Status
 from ..sample.schedule import Schedule, first_possible
 from ..spec import Spec
 from .display import Monitor
@@ -63,14 +65,14 @@ def _monitored(
         _look(look, level, (latest.treated, look.number) in significant, spec)
         for look, level in zip(sequence.looks, sequence.alpha_by_look(spec.alpha), strict=True)
     ]
-    withheld = bool(looks) and looks[-1].conclusion == "withheld"
-    signs = [look.conclusion for look in looks if look.conclusion in ("raises", "lowers")]
-    deciding = None if withheld else next(filter(_settles, looks), None)
-    first_sign = signs[0] if signs else "unclear"
+    withheld = bool(looks) and any(warning.grave for warning in sequence.warnings)
+    sign, deciding = _standing(sequence, looks)
+    if withheld:
+        deciding = None
     decision: Any
     if withheld:
         decision = "withheld"
-    elif deciding:
+    elif deciding is not None:
         decision = "stop"
     elif schedule.later:
         decision = "continue" if looks else "wait"
@@ -81,8 +83,8 @@ def _monitored(
         control=latest.control,
         primary=spec.primary or "staged",
         decision=decision,
-        conclusion="withheld" if withheld else first_sign,
-        decided=deciding.date if deciding else None,
+        conclusion=conclusion(sign, withheld),
+        decided=None if deciding is None else spec.timing.text(deciding),
         first_look=looks[0].date if looks else _first_look(latest, schedule),
         looks=looks,
         warnings=sequence.warnings + skipped_look(sequence),
@@ -116,8 +118,22 @@ def _look(look: LookEstimate, level: float, passes_holm: bool, spec: Spec) -> Lo
     )
 
 
-def _settles(look: Look) -> bool:
-    return look.conclusion in ("raises", "lowers") or bool(look.margin and look.margin.ruled_out)
+def _standing(sequence: LookSequence, looks: list[Look]) -> tuple[int, np.datetime64 | None]:
+    """The sign that stands, and the date since which that or the margin has been settled."""
+    gain_sign = sequence.latest.units.spec.gain_sign
+    gain, loss = ("raises", "lowers")[::gain_sign]
+    as_claims: dict[str, Status] = {gain: "better", loss: "worse"}
+    signs = [as_claims.get(look.conclusion, "open") for look in looks]
+    passes: list[Status] = []
+    for look, claim in zip(looks, signs, strict=True):
+        if look.margin and look.margin.ruled_out:
+            passes.append("within_margin")
+        else:
+            passes.append("worse" if claim == "worse" else "open")
+    of_sign, of_margin = standing(sequence, signs), standing(sequence, passes)
+    dates = [part.since.date for part in (of_sign, of_margin) if part.since]
+    sign = {"better": gain_sign, "worse": -gain_sign}.get(of_sign.status, 0)
+    return sign, min((date for date in dates if date is not None), default=None)
 
 
 def _first_look(latest: Review, schedule: Schedule) -> str | None:

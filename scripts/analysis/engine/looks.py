@@ -54,8 +54,12 @@ class LookSequence:
 
     @property
     def warnings(self) -> list[Notice]:
-        """Those of the latest estimate, or without any, of the latest review."""
-        return self.looks[-1].warnings if self.looks else self.latest.warnings
+        """Those of the latest estimate. A review that gave none can still withhold it."""
+        if not self.looks:
+            return self.latest.warnings
+        estimated = self.looks[-1].warnings
+        grave = [warning for warning in self.latest.warnings if warning.grave]
+        return [warning for warning in grave if warning not in estimated] + estimated
 
     @property
     def latest_share(self) -> float:

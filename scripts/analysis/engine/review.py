@@ -11,8 +11,10 @@ import numpy as np
 from ...common.errors import TooEarly
 from ..estimates.effect import Effect
 from ..estimates.forecast import Forecast, forecasts
+from ..estimates.margin import require_within_reach
 from ..estimates.paper_rows import paper_rows
 from ..estimates.primary import Choice, choose, choose_for_looks
+from ..launch_file import Role
 from ..options import CommandOptions
 from ..results import Count, Notice, reviewed
 from ..sample.columns import Columns
@@ -72,10 +74,10 @@ class Review:
         return any(warning.grave for warning in self.warnings)
 
 
-def spec_of(options: CommandOptions, name: str = "") -> Spec:
-    """What the engine needs of a command's options. `name` is the metric's in a launch."""
+def spec_of(options: CommandOptions, name: str = "", role: Role | None = None) -> Spec:
+    """What the engine needs of a command's options. A launch gives the `name` and the `role`."""
     require_grave(options.accept)
-    return Spec.of(options, options.unused, name)
+    return Spec.of(options, options.unused, name, role)
 
 
 def review(
@@ -104,6 +106,9 @@ def review(
             done = _attempt(_measured, pending, sample, shared, detail, reason_to_wait)
         if isinstance(done, TooEarly):
             done = _waiting(pending, done, shared)
+        if is_full:
+            pair = done.design.pair if done.design else None
+            require_within_reach(columns.spec, pair, done.choice.effect if done.choice else None)
         yield replace(done, warnings=reviewed(done.warnings, columns.spec.accept))
 
 

@@ -3,12 +3,14 @@
 Each kind of mistake has a one-sided rate of α/2, which the treated arms share.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..estimates.effect import Effect
 from ..launch_file import Role
 from ..results import Decision, Metric, Status
+from ..spec import Spec
 from .looks import LookEstimate, LookSequence
 
 
@@ -37,45 +39,68 @@ class Levels:
         )
 
 
-def status_of(
-    role: Role, sequence: LookSequence, levels: Levels
-) -> tuple[Status, LookEstimate | None]:
-    """The first claim that holds, and the look that showed it. What a look has shown stands."""
+class Standing(NamedTuple):
+    """A metric's status after some look, and the look `since` which it has stood."""
+
+    status: Status
+    since: LookEstimate | None = None
+
+
+OPEN = Standing("open")
+
+
+def status_of(role: Role, sequence: LookSequence, levels: Levels) -> Standing:
     if any(warning.grave for warning in sequence.warnings):
-        return "withheld", None
+        return Standing("withheld")
     spec = sequence.latest.units.spec
+    # Where one look shows two claims, the first counts: a loss within the margin is a pass.
+    claims: dict[Role, dict[Status, float]] = {
+        "goal": {"worse": levels.worse, "better": levels.better},
+        "guardrail": {"within_margin": levels.within_margin, "worse": levels.worse},
+        "watch": {"worse": levels.watched, "better": levels.watched},
+    }
 
-    def is_better(effect: Effect, alpha: float) -> bool:
-        return effect.sign(alpha) == spec.gain_sign
+    def shown_at(at: int) -> Status:
+        effect = sequence.looks[at].effect
+        for claim, alpha in claims[role].items():
+            if shows(claim, effect, spec, sequence.alpha_by_look(alpha)[at]):
+                return claim
+        return "open"
 
-    def is_worse(effect: Effect, alpha: float) -> bool:
-        return effect.sign(alpha) == -spec.gain_sign
+    return standing(sequence, [shown_at(at) for at in range(len(sequence.looks))])
 
-    def is_within(effect: Effect, alpha: float) -> bool:
+
+def standing(sequence: LookSequence, shown: list[Status]) -> Standing:
+    """What stands after the last look, given what each has `shown` by itself.
+
+    A claim stands until a later look shows another, or until an estimate lies on its wrong side.
+    """
+    spec = sequence.latest.units.spec
+    current = OPEN
+    for look, claim in zip(sequence.looks, shown, strict=True):
+        if look.is_withheld:
+            continue
+        if claim not in ("open", current.status):
+            current = Standing(claim, look)
+        elif claim == "open" and not _agrees(current.status, look.effect, spec):
+            current = OPEN
+    return current
+
+
+def shows(claim: Status, effect: Effect, spec: Spec, alpha: float) -> bool:
+    """Whether the interval at this level proves the claim."""
+    if claim == "within_margin":
         margin = effect.margin(spec, alpha)
         return bool(margin and margin.ruled_out)
-
-    claims: dict[Role, list[tuple[Status, Callable[[Effect, float], bool], float]]] = {
-        "goal": [("worse", is_worse, levels.worse), ("better", is_better, levels.better)],
-        "guardrail": [
-            ("within_margin", is_within, levels.within_margin),
-            ("worse", is_worse, levels.worse),
-        ],
-        "watch": [("worse", is_worse, levels.watched), ("better", is_better, levels.watched)],
-    }
-    for status, holds, alpha in claims[role]:
-        if look := _first_showing(sequence, holds, alpha):
-            return status, look
-    return "open", None
+    return effect.sign(alpha) == (spec.gain_sign if claim == "better" else -spec.gain_sign)
 
 
-def _first_showing(
-    sequence: LookSequence, holds: Callable[[Effect, float], bool], alpha: float
-) -> LookEstimate | None:
-    for look, level in zip(sequence.looks, sequence.alpha_by_look(alpha), strict=True):
-        if not look.is_withheld and holds(look.effect, level):
-            return look
-    return None
+def _agrees(claim: Status, effect: Effect, spec: Spec) -> bool:
+    """Whether the estimate itself lies on the claim's side."""
+    gain = spec.gain_sign * effect.estimate
+    if claim == "within_margin" and spec.margin:
+        return gain > -spec.margin.of(effect.control_mean)
+    return gain > 0 if claim == "better" else gain < 0
 
 
 def decision_of(metrics: Iterable[Metric], plan_has_ended: bool) -> Decision:

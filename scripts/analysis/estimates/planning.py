@@ -74,7 +74,7 @@ class PastUnits:
             return 0.0
         if amount.is_percent and amount.number and not self.mean:
             raise InputError(f"The past mean is zero, so give {option} as a number, not a share.")
-        return amount.value * abs(self.mean) if amount.is_percent else amount.number
+        return amount.of(self.mean)
 
     def spread(self, effect: float) -> Array:
         """Each arm's variance over the past one's. Only a rate's is known to move with its mean."""

@@ -41,6 +41,10 @@ class Mean:
         conditions = tuple(options.event_conditions)
         return [Total("outcome", options.outcome, column, aggregate, conditions)]
 
+    def limited(self, totals: Sequence[Array], outcome: Array) -> list[Array]:
+        """The totals, where a cap or a floor has turned the first into `outcome`."""
+        return [outcome]
+
     def obstacle(self, means: Sequence[Array | float]) -> str | None:
         """Why the metric has no value where its totals have these means, if it has none."""
         return None

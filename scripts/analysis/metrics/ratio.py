@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.errors import InputError, flag
-from ...lib.estimate import Array
+from ...lib.estimate import Array, divide
 from .mean import Mean, Total
 
 PER_EVENTS = "events"
@@ -28,6 +28,12 @@ class Ratio(Mean):
         if self.options.has_log and (counts_twice or divisor.label == outcome.label):
             raise InputError(f"{flag('per')} {per} is the outcome itself. Name another column.")
         return [outcome, divisor]
+
+    def limited(self, totals: Sequence[Array], outcome: Array) -> list[Array]:
+        """Both totals shrink alike, so that a heavy user weighs less and keeps their own ratio."""
+        numerator, denominator = totals
+        scale = divide(outcome * np.sign(numerator), np.abs(numerator), otherwise=1)
+        return [outcome, denominator * np.where(scale >= 0, scale, 1)]
 
     def obstacle(self, means: Sequence[Array | float]) -> str | None:
         if np.all(means[1] > 0):

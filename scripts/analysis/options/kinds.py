@@ -61,6 +61,10 @@ class Amount(str):
         """The number, or the percentage as a share."""
         return self.number / 100 if self.is_percent else self.number
 
+    def of(self, mean: float) -> float:
+        """In the outcome's units, where a percentage is one of this mean's size."""
+        return self.value * abs(mean) if self.is_percent else self.number
+
 
 class Filter(str):
     """Such as country=DE,FR, with the `condition` that it states."""

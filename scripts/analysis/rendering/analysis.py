@@ -65,7 +65,7 @@ def _counts(analysis: Analysis, comparison: Comparison) -> str:
         text += f" {late:,} units enrolled after the review and are left out."
     if analysis.data.events:
         text += f" It is built from {analysis.data.events.rows:,} events."
-    return text
+    return text + words.limits_sentence(analysis.options)
 
 
 def _answer(analysis: Analysis, comparison: Comparison) -> Answer:

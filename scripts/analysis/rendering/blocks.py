@@ -166,7 +166,8 @@ class Scorecard(Block):
     def table(self) -> Table:
         rows = [[*self.headings, "Effect", "Interval", "State"]]
         for score in self.scores:
-            rows.append([score.name, score.caption, score.effect, score.interval, score.state])
+            state = f"{score.state}, since {score.since}" if score.since else score.state
+            rows.append([score.name, score.caption, score.effect, score.interval, state])
         return Table(rows, "<<>><")
 
     def axis(self, score: Score) -> Axis:

@@ -134,7 +134,10 @@ def _score(score: Score, scale: Axis, title: str, axes: Axes) -> None:
     axes.set(xlim=(scale.low, scale.high), ylim=(-1, 1))
     axes.spines["left"].set_visible(False)
     size = f"\n{score.effect} ({score.interval})" if score.shown else ""
-    axes.text(1.03, 0.5, score.state + size, transform=axes.transAxes, va="center", color=ink)
+    since = f", since {score.since}" if score.since else ""
+    axes.text(
+        1.03, 0.5, score.state + since + size, transform=axes.transAxes, va="center", color=ink
+    )
     axes.set_title(title, fontweight="bold")
 
 

@@ -1,10 +1,13 @@
 """The report of a launch."""
 
+import re
+from dataclasses import replace
+
 from markupsafe import Markup
 
 from ...common.methods import LOOKS
 from ..options import respell_flags
-from ..results import Decision, Interval, Launch, Metric, Notice, Status, Verdict
+from ..results import Decision, Interval, Launch, Margin, Metric, Notice, Status, Verdict
 from . import segments, words
 from .blocks import (
     EVERYWHERE,
@@ -40,6 +43,8 @@ STATES: dict[Status, tuple[Tone, str]] = {
     "open": ("open", "Not clear"),
     "withheld": ("withheld", "Withheld"),
 }
+# A number in a message, unless it is part of a name in quotes or of a date.
+COUNTS = re.compile(r"(?P<kept>(?<!\w)'[^']*'|\d{4}-\d\d-\d\d|day \d+)|\d[\d,.e+-]*")
 # Each check in words, the options of which it needs one, and the warnings that mean it failed.
 CHECKS = [
     ("the split is as planned", {"split"}, {"sample_ratio_mismatch"}),
@@ -64,9 +69,12 @@ CHECKS = [
 
 def report(launch: Launch) -> Report:
     title = f"Launch decision, as of {launch.review}" if launch.review else "Launch decision"
+    warnings = _warnings(launch)
     blocks = [
         *_summary(launch),
-        *(_section(launch, verdict) for verdict in launch.comparisons),
+        Warnings.grave(warnings.get(None, [])),
+        *(_section(launch, arm, warnings.get(arm.treated, [])) for arm in launch.comparisons),
+        Warnings.mild(warnings.get(None, [])),
         Paragraph(_closing(launch), quiet=True),
     ]
     return Report(launch, title, blocks, lists_options=False)
@@ -124,12 +132,11 @@ def _summary(launch: Launch) -> list[Block]:
     return [Notes(actions, where=TEXT), Answer(tones[0], actions[0], actions[1:], where=PAGE)]
 
 
-def _section(launch: Launch, verdict: Verdict) -> Section:
+def _section(launch: Launch, verdict: Verdict, warnings: list[Notice]) -> Section:
     tone, action = DECISIONS[verdict.decision]
     headline = action.format(words.joined([verdict.treated]))
     reasons = _reasons(verdict)
-    warnings = _warnings(verdict)
-    scores = [_score(name, metric) for name, metric in verdict.metrics.items()]
+    scores = [_score(launch, name, metric) for name, metric in verdict.metrics.items()]
     blocks: list[Block] = []
     if len(launch.comparisons) > 1:
         arms = Markup("'{}' against '{}'").format(verdict.treated, verdict.control)
@@ -190,19 +197,36 @@ def _checks(launch: Launch, verdict: Verdict) -> str:
     return f"Checks passed: {words.and_list(passed)}. {split}" if passed else split
 
 
-def _warnings(verdict: Verdict) -> list[Notice]:
-    """Each warning once, with the metrics that it concerns unless that is all of them."""
-    concerned: dict[Notice, list[str]] = {}
-    for name, metric in verdict.metrics.items():
-        for warning in metric.warnings:
-            concerned.setdefault(warning, []).append(name)
-    notices = []
-    for warning, names in concerned.items():
-        about = f"For {words.joined(names)}: " if len(names) < len(verdict.metrics) else ""
-        notices.append(
-            warning.model_copy(update={"message": about + respell_flags(warning.message)})
-        )
-    return notices
+def _warnings(launch: Launch) -> dict[str | None, list[Notice]]:
+    """Each warning once: under the one arm that it concerns, or under None if it concerns more.
+
+    Messages that differ only in their counts are one, and the first speaks for the others.
+    """
+    alike: dict[tuple[str, bool, str], list[tuple[str, str, Notice]]] = {}
+    for verdict in launch.comparisons:
+        for name, metric in verdict.metrics.items():
+            for warning in metric.warnings:
+                gist = COUNTS.sub(lambda part: part["kept"] or "#", warning.message)
+                place = verdict.treated, name, warning
+                alike.setdefault((warning.code, warning.grave, gist), []).append(place)
+
+    by_arm: dict[str | None, list[Notice]] = {}
+    for places in alike.values():
+        arms, names, warnings = (list(dict.fromkeys(part)) for part in zip(*places, strict=True))
+        message = respell_flags(warnings[0].message)
+        about = []
+        if len(names) < len(launch.options.metrics):
+            about.append(words.joined(names))
+        if 1 < len(arms) < len(launch.comparisons):
+            about.append(f"arms {words.joined(arms)}")
+        if about:
+            message = f"For {', in '.join(about)}: {message}"
+        if len(warnings) > 1:
+            message += f" These figures are those of '{names[0]}'"
+            message += f" in '{arms[0]}'." if len(arms) > 1 else "."
+        notice = warnings[0].model_copy(update={"message": message})
+        by_arm.setdefault(arms[0] if len(arms) == 1 else None, []).append(notice)
+    return by_arm
 
 
 def _details(launch: Launch, verdict: Verdict, name: str) -> list[str]:
@@ -221,12 +245,16 @@ def _details(launch: Launch, verdict: Verdict, name: str) -> list[str]:
         return [f"Too few outcomes have matured.{due}"]
     size = words.format_for(span)(span.estimate)
     sentences = [f"The effect is {size} ({words.level(alpha)} interval {words.ends(span)})."]
-    sentences += words.context(verdict, span, metric.means, metric.relative, metric.margin)
+    margin = metric.margin
+    if margin and metric.role == "guardrail" and metric.status != "withheld":
+        # The state allows for earlier looks and for other arms, which this one interval does not.
+        margin = margin.model_copy(update={"ruled_out": metric.status == "within_margin"})
+    sentences += words.context(verdict, span, metric.means, metric.relative, margin)
     matured = sum(count.labeled for count in metric.counts.values())
     units = sum(count.units for count in metric.counts.values())
     sentences.append(f"The outcome has matured for {matured:,} of {units:,} units.")
     if metric.shown_on:
-        sentences.append(f"The look on {metric.shown_on} was the first to show its state.")
+        sentences.append(f"The look on {metric.shown_on} showed its state.")
     if matured < units and metric.method in LOOKS:
         sentences.append(f"The estimate assumes that {LOOKS[metric.method].assumes}.")
     return sentences
@@ -246,19 +274,34 @@ def _closing(launch: Launch) -> str:
     )
 
 
-def _score(name: str, metric: Metric) -> Score:
+def _score(launch: Launch, name: str, metric: Metric) -> Score:
     tone, state = STATES[metric.status]
     span = span_of(metric)
     if metric.status == "open":
         state = _open_state(metric, span)
-    caption: str = "watched" if metric.role == "watch" else metric.role
+    captions: list[str] = ["watched" if metric.role == "watch" else metric.role]
     if metric.role == "guardrail" and metric.margin:
-        caption += f", may {metric.margin.direction} {words.margin_size(metric.margin)}"
+        captions.append(f"may {metric.margin.direction} {_margin_size(metric, metric.margin)}")
     elif metric.better == "lower":
-        caption += ", lower is better"
-    return Score.of(
+        captions.append("lower is better")
+    options = launch.options.metrics[name]
+    caption = ", ".join(captions + words.limits(options.get("cap"), options.get("floor")))
+    score = Score.of(
         name, caption, tone, state, span or metric.forecast, metric.relative, metric.margin
     )
+    return replace(score, since=metric.shown_on or "")
+
+
+def _margin_size(metric: Metric, margin: Margin) -> str:
+    """As it was given, and then in the unit of the effect beside it, if that is another."""
+    size = words.margin_size(margin)
+    level = abs(metric.means.control) if metric.means else 0
+    if not level or margin.relative == bool(metric.relative):
+        return size
+    if margin.relative:
+        return f"{size} ({margin.loss * level:.2g})"
+    percent = 100 * margin.loss / level
+    return f"{size} ({percent:,.0f}%)" if percent >= 10 else f"{size} ({percent:.2g}%)"
 
 
 def _open_state(metric: Metric, span: Interval | None) -> str:

@@ -39,7 +39,8 @@ def report(result: Monitor) -> Report:
 
 def _section(result: Monitor, comparison: Monitored) -> Section:
     title = words.title(result.options, comparison)
-    blocks: list[Block] = [Heading(title, _standing(result)), _answer(result, comparison)]
+    below = _standing(result) + words.limits_sentence(result.options)
+    blocks: list[Block] = [Heading(title, below), _answer(result, comparison)]
     if comparison.looks:
         blocks += [
             Picture(_plot(result, comparison), figure_title=title),
@@ -149,10 +150,27 @@ def _plot(result: Monitor, comparison: Monitored) -> Plot:
     return Plot("The estimate, in a band that holds across all looks", time, effects, series, [0])
 
 
+def _since_decided(comparison: Monitored) -> list[Look]:
+    dates = [look.date for look in comparison.looks]
+    return comparison.looks[dates.index(str(comparison.decided)) :]
+
+
 def _deciding(comparison: Monitored) -> Look:
-    """The first look that showed a sign, or else the first that ruled out the margin."""
-    signed = [look for look in comparison.looks if look.conclusion in ("raises", "lowers")]
-    return (signed or [look for look in comparison.looks if look.date == comparison.decided])[0]
+    """The look that showed the sign which stands, or else the one that ruled out the margin."""
+    looks = _since_decided(comparison)
+    if comparison.conclusion == "unclear":
+        return looks[0]
+    return next((look for look in looks if look.conclusion == comparison.conclusion), looks[0])
+
+
+def _is_within_margin(comparison: Monitored) -> bool:
+    """Whether a look has ruled out the margin, and no later one has shown a loss beside it."""
+    for look in reversed(_since_decided(comparison)):
+        if look.margin and look.margin.ruled_out:
+            return True
+        if look.conclusion == comparison.conclusion != "unclear":
+            return False
+    return False
 
 
 def _state(result: Monitor, comparison: Monitored) -> tuple[Tone, str]:
@@ -164,7 +182,7 @@ def _state(result: Monitor, comparison: Monitored) -> tuple[Tone, str]:
     moved = "Higher" if sign > 0 else "Lower"
     if sign == result.options.gain_sign:
         return "good", moved
-    if any(look.margin and look.margin.ruled_out for look in comparison.looks):
+    if _is_within_margin(comparison):
         return "good", "Within the margin"
     return "bad", moved
 
@@ -190,7 +208,7 @@ def _headline(result: Monitor, comparison: Monitored) -> str:
         return f"The test has reached its planned end without showing {question}."
     deciding = _deciding(comparison)
     latest = comparison.looks[-1]
-    if deciding.conclusion == "unclear" and deciding.margin:
+    if comparison.conclusion == "unclear" and deciding.margin:
         size = words.margin_size(deciding.margin)
         sentence = f"A {deciding.margin.direction} in {metric} of more than {size} is ruled out."
     else:

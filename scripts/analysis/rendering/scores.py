@@ -19,6 +19,7 @@ class Score:
     shown: Span | None = None  # What is printed: the relative effect, if there is one.
     span: Span | None = None
     limit: float | None = None
+    since: str = ""  # The date of the look that showed the state.
 
     @classmethod
     def of(

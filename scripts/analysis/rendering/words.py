@@ -83,6 +83,24 @@ def subject(options: Options) -> str:
     return spoken.get(options.outcome, options.outcome) + options.metric[len(options.outcome) :]
 
 
+def limits(cap: str | None, floor: str | None) -> list[str]:
+    """As in: capped at its 99% quantile."""
+
+    def at(limit: str) -> str:
+        return f"its {limit} quantile" if "%" in limit else limit
+
+    named = {"capped": cap, "floored": floor}
+    return [f"{verb} at {at(limit)}" for verb, limit in named.items() if limit]
+
+
+def limits_sentence(options: Options) -> str:
+    """It follows another sentence, and is empty without a cap or a floor."""
+    if not (phrases := limits(options.cap, options.floor)):
+        return ""
+    alike = ", and the total that divides it shrinks alike" if options.per else ""
+    return f" Each unit's total is {and_list(phrases)}{alike}."
+
+
 def title(options: Options, comparison: Sides) -> str:
     return f"'{comparison.treated}' against '{comparison.control}', on '{options.metric}'"
 

@@ -40,14 +40,17 @@ class Sample(Enrolled):
                 "any dates, or wait until some have matured. To forecast it now, run `learn` on "
                 f"past experiments, and give its record as {flag('past')}."
             )
-        outcome, *others = columns.once(known_totals)
-        limits = Limits.of(outcome[units.labeled], spec) if spec.cap or spec.floor else None
+        totals = columns.once(known_totals)
+        limits = None
+        if spec.cap or spec.floor:
+            limits = Limits.of(totals[0][units.labeled], spec)
+            totals = spec.kind.limited(totals, limits.apply(totals[0]))
         young = _too_young(units)
         signals = _known_signals(columns, young, limits)
         predictors = _predictors(columns, signals, units.kept)
         return cls(
             **{part.name: getattr(units, part.name) for part in fields(Enrolled)},
-            totals=[limits.apply(outcome) if limits else outcome, *others],
+            totals=totals,
             signals=signals,
             predictors=predictors,
             arrival=Arrival.of(signals, predictors.filled, units, young),
