@@ -12,8 +12,10 @@ from ...common.errors import TooEarly
 from ..checks.calendar.unusual_days import UnusualDays, find_unusual_days
 from ..estimates.effect import Effect
 from ..estimates.forecast import Forecast, forecasts
+from ..estimates.margin import require_within_reach
 from ..estimates.paper_rows import paper_rows
 from ..estimates.primary import Choice, choose, choose_for_looks
+from ..launch_file import Role
 from ..options import CommandOptions
 from ..results import Count, Notice, reviewed
 from ..sample.columns import Columns
@@ -73,10 +75,10 @@ class Review:
         return any(warning.grave for warning in self.warnings)
 
 
-def spec_of(options: CommandOptions, name: str = "") -> Spec:
-    """What the engine needs of a command's options. `name` is the metric's in a launch."""
+def spec_of(options: CommandOptions, name: str = "", role: Role | None = None) -> Spec:
+    """What the engine needs of a command's options. A launch gives the `name` and the `role`."""
     require_grave(options.accept)
-    return Spec.of(options, options.unused, name)
+    return Spec.of(options, options.unused, name, role)
 
 
 def review(
@@ -105,6 +107,9 @@ def review(
             done = _attempt(_measured, pending, sample, shared, detail, reason_to_wait)
         if isinstance(done, TooEarly):
             done = _waiting(pending, done, shared)
+        if is_full:
+            pair = done.design.pair if done.design else None
+            require_within_reach(columns.spec, pair, done.choice.effect if done.choice else None)
         yield replace(done, warnings=reviewed(done.warnings, columns.spec.accept))
 
 
