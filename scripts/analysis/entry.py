@@ -1,6 +1,7 @@
 """An entry under `experiments:` in the pipeline's config: an analysis, its looks, or a launch."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -14,9 +15,17 @@ from pydantic import (
     model_validator,
 )
 
+from ..common.errors import InputError
 from ..common.parts import parts_of
 from .launch_file import PATHS, launch_plan, values_of
 from .options import AnalyzeOptions, Options, names_of
+
+# The keys that name an arm or a column, or hold a split.
+TEXTS = {"segments"} | {
+    name
+    for name, field in Options.model_fields.items()
+    if field.annotation in (str, str | None, list[str]) and name != "missing"
+}
 
 
 class Inputs(ABC):
@@ -86,6 +95,27 @@ def _require_grave(options: Options) -> None:
         from .engine.registry import require_grave
 
         require_grave(options.accept)
+
+
+def require_unambiguous(values: Any, key: str = "experiments") -> None:
+    """For entries whose text is lost: refuse a name that YAML may have turned into another."""
+    if not isinstance(values, Mapping):
+        return
+    for name, value in values.items():
+        texts = value if isinstance(value, list) else [value]
+        for text in [name, *texts] if name in TEXTS else [name]:
+            is_share = name == "split" and isinstance(text, float) and text < 1
+            if _may_be_retyped(text) and not is_share:
+                raise InputError(
+                    f"{key}.{name}: {text!r} may not be what was typed, since YAML reads 1.10 as "
+                    "1.1, off as False and 50:50 as 3050. Put it in quotes."
+                )
+        require_unambiguous(value, f"{key}.{name}")
+
+
+def _may_be_retyped(value: Any) -> bool:
+    """A whole number below 8 is the same in every base that YAML knows."""
+    return isinstance(value, bool | float) or (isinstance(value, int) and not 0 <= value < 8)
 
 
 def _either(values: Any, as_metric: ValidatorFunctionWrapHandler) -> Any:

@@ -12,6 +12,7 @@ import yaml
 
 from ..common.conditions import parse_condition
 from ..common.errors import InputError, flag, with_keywords
+from ..common.verbatim import VerbatimLoader
 from .options import (
     OF_A_LOG,
     AnalyzeOptions,
@@ -49,6 +50,7 @@ class LaunchPlan:
     file: Any
     metrics: list[MetricPlan]
     segments: list[str]
+    heirs: dict[str, list[str]]  # By option at the top, the metrics that take it from there.
 
     @property
     def shared(self) -> CommandOptions:
@@ -72,7 +74,7 @@ def launch_plan(source: Any, overrides: Mapping[str, Any]) -> LaunchPlan:
     """From a YAML file's path, or a mapping. An override replaces its key wherever that stands."""
     top = dict(values_of(source)) | dict(overrides)
     _require_known(top, {*OPTIONS, "file", "metrics", "segments", "format"}, "")
-    if top.pop("format", 1) != 1:
+    if top.pop("format", 1) not in (1, "1"):
         raise InputError("format: this release reads format 1. Upgrade surrogate-metrics.")
     if top.get("file") is None:
         raise InputError("file: name the table of units, as in `file: users.csv`.")
@@ -88,7 +90,24 @@ def launch_plan(source: Any, overrides: Mapping[str, Any]) -> LaunchPlan:
     segments = names_in(top.get("segments"))
     if not isinstance(segments, list):
         raise InputError("segments: give a list of columns, as in `segments: [device]`.")
-    return LaunchPlan(top["file"], metrics, list(dict.fromkeys(segments)))
+    heirs = {
+        option: _heirs(option, metrics, entries.values(), overrides)
+        for option, value in inherited.items()
+        if value is not None
+    }
+    return LaunchPlan(top["file"], metrics, list(dict.fromkeys(segments)), heirs)
+
+
+def _heirs(
+    option: str, metrics: list[MetricPlan], entries: Iterable[Any], overrides: Mapping[str, Any]
+) -> list[str]:
+    """The metrics that take an option from the top. Their own filters do not replace it."""
+    reaches_all = option in overrides or option in names_with("repeated")
+    return [
+        metric.name
+        for metric, entry in zip(metrics, entries, strict=True)
+        if option in metric.options.model_fields_set and (reaches_all or option not in entry)
+    ]
 
 
 def values_of(source: Any) -> Mapping[str, Any]:
@@ -120,37 +139,16 @@ def under(key: str) -> Iterator[None]:
         raise InputError(f"{key}: {with_keywords(error.marked)}") from None
 
 
-class _Loader(yaml.SafeLoader):
-    """Every value stays as it was typed, so that `no` is an arm and `50:50` is a split."""
-
-    yaml_implicit_resolvers = {
-        first: [(tag, form) for tag, form in resolvers if tag.endswith((":null", ":merge"))]
-        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
-    }
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        keys = [key.value for key, _ in node.value]
-        for key, _ in node.value:
-            if keys.count(key.value) > 1:
-                raise InputError(
-                    f"{key.value}: this key is given twice, first in line "
-                    f"{key.start_mark.line + 1}. Keep one."
-                )
-        return super().construct_mapping(node, deep)
-
-
 def _loaded(path: Path) -> Any:
     try:
         if path.stat().st_size > LARGEST_FILE:
             return None
-        values = yaml.load(path.read_bytes(), _Loader)
+        values = yaml.load(path.read_bytes(), VerbatimLoader)
     except OSError as error:
         raise InputError(f"Cannot read {path} ({error.strerror}). Check its path.") from None
     except (yaml.YAMLError, RecursionError) as error:
         problem = " ".join(str(error).replace('in "<byte string>", ', "at ").split())
         raise InputError(f"{path} is not valid YAML in UTF-8: {problem}") from None
-    if isinstance(values, dict) and values.get("format") == "1":
-        del values["format"]
     return values
 
 

@@ -1,7 +1,6 @@
 """One metric of one experiment, parsed. Below this, nothing knows which command it serves."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -55,11 +54,11 @@ class Spec(Options):
     role: Role | None  # The same.
     timing: Timing
     kind: Mean
-    unused: list[str]  # The options that were given, and do nothing.
+    serves: str  # The command, only to say which options it leaves unused.
 
     @classmethod
     def of(
-        cls, options: Options, unused: Sequence[str] = (), name: str = "", role: Role | None = None
+        cls, options: Options, serves: str = "", name: str = "", role: Role | None = None
     ) -> "Spec":
         return cls.model_construct(
             set(options.model_fields_set),
@@ -68,11 +67,11 @@ class Spec(Options):
             role=role,
             timing=Timing.of(options),
             kind=metric_of(options),
-            unused=list(unused),
+            serves=serves,
         )
 
     def changed(self, **changes: Any) -> "Spec":
-        return Spec.of(self.model_copy(update=changes), self.unused, self.name, self.role)
+        return Spec.of(self.model_copy(update=changes), self.serves, self.name, self.role)
 
     def option_naming(self, column: str) -> str | None:
         """The first option that has this text as its value, or among its values."""
@@ -87,6 +86,12 @@ class Spec(Options):
     def dialect(self) -> Dialect:
         """How the table is written."""
         return Dialect(**{part.name: getattr(self, part.name) for part in fields(Dialect)})
+
+    @property
+    def wants_paper_rows(self) -> bool:
+        """With a log, they come only on request: new units lack their signals."""
+        requested = self.primary not in (None, "staged", "lo", "forecast")
+        return self.kind.is_plain and (requested or not self.has_log)
 
     @property
     def is_of_past_units(self) -> bool:

@@ -27,8 +27,12 @@ availability, commands, configuration, internals, locks, outcome, planning, scre
 )
 code, spec, summaries = commands.code, commands.spec, planning.summaries
 
+entries, as_typed = imported("analysis.entry"), imported("replication.planning.experiments").as_typed
 try:
-    settings = configuration.load(ROOT / "config", config, imported("analysis.entry").Entry)
+    typed = as_typed(config, *internals.config_sources(workflow))
+    if typed is None:
+        entries.require_unambiguous(config["experiments"])
+    settings = configuration.load(ROOT / "config", config, entries.Entry, typed)
 except imported("common.errors").InputError as error:
     print(error, file=sys.stderr)
     sys.exit(2)

@@ -26,8 +26,7 @@ def odd_rows(sample: Enrolled) -> Iterator[Notice]:
         yield notice("guessed_encoding", note)
     counts = log.totals.counts
     if count := counts["unknown_id"]:
-        units = "no unit that --where keeps" if sample.spec.where else "no unit"
-        message = f"{count:,} of {counts['rows']:,} events have an id that {units} has."
+        message = f"{count:,} of {counts['rows']:,} events have an id that no unit has."
         yield notice("unknown_ids", f"{message} They are left out.")
     if count := counts["repeated"]:
         yield notice(

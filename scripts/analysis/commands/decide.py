@@ -9,6 +9,7 @@ import numpy as np
 from ...common.errors import InputError, blaming, flag
 from ...common.progress import Progress, progress_bar
 from ...common.version import __version__
+from ..checks.unused import Setting, unused_in_launch
 from ..engine.looks import LookSequence, run_looks, skipped_look
 from ..engine.review import spec_of
 from ..engine.rule import Levels, decision_of, status_of
@@ -75,6 +76,7 @@ def _decided(plan: LaunchPlan, progress: Progress) -> Launch:
         for arm, row in _rows(metric.role, columns, arms, levels, plan.segments).items():
             rows[arm][metric.name] = row
         progress.advance((1 - READING_SHARE) / len(loaded))
+    _warn_of_unused(plan, loaded, list(rows.values()))
 
     first = loaded[0]
     timing = first.timing
@@ -165,6 +167,17 @@ def _metric(role: Role, sequence: LookSequence, levels: Levels) -> Metric:
         forecast_basis=forecast.basis if forecast else None,
         warnings=sequence.warnings + _why_none(sequence),
     )
+
+
+def _warn_of_unused(plan: LaunchPlan, loaded: list[Columns], arms: list[dict[str, Row]]) -> None:
+    """Add to the rows a warning for each option that did nothing."""
+    settings = []
+    for metric, columns in zip(plan.metrics, loaded, strict=True):
+        methods = frozenset(filter(None, (rows[metric.name].metric.method for rows in arms)))
+        settings.append(Setting(columns, metric.role, methods))
+    for name, warnings in unused_in_launch(plan, settings).items():
+        for rows in arms:
+            rows[name].metric.warnings.extend(warnings)
 
 
 def _blank(role: Role, spec: Spec) -> Metric:

@@ -8,8 +8,8 @@ import numpy as np
 from ...common.errors import InputError, flag, with_flags
 from ...common.version import __version__
 from ...methods.forecast.posterior import FEWEST_EXPERIMENTS
+from ..checks.unused import unused_options
 from ..engine.finished import finished_experiments
-from ..engine.registry import unused_options
 from ..engine.review import spec_of
 from ..estimates.track import Finished, stage_of
 from ..loading.portfolio import Portfolio, load_portfolio

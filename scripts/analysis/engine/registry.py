@@ -1,11 +1,11 @@
 """Every check, once, in the order of the report. The manual's list is tested against this."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any, Literal
 
-from ...common.errors import BadOption, as_flag, flag
+from ...common.errors import BadOption, flag
 from ..checks import assignment, balance, completeness, labels, maturity, selection, values
 from ..checks.calendar.unusual_days import missing_events, unusual_days
 from ..checks.clocks import two_clocks
@@ -13,8 +13,9 @@ from ..checks.cut import cut_export
 from ..checks.drift import drift
 from ..checks.lost_ids import lost_ids
 from ..checks.retries import retries
+from ..checks.unused import unused_options
 from ..estimates import forecast, primary
-from ..results import Notice, notice
+from ..results import Notice
 from ..sample.columns import Columns
 
 # What a check needs, which is also its one argument.
@@ -42,11 +43,6 @@ class Check:
     grave: tuple[str, ...] = ()
     mild: tuple[str, ...] = ()
     for_past_units: bool = False
-
-
-def unused_options(columns: Columns) -> Iterator[Notice]:
-    for name in columns.spec.unused:
-        yield notice("unused_option", f"{as_flag(name)} does nothing here. Leave it out.")
 
 
 CHECKS = [

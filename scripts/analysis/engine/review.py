@@ -77,7 +77,7 @@ class Review:
 def spec_of(options: CommandOptions, name: str = "", role: Role | None = None) -> Spec:
     """What the engine needs of a command's options. A launch gives the `name` and the `role`."""
     require_grave(options.accept)
-    return Spec.of(options, options.unused, name, role)
+    return Spec.of(options, options.command, name, role)
 
 
 def review(

@@ -48,10 +48,8 @@ class PaperRows:
 
 
 def paper_rows(design: Design) -> PaperRows:
-    """The paper's estimators. With a log, only on request: new units lack their signals."""
-    spec = design.pair.spec
-    requested = spec.primary not in (None, "staged", "lo", "forecast")
-    if design.pair.sample.signals and spec.kind.is_plain and (requested or not spec.has_log):
+    """The paper's estimators, or the plain difference where they do not apply."""
+    if design.pair.sample.signals and design.pair.spec.wants_paper_rows:
         return _indexed_rows(design)
     return plain_rows(design)
 

@@ -19,8 +19,9 @@ from .effect import Effect, effect_if_possible
 MOST_SHOWN = 12
 MOST_LEVELS = 300
 FEWEST_TESTED = 50  # Matured units in each arm. With fewer, a variance is too rough for the test.
-EMPTY = "(empty)"
-OTHERS = "(all others)"
+# Our own levels. The second name is for a column that has the first as a label.
+EMPTY = ("(empty)", "(empty cells)")
+OTHERS = ("(all others)", "(all other levels)")
 
 
 @dataclass(frozen=True)
@@ -81,10 +82,18 @@ def _levels(name: str, pair: Pair) -> dict[str, Array]:
             "levels, such as small, medium and large."
         )
     shown = np.sort(present[np.argsort(-counts[present], kind="stable")][:MOST_SHOWN])
-    masks = {[EMPTY, *labels][code]: codes + 1 == code for code in shown}
+    names = [_unlike(labels, *EMPTY), *labels]
+    masks = {names[code]: codes + 1 == code for code in shown}
     if len(present) > len(shown):
-        masks[OTHERS] = ~np.isin(codes + 1, shown)
+        masks[_unlike(labels, *OTHERS)] = ~np.isin(codes + 1, shown)
     return masks
+
+
+def _unlike(labels: list[str], usual: str, other: str) -> str:
+    """A name for a level of our own, which none of the user's labels has."""
+    while other in labels:
+        other = f"({other})"
+    return other if usual in labels else usual
 
 
 def _level_effect(pair: Pair, design: Design, rows: Array) -> LevelEffect | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...common.errors import InputError, flag, listing
 from ...common.progress import SILENT, Progress
-from ...reading import name_of
+from ...reading import Sheet, name_of
 from ...reading.logs.events import Events
 from ...reading.logs.measures import Measure
 from ...reading.logs.overview import commonest_labels
@@ -73,6 +73,14 @@ def units_of(columns: Columns) -> Units:
     return Units(ids, columns.enrolled, local_days, columns.arms.codes)
 
 
+def with_others(units: Units, table: Sheet, unit: str) -> Units:
+    """With the ids of the whole `table`, if some of its rows are no units."""
+    if len(table) > len(units.ids):
+        with suppress(InputError):  # An unreadable id in a row that was left out stops nothing.
+            return replace(units, others=table.ids(unit))
+    return units
+
+
 def with_logs(columns: Columns, logs: list[Log]) -> Columns:
     """With the totals that the log gives, and their checkpoints as signals."""
     sums = logs[0].totals
@@ -95,7 +103,7 @@ def with_logs(columns: Columns, logs: list[Log]) -> Columns:
 
 def _log_of(spec: Spec, total: Total, summed: Totals, units: Units, notes: list[str]) -> Log:
     name = name_of(spec.events)
-    if summed.unknown_id == summed.overview.rows > 0:
+    if summed.overview.rows and not summed.matched:
         flags = (
             f"{flag('unit')} and {flag('events_unit')} mean"
             if spec.events_unit

@@ -11,7 +11,7 @@ from ...reading.names import NoColumn
 from ..options import names_with
 from ..sample.columns import Columns
 from ..spec import Spec
-from .log import read_log, units_of, with_logs
+from .log import read_log, units_of, with_logs, with_others
 from .table import columns_of, read_sheet
 
 Item = TypeVar("Item")
@@ -33,7 +33,8 @@ def load(
     groups = _grouped(logged, lambda at: _pass_of(specs[at]))
     for positions in groups:
         with blaming(option="events"), _blaming_columns([specs[at] for at in positions]):
-            units = units_of(loaded[positions[0]])
+            first = loaded[positions[0]]
+            units = with_others(units_of(first), first.selection.whole, str(first.spec.unit))
             settled = [loaded[at].spec for at in positions]
             logs = read_log(settled, units, progress.part(1 / len(groups)))
             for at, totals in zip(positions, logs, strict=True):

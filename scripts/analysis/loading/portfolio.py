@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from ...common.errors import InputError, flag
 from ...reading import Sheet
+from ...reading.logs.ids import chained
 from ...reading.logs.units import Units
 from ..sample.arms import NoComparison
 from ..sample.columns import Columns
 from ..spec import Spec
-from .log import read_log, units_of, with_logs
+from .log import read_log, units_of, with_logs, with_others
 from .table import columns_of, read_sheet
 
 MOST_EXPERIMENTS = 2000
@@ -51,7 +51,7 @@ def load_portfolio(data: Any, spec: Spec) -> Portfolio:
         except NoComparison as error:
             left_out[name] = error.marked
     if spec.has_log and experiments:
-        logged = _with_log(experiments, spec)
+        logged = _with_log(experiments, spec, sheet)
         experiments = dict(zip(experiments, logged, strict=True))
     return Portfolio(spec, sheet, experiments, left_out, unnamed_rows)
 
@@ -61,25 +61,19 @@ def _has_wanted_rows(sheet: Sheet, spec: Spec) -> bool:
     return bool(np.all(passing, axis=0).any())
 
 
-def _with_log(experiments: dict[str, Columns], spec: Spec) -> Iterator[Columns]:
+def _with_log(experiments: dict[str, Columns], spec: Spec, table: Sheet) -> Iterator[Columns]:
     """The experiments' units go through the log together, and each takes back its own rows."""
     parts = [units_of(columns) for columns in experiments.values()]
     units = Units(
-        ids=_chained([part.ids for part in parts]),
+        ids=chained([part.ids for part in parts]),
         enrolled=np.concatenate([part.enrolled for part in parts]),
         local_days=np.concatenate([part.local_days for part in parts]),
         arms=np.concatenate([part.arms for part in parts]),
         apart=True,
     )
-    (logs,) = read_log([spec], units)
+    (logs,) = read_log([spec], with_others(units, table, str(spec.unit)))
     start = 0
     for columns in experiments.values():
         rows = slice(start, start + len(columns.sheet))
         yield with_logs(columns, [log.of_rows(rows) for log in logs])
         start = rows.stop
-
-
-def _chained(ids: list[pa.Array]) -> pa.Array:
-    if len({part.type for part in ids}) > 1:
-        ids = [part.cast(pa.large_string()) for part in ids]
-    return pa.chunked_array(ids).combine_chunks()

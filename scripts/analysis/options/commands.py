@@ -29,12 +29,6 @@ class CommandOptions(Options):
                 groups[ABOUT[name].group][name] = cls.model_fields[name]
         return {group: fields for group, fields in groups.items() if fields}
 
-    @property
-    def unused(self) -> list[str]:
-        """The options that were given a value, and do nothing in this command."""
-        idle = [name for name, about in ABOUT.items() if self.command in about.unused_in]
-        return [name for name in idle if getattr(self, name) != Options.model_fields[name].default]
-
     @model_validator(mode="before")
     @classmethod
     def _in_scope(cls, values: Any) -> Any:

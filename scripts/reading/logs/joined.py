@@ -7,6 +7,7 @@ from functools import cached_property
 import narwhals as nw
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...lib.estimate import Array
 from ..table import distinct
@@ -54,6 +55,20 @@ def joined(
     matchable = np.asarray(roster.keys.is_valid())
     units = units.filter(matchable if rows is None else matchable & rows)
     return events.join(nw.from_native(log.send(units)), on="id")
+
+
+def count_of_others(
+    log: Events, events: Frame, roster: UnitIndex, keys: pa.Array, measures: Sequence[Measure]
+) -> dict[str, int]:
+    """By `Measure.kept`, the events whose id is among the `keys`, and is no unit's."""
+    if len(keys):
+        keys = pc.unique(keys.filter(pc.invert(pc.is_in(keys, roster.keys))).drop_null())
+    if not len(keys):
+        return {}
+    filters = list(dict.fromkeys(measure.kept for measure in measures))
+    theirs = events.join(nw.from_native(log.send(pa.table({"id": keys}))), on="id")
+    groups = theirs.group_by(*filters).agg(rows=nw.len()).collect("pyarrow").rows(named=True)
+    return {name: sum(int(group["rows"]) for group in groups if group[name]) for name in filters}
 
 
 def kept_by_any(measures: Sequence[Measure]) -> nw.Expr:

@@ -15,8 +15,8 @@ from ...common.progress import SILENT, Progress
 from ...lib.estimate import Array
 from .events import Events
 from .excerpts import EventSample, excerpts
-from .ids import matched
-from .joined import UnitIndex, joined
+from .ids import chained, matched
+from .joined import UnitIndex, count_of_others, joined
 from .measures import Measure, marked, without_copies
 from .overview import Overview, overviews
 from .sums import summed
@@ -34,6 +34,7 @@ class Totals:
     running: list[Array]
     before: Array
     unknown_id: int
+    matched: int  # The events of the units. The rest are unknown, or of rows that were left out.
     ids: pa.Array
     roster: UnitIndex
     active: Array
@@ -123,7 +124,9 @@ def totals(
         events = events.filter(nw.col("time").is_null() | (nw.col("time") < review))
     if whole.by_day:  # Without hours, ages are counted in calendar days.
         events = events.with_columns(time=nw.col("clock"))
-    events, keys = matched(replace(log, frame=events), units.ids)
+    ids = units.ids if units.others is None else chained([units.ids, units.others])
+    events, keys = matched(replace(log, frame=events), ids, len(units.ids))
+    keys, other_keys = keys[: len(units.ids)], keys[len(units.ids) :]
     starts = _seconds(units.local_days if whole.by_day else units.enrolled)
     roster = UnitIndex(keys=keys, starts=starts, arms=units.arms)
 
@@ -135,15 +138,18 @@ def totals(
 
     by_row = progress.part(0.55 / max(whole.rows, 1))
     sums, active = summed(joined(log, events, roster), measures, roster, log.ours, by_row)
+    unmatched = [overview.rows - part.matched for overview, part in zip(seen, sums, strict=True)]
+    of_others = count_of_others(log, events, roster, other_keys, measures) if any(unmatched) else {}
     found = []
-    for measure_sums, overview, excerpt in zip(sums, seen, samples, strict=True):
+    for measure_sums, overview, excerpt, strays in zip(sums, seen, samples, unmatched, strict=True):
         before, running = measure_sums.accumulate()
         found.append(
             Totals(
                 measure=measure_sums.measure,
                 running=running,
                 before=before,
-                unknown_id=overview.rows - measure_sums.matched,
+                unknown_id=strays - of_others.get(measure_sums.measure.kept, 0),
+                matched=measure_sums.matched,
                 ids=units.ids,
                 roster=roster,
                 active=active,

@@ -1,7 +1,7 @@
 """The pipeline's config: the files in config/, then the user's settings, checked as a whole."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 from ...common.errors import InputError
 from ...common.parts import parts_of
 from ...common.strict import Strict
+from ...common.verbatim import section_of
 from ..datasets.source import Dataset
 from ..exhibits.declaration import Table
 from ..exhibits.report.claims import Claim
@@ -99,18 +100,27 @@ def _require(key: str, what: str, names: Iterable[str], known: Iterable[str]) ->
         raise ValueError(f"{key}: {unknown(what, name, known)}")
 
 
-def load(folder: Path, overrides: Mapping[str, Any], experiment: Any = Any) -> Config:
-    """`experiment` is the model of an entry under `experiments`, which `analysis` defines."""
+def load(
+    folder: Path,
+    overrides: Mapping[str, Any],
+    experiment: Any = Any,
+    typed: Sequence[Mapping[str, Any]] | None = None,
+) -> Config:
+    """`experiment` is the model of an entry under `experiments`, which `analysis` defines.
+
+    `typed` are the sources of the overrides' experiments, in order, and take their place.
+    """
     model = create_model("Config", __base__=Config, experiments=(dict[Label, experiment], ...))
     values: dict[str, Any] = {}
     for path in sorted(folder.rglob("*.yaml")):
-        try:
-            values = merge(values, yaml.load(path.read_text("utf-8"), LOADER) or {})
-        except yaml.YAMLError as error:
-            raise InputError(f"{path} is not valid YAML: {error}") from None
+        values = merge(values, _read(path))
     values["data_dir"] = values.get("data_dir") or os.environ.get("SURROGATE_METRICS_DATA") or None
     shipped = expand(values)
-    values = expand(merge(values, overrides))
+    if typed is not None:
+        overrides = {key: value for key, value in overrides.items() if key != "experiments"}
+    for changes in [overrides, *(typed or [])]:
+        values = merge(values, changes)
+    values = expand(values)
     forbid_stand_ins(shipped, values)
     values.pop("pathvars", None)  # Snakemake's own key.
     try:
@@ -118,6 +128,16 @@ def load(folder: Path, overrides: Mapping[str, Any], experiment: Any = Any) -> C
     except ValidationError as error:
         problems = dict.fromkeys(_describe(model, problem) for problem in error.errors())
         raise InputError("\n  ".join(["The config cannot be used:", *problems])) from None
+
+
+def _read(path: Path) -> dict[str, Any]:
+    """A file of config. Its experiments are read as a launch file is."""
+    text = path.read_text("utf-8")
+    try:
+        values: dict[str, Any] = yaml.load(text, LOADER) or {}
+        return values | section_of(text, "experiments") if "experiments" in values else values
+    except (InputError, yaml.YAMLError) as error:
+        raise InputError(f"{path} is not valid YAML: {error}") from None
 
 
 def _describe(model: type[Config], error: ErrorDetails) -> str:

@@ -37,6 +37,13 @@ def as_group(workflow: Any, batch: str) -> str | None:
     return batch
 
 
+def config_sources(workflow: Any) -> tuple[list[Path], list[str]]:
+    """The config's files, in the order in which they apply, and the entries of `--config`."""
+    given = workflow.overwrite_configfiles
+    named_in_snakefiles = [Path(file) for file in workflow.configfiles[len(given) :]]
+    return [*named_in_snakefiles, *given], list(workflow.config_settings.config_args)
+
+
 def is_executing(workflow: Any) -> bool:
     """False under `-n`, `--rulegraph` and `--report`. It is known only once parsing is over."""
     return workflow.execution_settings is not None and not workflow.output_settings.dryrun
