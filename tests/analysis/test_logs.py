@@ -3,6 +3,7 @@
 import duckdb
 import numpy as np
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pytest
 from exports import codes, command
@@ -151,8 +152,26 @@ def test_the_command(capsys, tmp_path, monkeypatch):
     assert status == 0 and "Staged (primary)" in printed
 
 
-def test_events_of_units_that_a_filter_leaves_out_are_put_down_to_it():
+@pytest.mark.parametrize("spell", [int, "User-{}".format])
+@pytest.mark.parametrize(
+    "form", [pd.DataFrame, DATABASE.from_df, lambda events: pl.from_pandas(events).lazy()]
+)
+def test_events_of_units_that_were_left_out_are_not_unknown(form, spell):
     units = UNITS.assign(country=np.where(np.arange(len(UNITS)) % 3, "DE", "FR"))
-    (found,) = logged(units=units, where=["country=DE"])["comparisons"]
-    (warning,) = (one for one in found["warnings"] if one["code"] == "unknown_ids")
-    assert "no unit that --where keeps" in warning["message"]
+    switched = units[:30].assign(arm=units.arm[::-1].to_numpy()[:30])
+    units = pd.concat([units, switched, units[30:60].assign(country="FR")])
+    units = units.assign(id=units.id.map(spell))
+    for strays in (0, 5):
+        events = pd.concat([EVENTS, EVENTS[:strays].assign(id=10**6, at=START)])
+        events = form(events.assign(id=events.id.map(spell)))
+        for options in ({"where": ["country=DE"]}, {"first_exposure": True}):
+            result = logged(events, units, **options)
+            assert result["data"]["events"]["unknown_id"] == strays
+            assert ("unknown_ids" in codes(result["comparisons"][0])) == bool(strays)
+
+
+def test_odd_ids_that_were_left_out_do_not_change_how_the_others_match(expected):
+    odd = UNITS[:2].assign(id=["007", "1.5"], kept="no")
+    units = pd.concat([UNITS.astype({"id": str}).assign(kept="yes"), odd])
+    result = logged(units=units, where=["kept=yes"])
+    assert ends(result) == expected and result["data"]["events"]["unknown_id"] == 0

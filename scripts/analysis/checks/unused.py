@@ -1,7 +1,7 @@
 """Which options were given and do nothing, and why."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 
@@ -24,6 +24,7 @@ class Setting:
     columns: Columns
     role: Role | None = None
     methods: frozenset[str] = frozenset()
+    shares_margin: bool = False  # It has the launch's. A watched metric's own is there to be shown.
 
     @property
     def spec(self) -> Spec:
@@ -70,7 +71,9 @@ class Idle:
 RULES = [
     Idle(
         ("margin",),
-        lambda setting: setting.role in ("goal", "watch"),
+        lambda setting: (
+            setting.role == "goal" or (setting.role == "watch" and setting.shares_margin)
+        ),
         "Only a guardrail's margin decides anything. To hold this metric to it, add a guardrail "
         "on the same outcome.",
     ),
@@ -116,11 +119,6 @@ RULES = [
         "It gives the ages of --surrogates, and there are none.",
     ),
     Idle(
-        ("better",),
-        lambda setting: not setting.role and not setting.spec.margin,
-        "It says which way a --margin points, and there is none.",
-    ),
-    Idle(
         ("empty",),
         lambda setting: setting.spec.has_log,
         "With a log, a unit without events has zero.",
@@ -157,9 +155,15 @@ def unused_options(columns: Columns) -> Iterator[Notice]:
             yield _warning(option, why)
 
 
-def unused_in_launch(plan: LaunchPlan, settings: Sequence[Setting]) -> dict[str, list[Notice]]:
+def unused_in_launch(
+    plan: LaunchPlan, loaded: Sequence[Columns], methods: Mapping[str, set[str]]
+) -> dict[str, list[Notice]]:
     """The warnings by metric. An option at the top gets one, if no metric makes use of it."""
-    reasons = {setting.spec.name: _reasons(setting) for setting in settings}
+    reasons = {}
+    for metric, columns in zip(plan.metrics, loaded, strict=True):
+        shares_margin = metric.name in plan.heirs.get("margin", [])
+        setting = Setting(columns, metric.role, frozenset(methods[metric.name]), shares_margin)
+        reasons[metric.name] = _reasons(setting)
     warnings: dict[str, list[Notice]] = {name: [] for name in reasons}
     for name, idle in reasons.items():
         for option, why in idle.items():

@@ -9,7 +9,7 @@ import numpy as np
 from ...common.errors import InputError, blaming, flag
 from ...common.progress import Progress, progress_bar
 from ...common.version import __version__
-from ..checks.unused import Setting, unused_in_launch
+from ..checks.unused import unused_in_launch
 from ..engine.looks import LookSequence, run_looks, skipped_look
 from ..engine.review import spec_of
 from ..engine.rule import Levels, decision_of, status_of
@@ -171,11 +171,10 @@ def _metric(role: Role, sequence: LookSequence, levels: Levels) -> Metric:
 
 def _warn_of_unused(plan: LaunchPlan, loaded: list[Columns], arms: list[dict[str, Row]]) -> None:
     """Add to the rows a warning for each option that did nothing."""
-    settings = []
-    for metric, columns in zip(plan.metrics, loaded, strict=True):
-        methods = frozenset(filter(None, (rows[metric.name].metric.method for rows in arms)))
-        settings.append(Setting(columns, metric.role, methods))
-    for name, warnings in unused_in_launch(plan, settings).items():
+    methods = {
+        name: {method for rows in arms if (method := rows[name].metric.method)} for name in arms[0]
+    }
+    for name, warnings in unused_in_launch(plan, loaded, methods).items():
         for rows in arms:
             rows[name].metric.warnings.extend(warnings)
 
