@@ -96,9 +96,7 @@ GUARDS = {
 
 def is_excused(option, command, options):
     """Whether the option is at work here, although these data do not show it."""
-    if option == "date_order":  # Dates are read, and none is ambiguous.
-        return "enrolled" in options
-    if option == "zone":  # Table, log and review all move together.
+    if option in ("date_order", "zone"):  # No date is ambiguous, and all move together.
         return "enrolled" in options
     if option == "seed":  # It draws the units for the figures of a large experiment.
         return command == "analyze" and "events" in options
@@ -133,7 +131,7 @@ def test_every_option_has_a_value_or_a_reason():
 def test_an_option_is_used_refused_or_reported(command, data, looks, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     pd.DataFrame({"s": [1, 2, 4, 3], "y": [1, 3, 4, 2]}).to_csv("history.csv", index=False)
-    options = DATA[data] | ({"looks": "8d"} if looks else {})
+    options = DATA[data] | ({"looks": "8d", "end": "2026-01-27"} if looks else {})
     before, unused = run(command, options)
     assert not unused
     ignored, false_alarms = [], []
@@ -144,6 +142,7 @@ def test_an_option_is_used_refused_or_reported(command, data, looks, tmp_path, m
             after, unused = run(command, options | {option: value})
         except sm.InputError:
             continue
+        unused = [text for text in unused if text.startswith(f"--{option.replace('_', '-')} ")]
         if option == "better" and command != "decide":  # It colours the page.
             continue
         if after == before and not unused and not is_excused(option, command, options):
@@ -182,7 +181,7 @@ def test_an_option_at_the_top_is_unused_only_if_no_metric_uses_it():
 
 @pytest.mark.parametrize(
     ("suffix", "idle"),
-    [("csv", []), ("xlsx", ["sep", "encoding"]), ("parquet", ["sep", "encoding", "header-row"])],
+    [("csv", []), ("xlsx", ["sep", "encoding"]), ("parquet", ["header-row", "sep", "encoding"])],
 )
 def test_options_for_reading_go_by_the_kind_of_file(suffix, idle, tmp_path):
     path, table = tmp_path / f"users.{suffix}", USERS[["arm", "y"]]

@@ -181,14 +181,18 @@ def unused_in_launch(
 def _reasons(setting: Setting) -> dict[str, str]:
     """By option that was given and does nothing, why that is."""
     spec = setting.spec
-    given = [name for name in ABOUT if getattr(spec, name) != Options.model_fields[name].default]
-    reasons = {name: "Leave it out." for name in given if spec.serves in ABOUT[name].unused_in}
+    idle = [name for name, about in ABOUT.items() if spec.serves in about.unused_in]
+    reasons = {name: "Leave it out." for name in idle if _is_given(name, spec)}
     if spec.serves in ("analyze", "monitor"):
         for rule in RULES:
             for name in rule.options:
-                if name in given and name not in reasons and rule.when(setting):
+                if name not in reasons and _is_given(name, spec) and rule.when(setting):
                     reasons[name] = rule.why
     return reasons
+
+
+def _is_given(option: str, spec: Spec) -> bool:
+    return bool(getattr(spec, option) != Options.model_fields[option].default)
 
 
 def _warning(option: str, why: str) -> Notice:
