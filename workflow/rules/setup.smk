@@ -27,7 +27,10 @@ availability, commands, configuration, internals, locks, outcome, planning, scre
 )
 code, spec, summaries = commands.code, commands.spec, planning.summaries
 
-entries, as_typed = imported("analysis.entry"), imported("replication.planning.experiments").as_typed
+entries, as_typed = (
+    imported("analysis.entry"),
+    imported("replication.planning.experiments").as_typed,
+)
 try:
     typed = as_typed(config, *internals.config_sources(workflow))
     if typed is None:
