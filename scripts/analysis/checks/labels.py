@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import chdtrc
 
+from ...common.errors import flag
 from ...lib.arms import Arms
 from ...lib.estimate import divide
 from ...lib.index import pseudo_inverse
 from ..results import Notice, notice
 from ..sample.design import Design
-from ..sample.pair import Pair
+from ..sample.pair import FEWEST_SIZES, Pair
 from . import FEW_LABELS, LEVEL
 from .balance import differs_by_arm
 
@@ -33,15 +34,27 @@ def scarcity(design: Design) -> Iterator[Notice]:
         rare = np.count_nonzero(outcomes != usual)
         if rare < FEW_EVENTS and rare <= len(outcomes) / 2:
             kind = f"outcomes other than {usual:g}"
-            trust = "Wait, or code a yes/no outcome as 0/1."
             if pair.binary:
                 kind = "units without the event" if usual else "events"
-                trust = "Only the primary interval allows for that."
             yield notice(
                 "few_events",
                 f"Arm '{name}' has only {rare} matured {kind}. Below {FEW_EVENTS}, ordinary "
-                f"intervals tend to be too narrow. {trust}",
+                "intervals tend to be too narrow. Only the primary interval allows for that.",
             )
+    if pair.spec.margin and not pair.shows_event_size:
+        yield notice("few_events", _why_no_margin(pair))
+
+
+def _why_no_margin(pair: Pair) -> str:
+    count = pair.few_events.counts.sum() if pair.few_events else 0
+    message = (
+        f"The margin cannot be ruled out yet, whatever the interval: it takes {FEWEST_SIZES} "
+        f"matured units with an event to show how large one can be, and the two arms have {count}."
+    )
+    if pair.binary:
+        how = flag("aggregate", "any") if pair.sample.columns.log else "true and false in its cells"
+        message += f" A yes/no outcome needs none. If this is one, say so with {how}."
+    return message
 
 
 def share_p_value(pair: Pair) -> float:

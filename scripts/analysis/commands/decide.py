@@ -143,6 +143,9 @@ def _metric(role: Role, sequence: LookSequence, levels: Levels) -> Metric:
     level = sequence.alpha_by_look(spec.alpha)[-1] if look else spec.alpha
     interval = look.effect.interval(level) if look else None
     relative = look.effect.relative(level) if look else None
+    margin = margin_of(spec, None, None, withheld=True)
+    if look:
+        margin = look.effect.margin(spec, level, withheld=status == "withheld")
     forecast = None if look or latest.is_withheld else latest.forecast
     shown_on = showing.date if showing and spec.looks else None
     return Metric(
@@ -156,7 +159,7 @@ def _metric(role: Role, sequence: LookSequence, levels: Levels) -> Metric:
         upper=interval.upper if interval else None,
         relative=relative,
         means=look.effect.means if look else None,
-        margin=margin_of(spec, interval, relative, withheld=status == "withheld"),
+        margin=margin,
         counts=look.counts if look else {},
         finished=finished,
         shown_on=None if shown_on is None else spec.timing.text(shown_on),

@@ -1,7 +1,7 @@
 """From an estimate to what a decision needs: its interval, the means, the relative effect."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import erfc, sqrt
 
 import numpy as np
@@ -19,7 +19,8 @@ class Effect:
     """An estimate whose interval can be had at any level, as `bounds(alpha)`.
 
     `covariance` is that of the control's and the treated arm's means. `influence` is that of
-    each row or cluster, where it was asked for.
+    each row or cluster, where it was asked for. Without `shows_event_size`, the interval says
+    nothing of how large a loss could be, so it rules out no margin.
     """
 
     estimate: float
@@ -29,6 +30,7 @@ class Effect:
     covariance: Array
     freedom: float
     influence: Array | None
+    shows_event_size: bool = True
 
     @classmethod
     def of(cls, fitted: StagedFit, influence: Array | None = None) -> "Effect":
@@ -41,6 +43,24 @@ class Effect:
             freedom=fitted.freedom,
             influence=influence,
         )
+
+    def allowing_for_few_events(self, pair: Pair) -> "Effect":
+        """With an interval that holds for as few events as the pair's matured units have."""
+        effect = replace(self, shows_event_size=not pair.spec.margin or pair.shows_event_size)
+        events = pair.few_events
+        if not events:
+            return effect
+        means = np.array([self.means.control, self.means.treated])
+        # What the two means share, through covariates, drops out of their difference.
+        variances = (self.covariance.diagonal() - self.covariance[0, 1]).clip(0)
+
+        def bounds(alpha: float) -> tuple[float, float]:
+            lower, upper = self.bounds(alpha)
+            margins = np.array([self.estimate - lower, upper - self.estimate])
+            below, above = events.widen(margins, means, variances, alpha).tolist()
+            return self.estimate - below, self.estimate + above
+
+        return replace(effect, bounds=bounds)
 
     @property
     def means(self) -> Means:
@@ -87,12 +107,19 @@ class Effect:
     def margin(self, spec: Spec, alpha: float, withheld: bool = False) -> Margin | None:
         if not spec.margin:
             return None
-        return margin_of(spec, self.interval(alpha), self.relative(alpha), withheld)
+        margin = margin_of(spec, self.interval(alpha), self.relative(alpha), withheld)
+        if margin and margin.ruled_out and not self.shows_event_size:
+            return margin.model_copy(update={"ruled_out": False})
+        return margin
 
 
 def staged_interval(fitted: StagedFit, alpha: float) -> Interval:
-    interval = Effect.of(fitted).interval(alpha)
-    return interval.model_copy(update={"p_value": p_value(fitted.bounds)})
+    return tested_interval(Effect.of(fitted), alpha)
+
+
+def tested_interval(effect: Effect, alpha: float) -> Interval:
+    """The interval, with the p-value that agrees with it."""
+    return effect.interval(alpha).model_copy(update={"p_value": p_value(effect.bounds)})
 
 
 def matured_moments(pair: Pair) -> tuple[Array, Array]:

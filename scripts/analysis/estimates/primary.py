@@ -15,7 +15,14 @@ from ...methods.staged.fit import SKEWED
 from ..results import Interval, Notice, notice
 from ..sample.design import Design, too_few
 from ..sample.pair import Pair
-from .effect import Effect, effect_if_possible, matured_difference, matured_moments, staged_interval
+from .effect import (
+    Effect,
+    effect_if_possible,
+    matured_difference,
+    matured_moments,
+    staged_interval,
+    tested_interval,
+)
 from .paper_rows import PaperRows, plain_rows
 
 LONG_TAIL = 20  # A kurtosis. An exponential has 9, and a lognormal with σ = 0.75 has 20.
@@ -47,10 +54,10 @@ class Choice:
 
 def choose_for_looks(design: Design) -> Choice:
     """Looks need each unit's influence, so they take the staged row or the matured units'."""
-    staged = Effect.of(design.fitted, design.influence)
+    method, effect = "staged", Effect.of(design.fitted, design.influence)
     if design.pair.spec.primary == "lo":
-        return Choice("lo", effect_if_possible(design.matured(), with_influence=True) or staged)
-    return Choice("staged", staged)
+        method, effect = "lo", effect_if_possible(design.matured(), with_influence=True) or effect
+    return Choice(method, effect.allowing_for_few_events(design.pair))
 
 
 def choose(design: Design, paper: Callable[[], PaperRows], warnings: list[Notice]) -> Choice:
@@ -68,9 +75,13 @@ def choose(design: Design, paper: Callable[[], PaperRows], warnings: list[Notice
     flaws += _flaws_among(rows.notices + warnings)
     estimates = rows.estimates | {"staged": staged_interval(design.fitted, pair.spec.alpha)}
     method, reason = _method(pair, _reasons_for_staged(pair, flaws), estimates)
+    effect = _effect(method, estimates[method], design, rows.fit).allowing_for_few_events(pair)
+    if pair.few_events:
+        wider = tested_interval(effect, pair.spec.alpha).model_dump(exclude_unset=True)
+        estimates[method] = estimates[method].model_copy(update=wider)
     return Choice(
         method=method,
-        effect=_effect(method, estimates[method], design, rows.fit),
+        effect=effect,
         reason=reason,
         estimates={method: estimates[method]} | estimates,
         rows=rows,

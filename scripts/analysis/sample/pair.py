@@ -14,7 +14,9 @@ from ...lib.estimate import Array, EstimationError
 from ...lib.experiment import FOLDS, LABELED, Experiment, cell_order, random_folds
 from ...lib.fit import Pieces
 from ...methods.bounds.binary import is_binary
+from ...methods.bounds.few_events import FewEvents
 from ...reading import when
+from ...reading.table import BOOLEANS
 from ...reading.values.zones import DAY
 from ..results import Count, Period
 from .dates import far_off
@@ -23,6 +25,7 @@ from .units import FEWEST_ARM_LABELS
 
 CHUNK_VALUES = 500_000
 MOST_FOLDS = 20
+FEWEST_SIZES = 5  # Fewer events, in both arms together, say nothing of how large one can be.
 SMALLEST_LEAF = 20  # Real outcomes have outliers, which leaves of one unit would memorise.
 STEPS = (3600, DAY, 7 * DAY, 28 * DAY, 364 * DAY)
 MOST_PERIODS = 90
@@ -89,6 +92,29 @@ class Pair:
     @cached_property
     def binary(self) -> bool:
         return self.spec.kind.is_plain and all(map(is_binary, self.outcomes.values()))
+
+    @cached_property
+    def few_events(self) -> FewEvents | None:
+        """The matured units' events, if they are few. A 0/1 outcome has its own interval."""
+        if self.binary:
+            return None
+        sides = "control", "treated"
+        if self.spec.kind.is_plain:
+            return FewEvents.of([self.outcomes[side] for side in sides])
+        numerators, denominators = zip(*map(self.matured_totals, sides), strict=True)
+        return FewEvents.of(numerators, denominators)
+
+    @cached_property
+    def shows_event_size(self) -> bool:
+        """Whether the matured units say how large an event can be. Zeros alone may be money."""
+        if not self.binary:
+            return not self.few_events or bool(self.few_events.counts.sum() >= FEWEST_SIZES)
+        if any(outcomes.any() for outcomes in self.outcomes.values()):
+            return True
+        if self.sample.columns.log:
+            return self.spec.kind.totals[0].aggregate != "sum"
+        _, levels = self.sample.columns.sheet.labels(self.spec.outcome)
+        return all(level.lower() in BOOLEANS for level in levels)
 
     @cached_property
     def fold(self) -> Array:

@@ -1,1 +1,1 @@
-"""Intervals other than Wald's: for a 0/1 outcome, and given a bound on bias."""
+"""Intervals other than Wald's: for a 0/1 outcome, for few events, and given a bound on bias."""
