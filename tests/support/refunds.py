@@ -16,7 +16,7 @@ MEAN_SIZE = {"0/1": 1, "counts": 2, "money": 50}
 
 def units(rng, kind, events, times=1.0, larger=1.0, sizes=(1, 1)):
     """`events` in `UNITS` controls have a refund. The treated have `times` as many, or `larger`."""
-    arm = rng.permutation(np.repeat([0, 1], UNITS * np.array(sizes)))
+    arm = np.repeat([0, 1], UNITS * np.array(sizes))
     n = len(arm)
     amounts = {
         "0/1": np.ones(n),
@@ -27,10 +27,9 @@ def units(rng, kind, events, times=1.0, larger=1.0, sizes=(1, 1)):
     refunds = has_one * amounts[kind] * larger**arm
     table = {
         "arm": arm,
-        "day": rng.integers(ENROLLING, size=n),
+        "day": np.arange(n) % ENROLLING,
         "revenue": rng.normal(10 + 2 * arm),
         "orders": 1 + rng.poisson(1, n),
-        "refunded": has_one.astype(int),
         "early": refunds * (rng.random(n) < 0.5),
         "refunds": refunds,
     }
