@@ -15,7 +15,14 @@ from ...methods.staged.fit import SKEWED, StagedFit, fit_staged
 from ..results import Interval, Notice, notice
 from ..sample.design import Design, too_few
 from ..sample.pair import Pair
-from .effect import Effect, effect_if_possible, matured_difference, matured_moments, staged_interval
+from .effect import (
+    Effect,
+    effect_if_possible,
+    matured_difference,
+    matured_moments,
+    staged_interval,
+    tested_interval,
+)
 from .paper_rows import PaperRows, plain_rows
 
 LONG_TAIL = 20  # A kurtosis. An exponential has 9, and a lognormal with σ = 0.75 has 20.
@@ -50,14 +57,14 @@ class Choice:
 
 def choose_for_looks(design: Design, uneven_days: bool) -> Choice:
     """Looks need each unit's influence, so they take the staged row or the matured units'."""
-    staged = Effect.of(design.fitted, design.influence)
+    method, effect = "staged", Effect.of(design.fitted, design.influence)
     primary = design.pair.spec.primary
     if primary == "lo":
-        return Choice("lo", effect_if_possible(design.matured(), with_influence=True) or staged)
-    if uneven_days and primary != "staged":
+        method, effect = "lo", effect_if_possible(design.matured(), with_influence=True) or effect
+    elif uneven_days and primary != "staged":
         method = "adjusted" if design.pair.sample.predictors.covariates else "lo"
-        return Choice(method, Effect.of(*_matured_fit(design)))
-    return Choice("staged", staged)
+        effect = Effect.of(*_matured_fit(design))
+    return Choice(method, effect.allowing_for_few_events(design.pair))
 
 
 def choose(
@@ -89,6 +96,10 @@ def choose(
     else:
         method, reason = _method(pair, _reasons_for_staged(pair, flaws), estimates)
         effect = _effect(method, estimates[method], design, rows.fit)
+    effect = effect.allowing_for_few_events(pair)
+    if pair.few_events:
+        wider = tested_interval(effect, pair.spec.alpha).model_dump(exclude_unset=True)
+        estimates[method] = estimates[method].model_copy(update=wider)
     return Choice(
         method=method,
         effect=effect,
