@@ -36,7 +36,7 @@ def made_up(rng: np.random.Generator, name: str, units: int, draws: int) -> Iter
 def cdnow(rng: np.random.Generator, path: Path, draws: int) -> Iterator[Case]:
     """Real purchases under random arms. A customer enrolls with the first."""
     orders = pd.read_csv(path, sep=r"\s+")
-    orders["date"] = pd.to_datetime(orders.date, format="%Y%m%d")
+    orders["date"] = pd.to_datetime(orders.date.astype(str), format="%Y%m%d")
     customers = orders.groupby("customer_id", as_index=False).agg(since=("date", "min"))
     options = OPTIONS | {"outcome": "dollar_value", "unit": "customer_id", "time": "date"}
     options |= {"window": "8w", "looks": "2w"}
@@ -50,7 +50,7 @@ def cdnow_later(path: Path, draws: int) -> Iterator[Case]:
     """Its customers enroll on random later dates, so that real sales and lulls meet the windows."""
     rng = np.random.default_rng(1)
     orders = pd.read_csv(path, sep=r"\s+")
-    orders["date"] = pd.to_datetime(orders.date, format="%Y%m%d")
+    orders["date"] = pd.to_datetime(orders.date.astype(str), format="%Y%m%d")
     options = OPTIONS | {"outcome": "dollar_value", "unit": "customer_id", "time": "date"}
     for _ in range(draws):
         size = rng.choice([5000, 12_000, 23_000])

@@ -111,7 +111,8 @@ def warnings(row, apart_from=()):
     return sorted(
         (warning["code"], warning["grave"], warning["message"])
         for warning in row["warnings"]
-        if warning["code"] not in apart_from
+        # What is unused depends on the command, such as a margin on a goal.
+        if warning["code"] not in (*apart_from, "unused_option")
     )
 
 
