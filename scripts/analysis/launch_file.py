@@ -166,6 +166,13 @@ def _metric(
         raise InputError(f"{key}.role: give goal, guardrail or watch.{guess}")
     if "events" in own and own["events"] is None:  # This metric is a column of the table.
         inherited = {option: inherited[option] for option in inherited if option not in OF_A_LOG}
+    if role != "goal":
+        if own.get("primary") == "so_far":
+            raise InputError(
+                f"{key}.primary: only a goal can ship on the effect so far. Remove it."
+            )
+        if inherited.get("primary") == "so_far":
+            inherited = inherited | {"primary": None}
     for option in FILTERS:
         if entry.get(option) and inherited.get(option):
             with under(f"{key}.{option}"):

@@ -88,9 +88,14 @@ class Spec(Options):
         return Dialect(**{part.name: getattr(self, part.name) for part in fields(Dialect)})
 
     @property
+    def fixed_row(self) -> str | None:
+        """The row that the user chose. A forecast and the effect so far stand beside the rows."""
+        return None if self.primary in ("forecast", "so_far") else self.primary
+
+    @property
     def wants_paper_rows(self) -> bool:
         """With a log, they come only on request: new units lack their signals."""
-        requested = self.primary not in (None, "staged", "lo", "forecast")
+        requested = self.fixed_row not in (None, "staged", "lo")
         return self.kind.is_plain and (requested or not self.has_log)
 
     @property

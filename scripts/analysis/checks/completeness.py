@@ -42,7 +42,8 @@ def odd_rows(sample: Enrolled) -> Iterator[Notice]:
 def ends_early(units: Enrolled, log: Log) -> Iterator[Notice]:
     """Warn if the log ends while windows are open, which leaves sums that only look whole."""
     if log.totals.last is None:
-        yield notice("log_ends_early", f"{log.name} has no event before the review.", grave=True)
+        message = f"{log.name} has no event before the review."
+        yield notice("log_ends_early", message, grave=bool(units.labeled.any()))
         return
     window = units.columns.timing.window_seconds
     _, after = _uncovered(units, log, window)

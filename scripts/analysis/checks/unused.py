@@ -77,6 +77,7 @@ RULES = [
         "Only a guardrail's margin decides anything. To hold this metric to it, add a guardrail "
         "on the same outcome.",
     ),
+    Idle(("effect",), lambda setting: setting.role not in (None, "goal"), "Only a goal has one."),
     Idle(
         ("primary",),
         lambda setting: setting.role and setting.spec.primary == "forecast",
@@ -94,7 +95,9 @@ RULES = [
     ),
     Idle(
         ("learner", "fold", "seed"),
-        lambda setting: setting.methods and setting.methods <= {"staged", "lo"},
+        lambda setting: (
+            setting.methods and setting.methods <= {"staged", "lo", "adjusted", "so_far"}
+        ),
         "The row that decides does not use it.",
     ),
     Idle(
@@ -182,6 +185,8 @@ def _reasons(setting: Setting) -> dict[str, str]:
     """By option that was given and does nothing, why that is."""
     spec = setting.spec
     idle = [name for name, about in ABOUT.items() if spec.serves in about.unused_in]
+    if setting.role == "goal":  # A launch without looks has the options of `analyze`.
+        idle = [name for name in idle if name != "effect"]
     reasons = {name: "Leave it out." for name in idle if _is_given(name, spec)}
     if spec.serves in ("analyze", "monitor"):
         for rule in RULES:

@@ -29,7 +29,8 @@ def suspect_codes(sample: Sample) -> Iterator[Notice]:
         return
     rows = _thinned(np.flatnonzero(sample.arms.codes >= 0))
     labeled = _thinned(np.flatnonzero(sample.labeled))
-    columns = {spec.outcome: sample.columns.outcome} | sample.signals | sample.columns.covariates
+    signals = sample.signals or sample.columns.signals  # The totals so far are made of them.
+    columns = {spec.outcome: sample.columns.outcome} | signals | sample.columns.covariates
     looked_at: dict[str, Array | slice] = {spec.outcome: labeled}
     if log := sample.columns.log:  # A code is in the events, and their sums would hide it.
         columns = {name: columns[name] for name in columns if name not in log.ages}

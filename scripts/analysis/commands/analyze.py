@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...common.errors import TooEarly, listing
+from ...common.errors import InputError, TooEarly, flag, listing
 from ...common.version import __version__
 from ...lib.estimate import holm_adjusted, p_value
 from ..checks.calendar.unusual_days import activity
@@ -34,6 +34,11 @@ def analyze(data: Any, options: AnalyzeOptions) -> Analysis:
 
     `data` is a path or a data frame, with a row per unit. Bad input raises `InputError`.
     """
+    if options.primary == "so_far":
+        raise InputError(
+            f"{flag('primary')} so_far is for `monitor` and `decide`. `analyze` speaks of "
+            "the whole window."
+        )
     (columns,) = load(data, [spec_of(options)])
     spec = columns.spec
     comparisons = []

@@ -10,21 +10,34 @@ from ...common.errors import InputError, blaming, flag
 from ...common.progress import Progress, progress_bar
 from ...common.version import __version__
 from ..checks.unused import unused_in_launch
-from ..engine.looks import LookSequence, run_looks, skipped_look
+from ..engine.alarm import alarms
 from ..engine.review import spec_of
-from ..engine.rule import Levels, decision_of, status_of
+from ..engine.rule import Levels, Standing, decision_of, last_of, standings
 from ..engine.threads import one_blas_thread
+from ..engine.timeline import Timeline, run_looks, skipped_look
 from ..estimates.effect import margin_of
 from ..estimates.segments import judged_together, segments_of
 from ..launch_file import LaunchPlan, Role, launch_plan, under
 from ..loading.metrics import load
 from ..rendering import launch as sentences
-from ..results import Metric, Notice, Segment, Settings, Source, Verdict, notice
+from ..rendering.plots import instant
+from ..results import (
+    DecisionAtLook,
+    Metric,
+    Notice,
+    Segment,
+    Settings,
+    Source,
+    Status,
+    Verdict,
+    notice,
+)
 from ..sample.columns import Columns
 from ..sample.schedule import Schedule, maturing_dates
 from ..spec import Spec
 from .display import Launch
 from .provenance import checksum_of
+from .running import history_of, maturity_of, so_far_of
 
 READING_SHARE = 0.6  # About so much of the time goes into reading a long log.
 
@@ -37,6 +50,7 @@ class Row:
     left_out: dict[str, int]
     segments: list[Segment]
     segment_alpha: float
+    all_matured: str | None = None  # The date by which every unit of the table has.
 
 
 def decide(launch: Any, overrides: Mapping[str, Any]) -> Launch:
@@ -119,28 +133,41 @@ def _rows(
     rows = {}
     with one_blas_thread(columns):
         with blaming(metric=columns.spec.name):
-            sequences = run_looks(columns)
+            timelines = run_looks(columns)
         for arm in arms:
-            if arm not in sequences:  # The metric's own filter has left it without this arm.
+            if arm not in timelines:  # The metric's own filter has left it without this arm.
                 rows[arm] = Row(_blank(role, columns.spec), {}, [], 0)
                 continue
-            sequence = sequences[arm]
-            metric = _metric(role, sequence, levels)
-            design = sequence.latest.design
+            timeline = timelines[arm]
+            metric = _metric(role, timeline, levels)
+            design = timeline.latest.design
             segments, alpha = [], 0.0
             if design and metric.status != "withheld":
                 with blaming(option="segments"):
                     segments = list(segments_of(design, segment_columns))
-                alpha = levels.watched * sequence.latest_share
-            rows[arm] = Row(metric, sequence.latest.left_out, segments, alpha)
+                alpha = levels.watched * timeline.final.latest_share
+            all_matured = None
+            if columns.timing.review is not None:
+                _, last = maturing_dates(columns, columns.comparisons[arm])
+                all_matured = columns.timing.text(last)
+            rows[arm] = Row(metric, timeline.latest.left_out, segments, alpha, all_matured)
     return rows
 
 
-def _metric(role: Role, sequence: LookSequence, levels: Levels) -> Metric:
-    latest = sequence.latest
-    spec = latest.units.spec
-    status, showing = status_of(role, sequence, levels)
-    finished, next_result = _maturity(sequence)
+def _metric(role: Role, timeline: Timeline, levels: Levels) -> Metric:
+    latest = timeline.latest
+    spec = timeline.spec
+    by_date = standings(role, timeline, levels)
+    raised = alarms(role, timeline, levels.worse)
+    status, showing = last_of(by_date)
+    warnings = timeline.warnings
+    if status == "open":  # What went wrong after a look does not undo what that look showed.
+        warnings = timeline.new_grave_warnings + warnings
+    if any(warning.grave for warning in warnings):
+        status, showing = Standing("withheld")
+    finished, next_result = _maturity(timeline)
+    shows_so_far = spec.primary == "so_far" and status not in ("worse", "too_small")
+    sequence = timeline.so_far if shows_so_far else timeline.final
     look = sequence.looks[-1] if sequence.looks else None
     level = sequence.alpha_by_look(spec.alpha)[-1] if look else spec.alpha
     interval = look.effect.interval(level) if look else None
@@ -162,13 +189,17 @@ def _metric(role: Role, sequence: LookSequence, levels: Levels) -> Metric:
         relative=relative,
         means=look.effect.means if look else None,
         margin=margin,
-        counts=look.counts if look else {},
+        counts=timeline.final.looks[-1].counts if timeline.final.looks else latest.counts,
         finished=finished,
         shown_on=None if shown_on is None else spec.timing.text(shown_on),
         next_result=None if next_result is None else spec.timing.text(next_result),
         forecast=forecast.interval if forecast else None,
         forecast_basis=forecast.basis if forecast else None,
-        warnings=sequence.warnings + _why_none(sequence),
+        so_far=so_far_of(timeline),
+        alarm=raised[timeline.today.units.review],
+        maturity=maturity_of(latest),
+        history=history_of(timeline, by_date, raised),
+        warnings=warnings + _why_none(timeline),
     )
 
 
@@ -188,20 +219,21 @@ def _blank(role: Role, spec: Spec) -> Metric:
     return Metric(**dict(metric))  # With every key set, so that all are written.
 
 
-def _why_none(sequence: LookSequence) -> list[Notice]:
+def _why_none(timeline: Timeline) -> list[Notice]:
     """Why the latest review has no effect, unless that is just the wait for the first outcomes."""
-    latest = sequence.latest
+    latest = timeline.latest
     if latest.units.spec.looks:
-        return skipped_look(sequence) if sequence.looks else []
+        return skipped_look(timeline) if timeline.final.looks else []
     is_waiting = latest.forecast or latest.is_too_small or not latest.units.labeled.any()
     if not latest.too_early or is_waiting:
         return []
     return [notice("few_labels", str(latest.too_early))]
 
 
-def _maturity(sequence: LookSequence) -> tuple[bool, np.datetime64 | None]:
+def _maturity(timeline: Timeline) -> tuple[bool, np.datetime64 | None]:
     """Whether every unit has matured, and when there will be more to see."""
-    latest = sequence.latest
+    latest = timeline.latest
+    sequence = timeline.final
     columns = latest.units.columns
     today = columns.timing.review
     if today is None:
@@ -210,7 +242,7 @@ def _maturity(sequence: LookSequence) -> tuple[bool, np.datetime64 | None]:
     as_of = sequence.looks[-1].date if sequence.looks else today
     assert as_of is not None
     finished = bool(last <= as_of)
-    if sequence.looks and columns.spec.looks:
+    if columns.spec.looks and (sequence.looks or columns.spec.primary == "so_far"):
         return finished, _next_look([columns])
     if finished:
         return True, None
@@ -219,13 +251,15 @@ def _maturity(sequence: LookSequence) -> tuple[bool, np.datetime64 | None]:
 
 def _next_look(loaded: list[Columns]) -> np.datetime64 | None:
     """The earliest that any metric has planned after the review."""
-    schedules = [columns.once(Schedule.of) for columns in loaded if columns.spec.looks]
-    return min((date for schedule in schedules for date in schedule.later), default=None)
+    dates = [one.once(Schedule.of).next_look(one.spec) for one in loaded if one.spec.looks]
+    return min((date for date in dates if date is not None), default=None)
 
 
 def _verdict(treated: str, control: str, rows: dict[str, Row], has_ended: bool) -> Verdict:
     metrics = {name: row.metric for name, row in rows.items()}
-    decision = decision_of(metrics.values(), has_ended)
+    finished = all(metric.finished for metric in metrics.values() if metric.role != "watch")
+    statuses = [(metric.role, metric.status) for metric in metrics.values()]
+    decision = decision_of(statuses, has_ended or finished)
     segments = [segment for row in rows.values() for segment in row.segments]
     alphas = [row.segment_alpha for row in rows.values() for _ in row.segments]
     return Verdict(
@@ -233,9 +267,32 @@ def _verdict(treated: str, control: str, rows: dict[str, Row], has_ended: bool) 
         control=control,
         decision=decision,
         reason=sentences.reason(decision, metrics, has_ended),
+        alarm=any(metric.alarm for metric in metrics.values()),
+        history=_history(list(rows.values()), has_ended),
         metrics=metrics,
         segments=judged_together(segments, alphas),
     )
+
+
+def _history(rows: list[Row], plan_has_ended: bool) -> list[DecisionAtLook]:
+    """The decision at each look. Where a metric had none, its last state stands."""
+    deciding = [row for row in rows if row.metric.role != "watch"]
+    dates = sorted({look.date for row in rows for look in row.metric.history}, key=instant)
+    looks_by_date = [{look.date: look for look in row.metric.history} for row in deciding]
+    statuses: list[tuple[Role, Status]] = [(row.metric.role, "open") for row in deciding]
+    alarmed = [False] * len(deciding)
+    history = []
+    for date in dates:
+        for at, looks in enumerate(looks_by_date):
+            if look := looks.get(date):
+                statuses[at] = deciding[at].metric.role, look.status
+                alarmed[at] = look.alarm
+        finished = all(
+            row.all_matured and instant(row.all_matured) <= instant(date) for row in deciding
+        )
+        decision = decision_of(statuses, finished or (plan_has_ended and date == dates[-1]))
+        history.append(DecisionAtLook(date=date, decision=decision, alarm=any(alarmed)))
+    return history
 
 
 def _most_left_out(rows: Iterable[Row]) -> dict[str, int]:

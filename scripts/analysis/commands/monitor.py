@@ -1,23 +1,19 @@
 """`monitor`: every planned look so far, with intervals that hold across all of them."""
 
+from functools import partial
 from typing import Any
 
-import numpy as np
 from scipy.special import stdtrit
 
 from ...common.errors import InputError
 from ...common.version import __version__
 from ..checks.calendar.unusual_days import activity
-from ..engine.looks import (
-    LookEstimate,
-    LookSequence,
-    run_looks,
-    significant_after_holm,
-    skipped_look,
-)
+from ..engine.alarm import alarms
+from ..engine.looks import LookEstimate, significant_after_holm
 from ..engine.review import Review, spec_of
-from ..engine.rule import standing
+from ..engine.rule import Standing, last_of, shows, standing, together
 from ..engine.threads import one_blas_thread
+from ..engine.timeline import Date, Timeline, run_looks, skipped_look
 from ..estimates.effect import conclusion
 from ..loading.metrics import load
 from ..options import MonitorOptions
@@ -26,6 +22,7 @@ from ..sample.schedule import Schedule, first_possible
 from ..spec import Spec
 from .display import Monitor
 from .provenance import source_of, stored
+from .running import history_of, maturity_of, so_far_of
 
 
 def monitor(data: Any, options: MonitorOptions) -> Monitor:
@@ -35,13 +32,16 @@ def monitor(data: Any, options: MonitorOptions) -> Monitor:
     """
     (columns,) = load(data, [spec_of(options)])
     schedule = columns.once(Schedule.of)
-    if schedule.too_short:
+    if schedule.too_short and options.primary != "so_far":
         raise InputError(schedule.too_short)
     with one_blas_thread(columns):
-        sequences = run_looks(columns, with_baselines=True)
-        significant = significant_after_holm(sequences, options.alpha)
-    shown = [arm for arm in sequences.values() if arm.looks or not arm.latest.is_too_small]
+        timelines = run_looks(columns, with_baselines=True)
+        final = {name: arm.final for name, arm in timelines.items()}
+        significant = significant_after_holm(final, options.alpha)
+        shown = [arm for arm in timelines.values() if _has_a_say(arm)]
+        comparisons = [_monitored(arm, significant, len(timelines), schedule) for arm in shown]
     timing = columns.timing
+    upcoming = schedule.next_look(columns.spec)
     return Monitor(
         format=1,
         version=__version__,
@@ -49,26 +49,40 @@ def monitor(data: Any, options: MonitorOptions) -> Monitor:
         options=stored(columns.spec, MonitorOptions),
         review=timing.text(schedule.review),
         planned=[timing.text(date) for date in schedule.planned],
-        next_look=timing.text(schedule.later[0]) if schedule.later else None,
-        comparisons=[_monitored(sequence, significant, schedule) for sequence in shown],
+        next_look=None if upcoming is None else timing.text(upcoming),
+        comparisons=comparisons,
         activity=activity(columns),
     )
 
 
+def _has_a_say(timeline: Timeline) -> bool:
+    return bool(timeline.final.looks or timeline.today.so_far) or not timeline.latest.is_too_small
+
+
 def _monitored(
-    sequence: LookSequence, significant: set[tuple[str, int]], schedule: Schedule
+    timeline: Timeline, significant: set[tuple[str, int]], arms: int, schedule: Schedule
 ) -> Monitored:
     """A comparison's looks, with the decision that they lead to."""
-    latest = sequence.latest
-    spec = latest.units.spec
+    latest = timeline.latest
+    spec = timeline.spec
+    sequence = timeline.final
     looks = [
         _look(look, level, (latest.treated, look.number) in significant, spec)
         for look, level in zip(sequence.looks, sequence.alpha_by_look(spec.alpha), strict=True)
     ]
-    withheld = bool(looks) and any(warning.grave for warning in sequence.warnings)
-    sign, deciding = _standing(sequence, looks)
-    if withheld:
-        deciding = None
+    of_sign, of_margin = _of_sign(timeline, looks, arms), _of_margin(timeline, looks)
+    settled = [part.since.date for part in map(last_of, (of_sign, of_margin)) if part.since]
+    warnings = timeline.warnings if settled else timeline.new_grave_warnings + timeline.warnings
+    withheld = any(warning.grave for warning in warnings)
+    deciding = None if withheld else min((day for day in settled if day is not None), default=None)
+    status = last_of(of_sign).status
+    sign = {"better": spec.gain_sign, "worse": -spec.gain_sign}.get(status, 0)
+    raised = alarms("guardrail" if spec.margin else "goal", timeline, spec.alpha / arms)
+    by_date = {
+        date: of_margin[date] if state.status == "open" else state
+        for date, state in of_sign.items()
+    }
+    on_so_far = spec.primary == "so_far"
     decision: Any
     if withheld:
         decision = "withheld"
@@ -81,13 +95,18 @@ def _monitored(
     monitored = Monitored(
         treated=latest.treated,
         control=latest.control,
-        primary=sequence.looks[-1].method if looks else spec.primary or "staged",
+        primary=sequence.looks[-1].method if looks and not on_so_far else spec.primary or "staged",
         decision=decision,
         conclusion=conclusion(sign, withheld),
         decided=None if deciding is None else spec.timing.text(deciding),
         first_look=looks[0].date if looks else _first_look(latest, schedule),
         looks=looks,
-        warnings=sequence.warnings + skipped_look(sequence),
+        so_far=so_far_of(timeline),
+        alarm=raised[timeline.today.units.review],
+        too_small=status == "too_small" and not withheld,
+        maturity=maturity_of(latest),
+        history=history_of(timeline, by_date, raised),
+        warnings=warnings + skipped_look(timeline),
     )
     if looks or not latest.forecast or latest.is_withheld:
         return monitored
@@ -119,22 +138,40 @@ def _look(look: LookEstimate, level: float, passes_holm: bool, spec: Spec) -> Lo
     )
 
 
-def _standing(sequence: LookSequence, looks: list[Look]) -> tuple[int, np.datetime64 | None]:
-    """The sign that stands, and the date since which that or the margin has been settled."""
-    gain_sign = sequence.latest.units.spec.gain_sign
-    gain, loss = ("raises", "lowers")[::gain_sign]
+def _signs(looks: list[Look], spec: Spec) -> list[Status]:
+    gain, loss = ("raises", "lowers")[:: spec.gain_sign]
     as_claims: dict[str, Status] = {gain: "better", loss: "worse"}
-    signs = [as_claims.get(look.conclusion, "open") for look in looks]
+    return [as_claims.get(look.conclusion, "open") for look in looks]
+
+
+def _of_sign(timeline: Timeline, looks: list[Look], arms: int) -> dict[Date, Standing]:
+    """By date, the sign that stands, or that the gain worth finding is ruled out."""
+    spec = timeline.spec
+    on_so_far = spec.primary == "so_far"
+    too_small, better = partial(shows, "too_small", spec), partial(shows, "better", spec)
+    claims = _signs(looks, spec)
+    for at, claim in enumerate(claims):
+        if claim == "open" or (claim == "better" and on_so_far):
+            is_small = timeline.final.passes(at, too_small, spec.alpha)
+            claims[at] = "too_small" if is_small else "open"
+    gains: list[Status] = [
+        "better" if on_so_far and timeline.so_far.passes(at, better, spec.alpha / arms) else "open"
+        for at in range(len(timeline.so_far.looks))
+    ]
+    final = standing(timeline, timeline.final, claims)
+    so_far = standing(timeline, timeline.so_far, gains)
+    return {date: together(final[date], so_far[date]) for date in timeline.dates}
+
+
+def _of_margin(timeline: Timeline, looks: list[Look]) -> dict[Date, Standing]:
+    """By date, whether a loss of the margin is ruled out, or else a loss is shown."""
     passes: list[Status] = []
-    for look, claim in zip(looks, signs, strict=True):
+    for look, claim in zip(looks, _signs(looks, timeline.spec), strict=True):
         if look.margin and look.margin.ruled_out:
             passes.append("within_margin")
         else:
             passes.append("worse" if claim == "worse" else "open")
-    of_sign, of_margin = standing(sequence, signs), standing(sequence, passes)
-    dates = [part.since.date for part in (of_sign, of_margin) if part.since]
-    sign = {"better": gain_sign, "worse": -gain_sign}.get(of_sign.status, 0)
-    return sign, min((date for date in dates if date is not None), default=None)
+    return standing(timeline, timeline.final, passes)
 
 
 def _first_look(latest: Review, schedule: Schedule) -> str | None:

@@ -1,8 +1,6 @@
-"""One metric over its planned looks, each from what was known on its date alone.
+"""The estimates at planned looks, and the level at which each is tested."""
 
-Without planned looks, today's review is the only one, and spends all of the level.
-"""
-
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -12,13 +10,8 @@ from scipy.special import ndtr
 from ...lib.estimate import Array
 from ...methods.looks.critical_values import correlation_of, critical_values, spent
 from ...methods.staged.data import CHUNK_ROWS
-from ..estimates.effect import Effect, effect_if_possible
-from ..results import Count, Notice, notice
-from ..sample.columns import Columns
-from ..sample.pair import Pair
-from ..sample.schedule import FEWEST_LABELS, Schedule
-from .review import Detail, Review, review
-from .threads import in_threads
+from ..estimates.effect import Effect
+from ..results import Count, Notice
 
 
 @dataclass(frozen=True)
@@ -45,21 +38,11 @@ class LookEstimate:
 
 @dataclass(frozen=True)
 class LookSequence:
-    """One comparison's `looks` that had enough matured units, and its `latest` review."""
+    """The `looks` that had an estimate, of those that were `planned`."""
 
     planned: int
     looks: list[LookEstimate]
-    latest: Review
     _critical: dict[float, list[float]] = field(default_factory=dict, init=False, repr=False)
-
-    @property
-    def warnings(self) -> list[Notice]:
-        """Those of the latest estimate. A review that gave none can still withhold it."""
-        if not self.looks:
-            return self.latest.warnings
-        estimated = self.looks[-1].warnings
-        grave = [warning for warning in self.latest.warnings if warning.grave]
-        return [warning for warning in grave if warning not in estimated] + estimated
 
     @property
     def latest_share(self) -> float:
@@ -76,6 +59,14 @@ class LookSequence:
             self._critical[alpha] = critical_values(self._correlation, spending)
         return [float(2 * ndtr(-critical)) for critical in self._critical[alpha]]
 
+    def passes(self, at: int, test: Callable[[Effect, float], bool], alpha: float) -> bool:
+        """Whether a look's effect passes the test at its own part of `alpha`.
+
+        Most fail at all of it, and then the boundaries need not be worked out.
+        """
+        effect = self.looks[at].effect
+        return test(effect, alpha) and test(effect, self.alpha_by_look(alpha)[at])
+
     @cached_property
     def _correlation(self) -> Array:
         """The looks' covariance is the inner product of their influences."""
@@ -85,81 +76,6 @@ class LookSequence:
             part = np.array([influence[start : start + CHUNK_ROWS] for influence in influences])
             covariance += part @ part.T
         return correlation_of(covariance)
-
-
-def run_looks(columns: Columns, with_baselines: bool = False) -> dict[str, LookSequence]:
-    """Each treated arm's looks so far. `with_baselines` adds what matured units would show."""
-    if not columns.spec.looks:
-        today = list(review(columns, columns.timing.review))
-        return {arm.treated: LookSequence(1, _kept(arm, 1, False), arm) for arm in today}
-
-    schedule = columns.once(Schedule.of)
-    planned = len(schedule.planned)
-    if not schedule.past:
-        latest = list(
-            review(columns, schedule.review, reason_to_wait=lambda _: "No look is due yet.")
-        )
-    elif schedule.later:
-        latest = list(review(columns, schedule.past[-1], reason_to_wait=_too_few_for_a_look))
-    else:  # The plan's last look makes do with few matured units.
-        latest = list(review(columns, schedule.past[-1]))
-
-    def analyze_look(number: int) -> dict[str, list[LookEstimate]]:
-        reviews = latest
-        if number < len(schedule.past):
-            date = schedule.past[number - 1]
-            reviews = list(review(columns, date, Detail.EFFECT, _too_few_for_a_look))
-        return {arm.treated: _kept(arm, number, with_baselines) for arm in reviews}
-
-    by_look = in_threads(analyze_look, range(1, len(schedule.past) + 1), len(columns.sheet))
-    return {
-        arm.treated: LookSequence(
-            planned, [look for by_arm in by_look for look in by_arm[arm.treated]], arm
-        )
-        for arm in latest
-    }
-
-
-def skipped_look(sequence: LookSequence) -> list[Notice]:
-    """A warning, if a look was due and too little had matured for it."""
-    latest = sequence.latest
-    columns = latest.units.columns
-    if not latest.too_early or latest.is_too_small or not columns.spec.looks:
-        return []
-    past = columns.once(Schedule.of).past
-    if not past:
-        return []
-    message = f"The look on {columns.timing.text(past[-1])} is skipped. {latest.too_early}"
-    return [notice("look_skipped", message)]
-
-
-def _too_few_for_a_look(pair: Pair) -> str | None:
-    if pair.fewest_labels >= FEWEST_LABELS:
-        return None
-    return f"An arm has {pair.fewest_labels} matured outcomes, and a look needs {FEWEST_LABELS}."
-
-
-def _kept(arm: Review, number: int, with_baselines: bool) -> list[LookEstimate]:
-    """The review's estimate, if it has one, without the rows that it came from."""
-    if not arm.design or not arm.choice:
-        return []
-    matured = adjusted = None
-    if with_baselines:
-        matured = effect_if_possible(arm.design.matured())
-    if with_baselines and arm.design.pair.sample.predictors.covariates:
-        adjusted = effect_if_possible(arm.design.matured(with_covariates=True))
-    look = LookEstimate(
-        number=number,
-        date=arm.units.review,
-        counts=arm.counts,
-        comparisons=len(arm.units.arms.comparisons(arm.units.spec.pool)),
-        method=arm.choice.method,
-        effect=arm.choice.effect,
-        warnings=arm.warnings,
-        matured=matured,
-        adjusted=adjusted,
-    )
-    return [look]
 
 
 def significant_after_holm(

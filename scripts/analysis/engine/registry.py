@@ -14,7 +14,7 @@ from ..checks.drift import drift
 from ..checks.lost_ids import lost_ids
 from ..checks.retries import retries
 from ..checks.unused import unused_options
-from ..estimates import forecast, primary
+from ..estimates import forecast, primary, so_far
 from ..results import Notice
 from ..sample.columns import Columns
 
@@ -27,6 +27,7 @@ Need = Literal[
     "choice",  # A comparison's `Choice` among its rows.
     "design",  # A comparison's `Design`, once it has enough matured units.
     "days_and_method",  # Its `UnusualDays`, if it has any, and the method that decides.
+    "so_far_and_effect",  # Its `EffectSoFar`, and its `Effect` on whole windows.
     "forecast",  # Its `Forecast`.
     "forecast_and_effect",  # That, and its `Effect` on matured outcomes.
 ]
@@ -37,6 +38,7 @@ class Check:
     """`grave` are its codes that can withhold a conclusion, and `mild` the others.
 
     Those `for_past_units` also run where the rows are not of the experiment to be decided.
+    Until there is an effect on whole windows, those `for_so_far` run on the totals so far.
     """
 
     run: Callable[[Any], Iterable[Notice]]
@@ -44,6 +46,7 @@ class Check:
     grave: tuple[str, ...] = ()
     mild: tuple[str, ...] = ()
     for_past_units: bool = False
+    for_so_far: bool = False
 
 
 CHECKS = [
@@ -57,7 +60,7 @@ CHECKS = [
     Check(cut_export, "log", ("cut_export",), for_past_units=True),
     Check(
         assignment.rows_left_out,
-        "outcomes",
+        "units",
         mild=("rows_without_arm", "units_in_several_arms", "rows_without_date", "small_arm"),
         for_past_units=True,
     ),
@@ -68,22 +71,24 @@ CHECKS = [
         mild=("missing_values", "guessed_encoding"),
         for_past_units=True,
     ),
-    Check(assignment.sample_ratio, "outcomes", ("sample_ratio_mismatch",)),
-    Check(assignment.repeated_units, "outcomes", ("repeated_units", "units_in_several_arms")),
-    Check(values.suspect_codes, "outcomes", ("suspect_code",), for_past_units=True),
+    Check(assignment.sample_ratio, "units", ("sample_ratio_mismatch",)),
+    Check(assignment.repeated_units, "units", ("repeated_units", "units_in_several_arms")),
+    Check(
+        values.suspect_codes, "outcomes", ("suspect_code",), for_past_units=True, for_so_far=True
+    ),
     Check(values.cap_as_share, "outcomes", mild=("cap_is_a_value",)),
-    Check(values.suspect_dates, "outcomes", ("suspect_dates",)),
-    Check(values.stray_categories, "outcomes", mild=("stray_category",)),
+    Check(values.suspect_dates, "units", ("suspect_dates",)),
+    Check(values.stray_categories, "units", mild=("stray_category",)),
     Check(maturity.looks_immature, "outcomes", ("looks_immature",)),
     Check(
         completeness.odd_rows,
-        "outcomes",
+        "units",
         mild=("guessed_encoding", "unknown_ids", "repeated_events", "incomplete_events"),
         for_past_units=True,
     ),
     Check(
         missing_events,
-        "outcomes",
+        "units",
         grave=("log_ends_early", "log_gap", "arm_lacks_events"),
         mild=("log_starts_late",),
         for_past_units=True,
@@ -102,14 +107,15 @@ CHECKS = [
             "surrogacy_doubted",
         ),
     ),
-    Check(assignment.ramp, "design", mild=("split_changes",)),
+    Check(assignment.ramp, "design", mild=("split_changes",), for_so_far=True),
     Check(assignment.overlap, "design", mild=("no_overlap", "unlabeled_strata")),
-    Check(balance.covariate_imbalance, "design", ("covariate_imbalance",)),
+    Check(balance.covariate_imbalance, "design", ("covariate_imbalance",), for_so_far=True),
     Check(maturity.empty_may_be_zero, "design", ("empty_may_be_zero",)),
     Check(unusual_days, "days_and_method", mild=("unusual_days",)),
     Check(values.dominant_units, "design", mild=("dominant_unit",)),
     Check(labels.scarcity, "design", mild=("few_labels", "few_events")),
     Check(drift, "design", mild=("surrogate_drift",)),
+    Check(so_far.contradicted, "so_far_and_effect", mild=("so_far_contradicted",)),
     Check(forecast.contradicted, "forecast_and_effect", mild=("forecast_contradicted",)),
     Check(forecast.outside_record, "forecast", mild=("outside_record",)),
 ]
@@ -120,13 +126,18 @@ COMMAND_CODES = ("look_skipped", "known_at_once")
 
 
 def run_checks(
-    subjects: dict[Need, Any], blocking_only: bool = False, past_units: bool = False
+    subjects: dict[Need, Any],
+    blocking_only: bool = False,
+    past_units: bool = False,
+    totals_so_far: bool = False,
 ) -> list[Notice]:
     """The warnings of every check whose need is among the `subjects`, and is not None."""
     warnings: list[Notice] = []
     for check in CHECKS:
-        is_skipped = (blocking_only and not check.grave) or (
-            past_units and not check.for_past_units
+        is_skipped = (
+            (blocking_only and not check.grave)
+            or (past_units and not check.for_past_units)
+            or (totals_so_far and not check.for_so_far)
         )
         if subjects.get(check.needs) is not None and not is_skipped:
             warnings += check.run(subjects[check.needs])

@@ -15,6 +15,7 @@ from ..estimates.forecast import Forecast, forecasts
 from ..estimates.margin import require_within_reach
 from ..estimates.paper_rows import paper_rows
 from ..estimates.primary import Choice, choose, choose_for_looks
+from ..estimates.so_far import EffectSoFar, effects_so_far
 from ..launch_file import Role
 from ..options import CommandOptions
 from ..results import Count, Notice, reviewed
@@ -25,7 +26,7 @@ from ..sample.sample import Sample
 from ..sample.schedule import FEWEST_LABELS
 from ..sample.units import Enrolled, enrolled_by, without_small_arms
 from ..spec import Spec
-from .registry import require_grave, run_checks, table_warnings
+from .registry import Need, require_grave, run_checks, table_warnings
 
 Done = TypeVar("Done")
 
@@ -52,6 +53,7 @@ class Review:
     choice: Choice | None = None
     too_early: TooEarly | None = None
     forecast: Forecast | None = None
+    so_far: EffectSoFar | None = None
 
     @property
     def control(self) -> str:
@@ -86,6 +88,7 @@ def review(
     date: np.datetime64 | None,
     detail: Detail = Detail.FULL,
     reason_to_wait: Callable[[Pair], str | None] = lambda _: None,
+    with_so_far: bool = False,
 ) -> Iterator[Review]:
     """A review of each treated arm, from what was known on the date.
 
@@ -93,20 +96,23 @@ def review(
     """
     is_full = detail == Detail.FULL
     by_arm = columns.once(forecasts) if is_full else {}
-    units = without_small_arms(enrolled_by(columns, date))
+    enrolled = enrolled_by(columns, date)
+    so_far = effects_so_far(enrolled) if with_so_far else {}
+    units = without_small_arms(enrolled)
     sample = _attempt(Sample.of, units)
     with_outcomes = None if isinstance(sample, TooEarly) else sample
     shared = run_checks({"units": units, "outcomes": with_outcomes}, blocking_only=not is_full)
 
     for name in columns.comparisons:
         pending = Review(name, units, columns.once(table_warnings), forecast=by_arm.get(name))
+        pending = replace(pending, so_far=so_far.get(name))
         done: Review | TooEarly
         if isinstance(sample, TooEarly):
             done = sample
         else:
             done = _attempt(_measured, pending, sample, shared, detail, reason_to_wait)
         if isinstance(done, TooEarly):
-            done = _waiting(pending, done, shared)
+            done = _waiting(pending, done, shared, is_full)
         if is_full:
             pair = done.design.pair if done.design else None
             require_within_reach(columns.spec, pair, done.choice.effect if done.choice else None)
@@ -144,12 +150,15 @@ def _measured(
     design = Design.of(pair)
     choice, warnings = _estimated(design, detail)
     warnings = [*pending.warnings, *shared, *warnings]
-    if pending.forecast and choice:
+    if choice and detail == Detail.FULL:
         effect = choice.effect
-        if effect.influence is None:  # The paper's rows have none.
+        if effect.influence is None and design.influence is not None:  # The paper's rows have none.
             effect = Effect.of(design.fitted, design.influence)
-        both = pending.forecast, effect
-        warnings += run_checks({"forecast": pending.forecast, "forecast_and_effect": both})
+        if pending.so_far:
+            warnings += run_checks({"so_far_and_effect": (pending.so_far, effect)})
+        if pending.forecast:
+            both = pending.forecast, effect
+            warnings += run_checks({"forecast": pending.forecast, "forecast_and_effect": both})
     return replace(pending, design=design, choice=choice, warnings=warnings)
 
 
@@ -185,12 +194,17 @@ def _of_days(days: UnusualDays | None, method: str) -> list[Notice]:
     return run_checks({"days_and_method": (days, method)}) if days else []
 
 
-def _waiting(pending: Review, reason: TooEarly, shared: list[Notice]) -> Review:
-    """The review without an effect. A forecast's own signals then get the checks."""
+def _waiting(pending: Review, reason: TooEarly, shared: list[Notice], is_full: bool) -> Review:
+    """The review without an effect. A forecast's signals, or the totals so far, get the checks."""
     if pending.forecast:
         design = pending.forecast.design
         early = design.pair.sample
         shared = run_checks({"units": pending.units})
         shared += run_checks({"outcomes": early, "design": design, "forecast": pending.forecast})
         shared += _of_days(find_unusual_days(design.pair), "forecast")
+    elif pending.so_far:
+        design = pending.so_far.design
+        subjects: dict[Need, Any] = {"outcomes": design.pair.sample, "design": design}
+        of_totals = run_checks(subjects, blocking_only=not is_full, totals_so_far=True)
+        shared = [*shared, *(warning for warning in of_totals if warning not in shared)]
     return replace(pending, too_early=reason, warnings=[*pending.warnings, *shared])

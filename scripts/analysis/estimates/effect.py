@@ -9,6 +9,7 @@ import numpy as np
 from ...lib.estimate import Array, Estimate, EstimationError, critical_value, divide, p_value
 from ...methods.staged.data import StagedData
 from ...methods.staged.fit import StagedFit, fit_staged
+from ..options import Amount
 from ..results import Conclusion, Interval, Margin, Means, Relative
 from ..sample.pair import Pair
 from ..spec import Spec
@@ -46,7 +47,8 @@ class Effect:
 
     def allowing_for_few_events(self, pair: Pair) -> "Effect":
         """With an interval that holds for as few events as the pair's matured units have."""
-        effect = replace(self, shows_event_size=not pair.spec.margin or pair.shows_event_size)
+        has_bound = pair.spec.margin or pair.spec.effect
+        effect = replace(self, shows_event_size=not has_bound or pair.shows_event_size)
         events = pair.few_events
         if not events:
             return effect
@@ -111,6 +113,16 @@ class Effect:
         if margin and margin.ruled_out and not self.shows_event_size:
             return margin.model_copy(update={"ruled_out": False})
         return margin
+
+    def gain_is_below(self, size: Amount, sign: int, alpha: float, factor: int = 1) -> bool:
+        """Whether the interval lies below `factor` times the size, where `sign` marks a gain."""
+        limit = factor * abs(size.value)
+        ends = self.relative(alpha) if size.is_percent else self.interval(alpha)
+        if ends is None:  # The control's mean may be zero, so take the least favourable one.
+            ends = self.interval(alpha)
+            doubt = critical_value(alpha) * self.covariance[0, 0] ** 0.5
+            limit = min(limit * (abs(self.control_mean) + doubt), 0)
+        return bool(max(sign * ends.lower, sign * ends.upper) < limit)
 
 
 def staged_interval(fitted: StagedFit, alpha: float) -> Interval:

@@ -88,7 +88,7 @@ def choose(
     estimates = rows.estimates | {"staged": staged_interval(design.fitted, pair.spec.alpha)}
     if uneven_days:
         flaws.append(Flaw("unusual days", UNEVEN_DAYS, ("lo",), biases=False, spoils_staged=True))
-    if uneven_days and pair.spec.primary in (None, "forecast"):
+    if uneven_days and not pair.spec.fixed_row:
         fitted, influence = _matured_fit(design)
         method, effect = "adjusted", Effect.of(fitted, influence)
         reason = f"The matured units' comparison is primary because {UNEVEN_DAYS}."
@@ -181,13 +181,13 @@ def _reasons_for_staged(pair: Pair, flaws: list[Flaw]) -> list[str]:
 def _method(pair: Pair, reasons: list[str], methods: Iterable[str]) -> tuple[str, str]:
     """The primary method, and a sentence on why."""
     spec = pair.spec
-    if spec.primary and spec.primary != "forecast":  # That stands beside the rows, and is none.
-        if spec.primary not in methods:
+    if spec.fixed_row:
+        if spec.fixed_row not in methods:
             raise InputError(
-                f"{flag('primary', spec.primary)} has no row here. Choose from: "
+                f"{flag('primary', spec.fixed_row)} has no row here. Choose from: "
                 f"{', '.join(methods)}."
             )
-        return spec.primary, "The primary row was fixed with --primary."
+        return spec.fixed_row, "The primary row was fixed with --primary."
     if reasons:
         return "staged", f"The staged row is primary because {', and '.join(reasons)}."
     return (

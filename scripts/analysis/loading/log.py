@@ -23,7 +23,9 @@ from ..spec import Spec
 from .measures import Wanted
 
 
-def read_log(specs: Sequence[Spec], units: Units, progress: Progress = SILENT) -> list[list[Log]]:
+def read_log(
+    specs: Sequence[Spec], units: Units, progress: Progress = SILENT, dates: tuple[int, ...] = ()
+) -> list[list[Log]]:
     """For each metric, each of its totals. All come from the same passes over the log.
 
     The first metric speaks for all on the log, its id, time and event id, its zone and its codes.
@@ -31,7 +33,7 @@ def read_log(specs: Sequence[Spec], units: Units, progress: Progress = SILENT) -
     from ...reading.logs.engines import opened  # DuckDB is slow to import.
 
     shared = specs[0]
-    wanted = Wanted(specs)
+    wanted = Wanted(specs, dates)
     zone = shared.events_zone or shared.zone
     dialect = replace(shared.dialect, header_row=None, sheet=None, zone=zone)  # The table's own.
     review = shared.timing.review

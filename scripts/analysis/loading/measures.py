@@ -21,10 +21,14 @@ NAME = re.compile(f"(user)?{SUBJECT}{ASPECT}?|(type|kind|name)(of)?{SUBJECT}|evt
 
 
 class Wanted:
-    """The metrics' columns and filters, each with the alias under which it is read once."""
+    """The metrics' columns and filters, each with the alias under which it is read once.
 
-    def __init__(self, specs: Sequence[Spec]) -> None:
+    `dates` are those of earlier looks, on which the totals so far are wanted too.
+    """
+
+    def __init__(self, specs: Sequence[Spec], dates: tuple[int, ...] = ()) -> None:
         self.specs = specs
+        self.dates = dates
         totals = [total for spec in specs for total in spec.kind.totals]
         self.numbers = _aliases("number", (total.column for total in totals if total.column))
         self.filters = _aliases(
@@ -48,6 +52,7 @@ class Wanted:
             column=self.numbers[total.column] if total.column else None,
             filter=self.filters.get(total.conditions),
             after=after,
+            dates=self.dates,
         )
 
     def request(self) -> Request:

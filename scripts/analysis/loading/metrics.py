@@ -10,6 +10,7 @@ from ...common.progress import SILENT, Progress
 from ...reading.names import NoColumn
 from ..options import names_with
 from ..sample.columns import Columns
+from ..sample.schedule import Schedule
 from ..spec import Spec
 from .log import read_log, units_of, with_logs, with_others
 from .table import columns_of, read_sheet
@@ -32,14 +33,26 @@ def load(
     logged = [at for at, spec in enumerate(specs) if spec.has_log]
     groups = _grouped(logged, lambda at: _pass_of(specs[at]))
     for positions in groups:
+        dates = _earlier_looks([loaded[at] for at in positions])
         with blaming(option="events"), _blaming_columns([specs[at] for at in positions]):
             first = loaded[positions[0]]
             units = with_others(units_of(first), first.selection.whole, str(first.spec.unit))
             settled = [loaded[at].spec for at in positions]
-            logs = read_log(settled, units, progress.part(1 / len(groups)))
+            logs = read_log(settled, units, progress.part(1 / len(groups)), dates)
             for at, totals in zip(positions, logs, strict=True):
                 loaded[at] = with_logs(loaded[at], totals)
     return [loaded[at] for at in range(len(specs))]
+
+
+def _earlier_looks(metrics: list[Columns]) -> tuple[int, ...]:
+    """The seconds of any metric's looks before the review."""
+    dates = set()
+    for columns in metrics:
+        if columns.spec.looks and not columns.spec.is_of_past_units:
+            with blaming(metric=columns.spec.name):
+                schedule = Schedule.of(columns)
+            dates |= {date for date in schedule.watched if date < schedule.review}
+    return tuple(sorted(int(date.astype("datetime64[s]").astype(int)) for date in dates))
 
 
 @contextmanager

@@ -104,10 +104,10 @@ class AnalyzeOptions(CommandOptions):
 class Sequential(CommandOptions):
     """What `monitor` and `plan` share. Both fit the staged estimator's linear terms alone."""
 
-    primary: Literal["staged", "lo"] | None = Field(
+    primary: Literal["staged", "lo", "so_far"] | None = Field(
         None,
-        title="staged|lo",
-        description="decide on the staged estimate, or on matured units alone",
+        title="staged|lo|so_far",
+        description="decide on the staged estimate, on matured units alone, or on the gain so far",
     )
     learner: Literal["ols"] = "ols"
 

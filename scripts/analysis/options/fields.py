@@ -23,6 +23,7 @@ Primary = Literal[
     "cp",
     "bounded",
     "forecast",
+    "so_far",
 ]
 # The outcome's name where a log's rows are counted, and no column of values is named.
 UNVALUED = {"count": "events", "any": "any event"}
@@ -326,7 +327,12 @@ class Options(BaseModel):
         hint="Split",
     )
     effect: Size = option(
-        None, "X|10%", "the effect to find, or its share of the past mean", Group.PLAN, PLAN
+        None,
+        "X|10%",
+        "the gain worth finding, or its share of the control's mean",
+        Group.DECISION,
+        ANALYZE + MONITOR + PLAN,
+        unused_in=ANALYZE,
     )
     daily: Traffic = option(
         0.0,

@@ -40,6 +40,7 @@ STATES: dict[Status, tuple[Tone, str]] = {
     "better": ("good", "Better"),
     "within_margin": ("good", "Within its margin"),
     "worse": ("bad", "Worse"),
+    "too_small": ("bad", "Too small"),
     "open": ("open", "Not clear"),
     "withheld": ("withheld", "Withheld"),
 }
@@ -93,6 +94,8 @@ def reason(decision: Decision, metrics: dict[str, Metric], plan_has_ended: bool)
     if decision == "withheld":
         affected = named("withheld", "goal", "guardrail")
         return f"The data have a problem that affects {words.joined(affected)}."
+    if decision == "do_not_ship" and not named("worse", "goal", "guardrail"):
+        return f"The gain worth finding in {words.joined(named('too_small', 'goal'))} is ruled out."
     if decision == "do_not_ship":
         return f"It makes {words.joined(named('worse', 'goal', 'guardrail'))} worse."
     wins = named("better", "goal")

@@ -11,7 +11,13 @@ Tone = Literal["good", "bad", "open", "withheld"]
 Show = Callable[[float], str]
 
 # These warnings are not grave, yet no method allows for them.
-DOUBTS = {"labeled_share_differs", "surrogate_drift", "outside_record", "cap_is_a_value"}
+DOUBTS = {
+    "labeled_share_differs",
+    "surrogate_drift",
+    "outside_record",
+    "cap_is_a_value",
+    "so_far_contradicted",
+}
 IN_DOUBT = "Read the warnings first, because they put an assumption in doubt."
 WITHHELD = "There is no conclusion, because the data have a problem. The warning says what to do."
 LIKE_THE_PAST = "A forecast assumes that the new experiment is like the past ones."

@@ -33,9 +33,10 @@ from .common import (
     notice,
     reviewed,
 )
-from .launch import Decision, Launch, Level, Metric, Segment, Settings, Status, Verdict
+from .launch import Decision, DecisionAtLook, Launch, Level, Metric, Segment, Settings, Verdict
 from .monitor import Look, Monitor, Monitored
 from .plan import Day, Plan, Stopping
+from .progress import Estimate, Maturity, MetricAtLook, SoFar, Status
 from .record import ForecastStage, LeftOut, Record, Track, Trial
 
 __all__ = [
@@ -52,7 +53,9 @@ __all__ = [
     "Count",
     "Day",
     "Decision",
+    "DecisionAtLook",
     "Diagnostic",
+    "Estimate",
     "Events",
     "ForecastStage",
     "Gain",
@@ -63,8 +66,10 @@ __all__ = [
     "Look",
     "Margin",
     "Masked",
+    "Maturity",
     "Means",
     "Metric",
+    "MetricAtLook",
     "Monitor",
     "Monitored",
     "Notice",
@@ -79,6 +84,7 @@ __all__ = [
     "Segment",
     "Settings",
     "Sides",
+    "SoFar",
     "Source",
     "Status",
     "Stopping",

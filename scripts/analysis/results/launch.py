@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 from ..launch_file import Role
 from .common import Basis, Count, Interval, Margin, Means, Notice, Part, Relative, Result, Sides
+from .progress import Maturity, MetricAtLook, SoFar, Status
 
-Status = Literal["better", "worse", "within_margin", "open", "withheld"]
 Decision = Literal["ship", "do_not_ship", "wait", "inconclusive", "withheld"]
 
 
@@ -33,6 +33,10 @@ class Metric(Part):
     next_result: str | None = None
     forecast: Interval | None = None
     forecast_basis: Basis | None = None
+    so_far: SoFar | None = None
+    alarm: bool = False
+    maturity: Maturity | None = None
+    history: list[MetricAtLook] = []
     warnings: list[Notice] = []
 
 
@@ -59,11 +63,19 @@ class Segment(Part):
     note: str | None = None
 
 
+class DecisionAtLook(Part):
+    date: str
+    decision: Decision
+    alarm: bool
+
+
 class Verdict(Sides):
     """One treated arm against the control."""
 
     decision: Decision
     reason: str
+    alarm: bool = False
+    history: list[DecisionAtLook] = []
     metrics: dict[str, Metric]
     segments: list[Segment]
 

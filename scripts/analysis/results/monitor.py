@@ -16,6 +16,7 @@ from .common import (
     Result,
     Sides,
 )
+from .progress import Maturity, MetricAtLook, SoFar
 
 
 class Look(Part):
@@ -51,6 +52,11 @@ class Monitored(Sides):
     warnings: list[Notice]
     outlook: Interval | None = None  # A forecast, until the first look.
     forecast_basis: Basis | None = None
+    so_far: SoFar | None = None
+    alarm: bool = False
+    too_small: bool = False  # The gain worth finding is ruled out.
+    maturity: Maturity | None = None
+    history: list[MetricAtLook] = []
 
 
 class Monitor(Result):

@@ -38,9 +38,10 @@ class Design:
 
     @cached_property
     def influence(self) -> Array | None:
-        """That of each row or cluster on `fitted`, where looks or a forecast will need it."""
+        """That of each row or cluster on `fitted`, where it will be compared with another."""
         spec = self.pair.spec
-        return np.zeros(len(self.raw.side)) if spec.looks or spec.has_record else None
+        is_needed = spec.looks or spec.has_record or spec.primary == "so_far"
+        return np.zeros(len(self.raw.side)) if is_needed else None
 
     @cached_property
     def fitted(self) -> StagedFit:

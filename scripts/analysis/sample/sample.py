@@ -1,16 +1,17 @@
 """What is known of each unit on the date of a review."""
 
-from dataclasses import dataclass, fields
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ...common.errors import TooEarly, flag
+from ...common.errors import InputError, TooEarly, flag
 from ...lib.estimate import Array
 from .arrival import Arrival
 from .columns import BEFORE, Columns
 from .limits import Limits
 from .predictors import Predictors
-from .units import Enrolled, known_totals
+from .units import Enrolled, known_totals, without_small_arms
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,33 @@ class Sample(Enrolled):
             limits = Limits.of(totals[0][units.labeled], spec)
             totals = spec.kind.limited(totals, limits.apply(totals[0]))
         young = _too_young(units)
-        signals = _known_signals(columns, young, limits)
-        predictors = _predictors(columns, signals, units.kept)
+        return cls._with(units, totals, _known_signals(columns, young, limits), young)
+
+    @classmethod
+    def so_far(cls, units: Enrolled, totals: list[Array]) -> "Sample":
+        """As if the totals so far were the outcomes. A unit without any yet is left out."""
+        spec = units.spec
+        unknown = np.isnan(totals[0]) & units.kept
+        if unknown.any():
+            units = units.without(unknown, "nothing_known_yet")
+        units = without_small_arms(replace(units, due=units.kept, labeled=units.kept))
+        if not np.any(totals[0], where=units.kept):
+            raise TooEarly("Nothing has happened yet.")
+        if spec.cap or spec.floor:
+            with suppress(InputError):  # At first, a quantile may be zero, and leave nothing.
+                limits = Limits.of(totals[0][units.kept], spec)
+                totals = spec.kind.limited(totals, limits.apply(totals[0]))
+        return cls._with(units, totals, signals={}, young={})
+
+    @classmethod
+    def _with(
+        cls,
+        units: Enrolled,
+        totals: list[Array],
+        signals: dict[str, Array],
+        young: dict[str, Array],
+    ) -> "Sample":
+        predictors = _predictors(units.columns, signals, units.kept)
         return cls(
             **{part.name: getattr(units, part.name) for part in fields(Enrolled)},
             totals=totals,

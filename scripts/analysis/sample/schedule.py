@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from .columns import Columns
 from .dates import check_calendar, dated
 
 FEWEST_LABELS = 20  # In each arm. A look's interval reaches far into the tails.
+MOST_EARLY_LOOKS = 100  # Beyond that, only every second look is taken, or every third.
 
 
 @dataclass(frozen=True)
@@ -23,9 +25,12 @@ class Schedule:
     """The planned looks, and the review that divides them into past and later ones.
 
     `too_short` says so if the plan ends before any outcome matures. `monitor` refuses such a plan,
-    and in a launch that metric stays open while the others go on.
+    and in a launch that metric stays open while the others go on. The `early` looks continue the
+    plan back to the first units, and see only the effect so far.
     """
 
+    start: np.datetime64  # The first enrollment.
+    early: list[np.datetime64]
     planned: list[np.datetime64]
     review: np.datetime64
     too_short: str | None
@@ -42,14 +47,26 @@ class Schedule:
                 f"Column '{columns.spec.enrolled}' holds no date. Check {flag('enrolled')}."
             )
         planned = _planned_looks(columns.spec, enrolled)
-        first_matures = enrolled.min() + timing.window
+        start = enrolled.min()
+        first_matures = start + timing.window
+        early = _early_looks(columns.spec, start, planned[0])
         if planned[-1] >= first_matures:
-            return cls(planned, timing.review, too_short=None)
+            return cls(start, early, planned, timing.review, too_short=None)
         too_short = (
             f"The plan ends on {timing.text(planned[-1])}, but no outcome matures before "
             f"{timing.text(first_matures)}. Give a later last look, or check {flag('window')}."
         )
-        return cls(planned[-1:], timing.review, too_short)
+        return cls(start, [*early, *planned[:-1]], planned[-1:], timing.review, too_short)
+
+    @property
+    def watched(self) -> list[np.datetime64]:
+        """All looks, the early ones too."""
+        return [*self.early, *self.planned]
+
+    def next_look(self, spec: Spec) -> np.datetime64 | None:
+        """The next that can decide. An early one can, if the user ships on the effect so far."""
+        deciding = self.watched if spec.primary == "so_far" else self.planned
+        return next((date for date in deciding if date > self.review), None)
 
     @property
     def past(self) -> list[np.datetime64]:
@@ -125,6 +142,16 @@ def _planned_looks(spec: Spec, enrolled: Array) -> list[np.datetime64]:
         )
     check_calendar(end, enrolled, flag("end"))
     return _every(step, enrolled.min() + timing.window, end, timing.zone) or [end]
+
+
+def _early_looks(spec: Spec, start: np.datetime64, first: np.datetime64) -> list[np.datetime64]:
+    """Even steps back from the `first` planned look, as far as the `start` of enrollment."""
+    step = step_of(str(spec.looks))
+    if not step:
+        return []
+    seconds = (first - start) / np.timedelta64(1, "s")
+    step *= max(ceil(seconds / step / MOST_EARLY_LOOKS), 1)
+    return [date for date in _every(step, start, first, spec.zone)[:-1] if date > start]
 
 
 def _listed(

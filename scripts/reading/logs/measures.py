@@ -15,7 +15,8 @@ class Measure:
 
     `column` and `filter` are the log's aliases of a number and of a filter. An event needs a value
     in `column`, if there is one, also to be counted. Totals at ages beyond `after`, which is zero
-    or one of `ages`, hold only the events from `after` on.
+    or one of `ages`, hold only the events from `after` on. The window's total is also taken as it
+    stood at each of `dates`, which are rising seconds since 1970.
     """
 
     ages: tuple[int, ...]
@@ -23,6 +24,7 @@ class Measure:
     column: str | None = None
     filter: str | None = None
     after: int = 0
+    dates: tuple[int, ...] = ()
 
     @property
     def amount(self) -> str:

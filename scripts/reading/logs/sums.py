@@ -10,6 +10,8 @@ import pyarrow as pa
 
 from ...common.progress import Progress
 from ...lib.estimate import Array
+from ..values.dates import DAY
+from .dated_sums import DatedSums
 from .events import Frame
 from .joined import UnitIndex, kept_by_any
 from .measures import Measure
@@ -23,6 +25,7 @@ class Batch:
 
     unit: Array  # A row of the `UnitIndex`.
     age: Array  # In whole steps: −1 before enrollment, and at most that of the longest window.
+    time: Array | None  # Where a measure has dates: one with the same dates before and after it.
     events: Array  # How many the group stands for.
     kept: dict[str, Array]  # Whether they pass a filter, by `Measure.kept`.
     amounts: dict[str, Array]  # What they add, by `Measure.amount`.
@@ -31,9 +34,11 @@ class Batch:
 class Sums:
     """A measure's sums, by period of age and unit: before enrollment, and up to each checkpoint."""
 
-    def __init__(self, measure: Measure, units: int, step: int) -> None:
+    def __init__(self, measure: Measure, starts: Array, step: int, slack: int) -> None:
         self.measure = measure
-        self.units = units
+        self.units = units = len(starts)
+        self.dated = DatedSums.empty(measure, starts, slack) if measure.dates else None
+        self.after = measure.after // step
         self.edges = np.array([0, *measure.ages]) // step  # Where each period ends, in steps.
         self.by_period = np.zeros((len(self.edges), units))
         self.matched = 0  # The kept events that have a unit, at any age.
@@ -45,7 +50,11 @@ class Sums:
         chosen = np.flatnonzero(kept & (batch.age < self.edges[-1]))
         period = np.searchsorted(self.edges, batch.age[chosen], side="right")
         cell = period * self.units + batch.unit[chosen]
-        np.add.at(self.by_period.reshape(-1), cell, batch.amounts[self.measure.amount][chosen])
+        amounts = batch.amounts[self.measure.amount]
+        np.add.at(self.by_period.reshape(-1), cell, amounts[chosen])
+        if self.dated and batch.time is not None:
+            chosen = chosen[batch.age[chosen] >= self.after]
+            self.dated.add(batch.unit[chosen], batch.time[chosen], amounts[chosen])
 
     def accumulate(self) -> tuple[Array, list[Array]]:
         """The total before enrollment and those at each age, written over the sums."""
@@ -56,6 +65,8 @@ class Sums:
         if self.measure.aggregate == "any":
             for total in running:
                 total[:] = total > 0
+        if self.dated:
+            self.dated.accumulate()
         return before, running
 
 
@@ -64,12 +75,14 @@ def summed(
     measures: Sequence[Measure],
     roster: UnitIndex,
     in_process: bool,
+    by_day: bool,
     progress: Progress,
 ) -> tuple[list[Sums], Array]:
     """Each measure's sums of the joined events, and a mark on the units with any kept event."""
     # Ages are counted in the longest step on which every checkpoint falls.
     step = gcd(*(age for measure in measures for age in measure.ages))
-    sums = [Sums(measure, len(roster), step) for measure in measures]
+    slack = DAY if by_day else 0  # Ages then count on the local clock, and dates do not.
+    sums = [Sums(measure, roster.starts, step, slack) for measure in measures]
     active = np.zeros(len(roster), bool)
     has_repeats = not roster.once.all()
     for batch in _batches(events, measures, step, in_process):
@@ -95,24 +108,35 @@ def _batches(
     longest = max(measure.ages[-1] for measure in measures)
     age = nw.col("time") - nw.col("start")
     steps = nw.when(age < 0).then(-1).when(age < longest).then(age // step)
-    rows = events.filter(kept_by_any(measures)).select(
-        "unit", *filters, *amounts, step=steps.otherwise(longest // step)
-    )
+    keys = {"step": steps.otherwise(longest // step)}
+    if dates := sorted({date for measure in measures for date in measure.dates}):
+        keys["dated"] = nw.col("instant") if in_process else _rounded(dates, age, longest)
+    rows = events.filter(kept_by_any(measures)).select("unit", *filters, *amounts, **keys)
     if in_process:
         tables = rows.to_native().to_arrow_reader(BATCH_ROWS)
     else:
-        grouped = rows.group_by("unit", "step", *filters).agg(nw.col(amounts).sum(), rows=nw.len())
+        grouped = rows.group_by("unit", *keys, *filters).agg(nw.col(amounts).sum(), rows=nw.len())
         tables = grouped.collect("pyarrow").to_native().to_batches(BATCH_ROWS)
     for table in tables:
         yield Batch(
             unit=_filled(table["unit"], pa.int64()),
             age=_filled(table["step"], pa.int64()),
+            time=_filled(table["dated"], pa.int64()) if dates else None,
             events=np.ones(len(table), np.int8)
             if in_process
             else _filled(table["rows"], pa.int64()),
             kept={name: _filled(table[name], pa.bool_()) for name in filters},
             amounts={name: _filled(table[name], pa.float64()) for name in amounts},
         )
+
+
+def _rounded(dates: list[int], age: nw.Expr, longest: int) -> nw.Expr:
+    """Each event's time, as coarse as the dates allow, so that an engine can add up many."""
+    first = dates[0]
+    step = gcd(*(date - first for date in dates)) or 1
+    since = nw.col("instant").clip(upper_bound=dates[-1]) - first
+    matters = (since >= 0) & (age >= 0) & (age < longest)
+    return nw.when(matters).then(since // step * step + first).otherwise(first - 1)
 
 
 def _filled(column: pa.Array, kind: pa.DataType) -> Array:

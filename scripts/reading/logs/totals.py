@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from ...common.progress import SILENT, Progress
 from ...lib.estimate import Array
+from .dated_sums import DatedSums
 from .events import Events
 from .excerpts import EventSample, excerpts
 from .ids import chained, matched
@@ -33,6 +34,7 @@ class Totals:
     measure: Measure
     running: list[Array]
     before: Array
+    dated: DatedSums | None
     unknown_id: int
     matched: int  # The events of the units. The rest are unknown, or of rows that were left out.
     ids: pa.Array
@@ -92,6 +94,7 @@ class Totals:
             self,
             running=[total[rows] for total in self.running],
             before=self.before[rows],
+            dated=self.dated.of_rows(rows) if self.dated else None,
             ids=self.ids[rows],
             roster=UnitIndex(roster.keys[rows], roster.starts[rows], roster.arms[rows]),
             active=self.active[rows],
@@ -122,6 +125,8 @@ def totals(
     whole = seen[0].whole
     if review is not None:
         events = events.filter(nw.col("time").is_null() | (nw.col("time") < review))
+    if any(measure.dates for measure in measures):
+        events = events.with_columns(instant=nw.col("time"))
     if whole.by_day:  # Without hours, ages are counted in calendar days.
         events = events.with_columns(time=nw.col("clock"))
     ids = units.ids if units.others is None else chained([units.ids, units.others])
@@ -137,7 +142,8 @@ def totals(
     progress.advance(0.2)
 
     by_row = progress.part(0.55 / max(whole.rows, 1))
-    sums, active = summed(joined(log, events, roster), measures, roster, log.ours, by_row)
+    of_units = joined(log, events, roster)
+    sums, active = summed(of_units, measures, roster, log.ours, whole.by_day, by_row)
     unmatched = [overview.rows - part.matched for overview, part in zip(seen, sums, strict=True)]
     of_others = count_of_others(log, events, roster, other_keys, measures) if any(unmatched) else {}
     found = []
@@ -148,6 +154,7 @@ def totals(
                 measure=measure_sums.measure,
                 running=running,
                 before=before,
+                dated=measure_sums.dated,
                 unknown_id=strays - of_others.get(measure_sums.measure.kept, 0),
                 matched=measure_sums.matched,
                 ids=units.ids,
