@@ -19,7 +19,7 @@ from ..estimates.effect import margin_of
 from ..estimates.segments import judged_together, segments_of
 from ..launch_file import LaunchPlan, Role, launch_plan, under
 from ..loading.metrics import load
-from ..rendering import launch as sentences
+from ..rendering.launch_reason import reason
 from ..rendering.plots import instant
 from ..results import (
     DecisionAtLook,
@@ -96,6 +96,7 @@ def _decided(plan: LaunchPlan, progress: Progress) -> Launch:
     timing = first.timing
     upcoming = _next_look(loaded)
     has_ended = bool(first.spec.looks) and upcoming is None
+    next_look = None if upcoming is None else timing.text(upcoming)
     table = first.selection.whole
     return Launch(
         format=1,
@@ -108,8 +109,8 @@ def _decided(plan: LaunchPlan, progress: Progress) -> Launch:
         ),
         options=_settings(plan, loaded),
         review=None if timing.review is None else timing.text(timing.review),
-        next_look=None if upcoming is None else timing.text(upcoming),
-        comparisons=[_verdict(arm, control, rows[arm], has_ended) for arm in arms],
+        next_look=next_look,
+        comparisons=[_verdict(arm, control, rows[arm], has_ended, next_look) for arm in arms],
     )
 
 
@@ -255,7 +256,9 @@ def _next_look(loaded: list[Columns]) -> np.datetime64 | None:
     return min((date for date in dates if date is not None), default=None)
 
 
-def _verdict(treated: str, control: str, rows: dict[str, Row], has_ended: bool) -> Verdict:
+def _verdict(
+    treated: str, control: str, rows: dict[str, Row], has_ended: bool, next_look: str | None
+) -> Verdict:
     metrics = {name: row.metric for name, row in rows.items()}
     finished = all(metric.finished for metric in metrics.values() if metric.role != "watch")
     statuses = [(metric.role, metric.status) for metric in metrics.values()]
@@ -266,7 +269,7 @@ def _verdict(treated: str, control: str, rows: dict[str, Row], has_ended: bool) 
         treated=treated,
         control=control,
         decision=decision,
-        reason=sentences.reason(decision, metrics, has_ended),
+        reason=reason(decision, metrics, has_ended, next_look),
         alarm=any(metric.alarm for metric in metrics.values()),
         history=_history(list(rows.values()), has_ended),
         metrics=metrics,
@@ -299,8 +302,8 @@ def _most_left_out(rows: Iterable[Row]) -> dict[str, int]:
     """For each reason, the most rows that any metric left out. Their filters may differ."""
     most: dict[str, int] = {}
     for row in rows:
-        for reason, count in row.left_out.items():
-            most[reason] = max(most.get(reason, 0), count)
+        for cause, count in row.left_out.items():
+            most[cause] = max(most.get(cause, 0), count)
     return most
 
 

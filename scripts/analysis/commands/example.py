@@ -33,10 +33,13 @@ unit: user
 time: time
 enrolled: joined
 window: 14d
+looks: 2d
+end: 2026-04-04
 review: 2026-03-25
 metrics:
   revenue:
     role: goal
+    effect: 8%
     outcome: amount
     events_where: [event=purchase]
   retention:

@@ -139,6 +139,15 @@ class Answer(Block):
 
 
 @dataclass(frozen=True)
+class Alarm(Block):
+    """Harm that is being done already. It comes before any answer."""
+
+    headline: str
+    details: Sequence[str]
+    where: Medium = field(default=EVERYWHERE, kw_only=True)
+
+
+@dataclass(frozen=True)
 class Settings(Block):
     options: Mapping[str, Any]
     where: Medium = field(default=PAGE, kw_only=True)

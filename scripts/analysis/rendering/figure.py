@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from math import fsum
+from textwrap import fill
 from typing import Any, NamedTuple
 
 from matplotlib import pyplot, rc_context
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 
 from .blocks import (
     FIGURE,
+    Alarm,
     Block,
     ErrorBars,
     Folded,
@@ -58,6 +60,8 @@ def _block(block: Block) -> list[Panel]:
     match block:
         case Section() | Folded():
             return _blocks(block.blocks)
+        case Alarm(headline):
+            return [Panel(partial(_alarm, headline), ROW_HEIGHT)]
         case Paragraph(text):
             return [Panel(partial(_note, text))]
         case Picture(plot, title):
@@ -86,6 +90,8 @@ def _plot(plot: Plot, title: str, axes: Axes) -> None:
         style: dict[str, Any] = {"color": series.colour, "alpha": series.opacity}
         if series.kind == "area":
             legend[series.name] = axes.fill(x, y, linewidth=0, **style)[0]
+        elif series.kind == "rings":
+            legend[series.name] = axes.plot(x, y, "o", markersize=9, fillstyle="none", **style)[0]
         else:
             line = "o" if series.kind == "dots" else "-"
             legend[series.name] = axes.plot(x, y, line, markersize=4, **style)[0]
@@ -101,6 +107,12 @@ def _plot(plot: Plot, title: str, axes: Axes) -> None:
 
 def _note(text: str, axes: Axes) -> None:
     axes.text(0.5, 0.5, text, ha="center")
+    axes.set_axis_off()
+
+
+def _alarm(headline: str, axes: Axes) -> None:
+    style: dict[str, Any] = {"color": INKS["bad"], "fontweight": "bold", "in_layout": False}
+    axes.text(0.5, 0.5, fill(headline, 60), ha="center", va="center", **style)
     axes.set_axis_off()
 
 
@@ -127,7 +139,14 @@ def _score(score: Score, scale: Axis, title: str, axes: Axes) -> None:
         ticks[score.limit] = "margin"
     if score.span:
         axes.hlines(0, score.span.lower, score.span.upper, ink, linewidth=3)
-        axes.plot(score.span.estimate, 0, "o", color=ink, markersize=8)
+        axes.plot(
+            score.span.estimate,
+            0,
+            "o",
+            color=ink,
+            markersize=8,
+            markerfacecolor="white" if score.is_so_far else ink,
+        )
     axes.axvline(0, color="#555", linewidth=0.8)
     axes.set_xticks(list(ticks), list(ticks.values()), fontsize="small")
     axes.set_yticks([0], [f"{score.name}\n{score.caption}"])

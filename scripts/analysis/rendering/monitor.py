@@ -1,34 +1,36 @@
 """The report of a monitored experiment."""
 
-from ...common.methods import LOOKS
-from ..results import Interval, Look, Monitor, Monitored
-from . import arms, pictures, words
+from ..results import Look, Margin, Monitor, Monitored
+from . import arms, history, monitor_looks, pictures, progress, words
 from .blocks import (
     FIGURE,
+    PAGE,
+    Alarm,
     Answer,
     Block,
+    Folded,
     Gallery,
     Heading,
     Paragraph,
     Picture,
     Report,
     Section,
-    Table,
 )
-from .plots import DAY, Axis, Plot, Series, instant, time_unit
+from .plots import instant
 from .scores import Score
-from .words import Span, Tone
+from .words import Tone
 
 CLOSING = (
     "These intervals hold across all the planned looks together, so you may stop at any of them. "
-    f"They assume that the plan was fixed beforehand, and that {words.LIKE_EARLIER_UNITS}."
+    f"They assume that the plan was fixed beforehand, and that {words.LIKE_EARLIER_UNITS}. "
+    "They speak for this one metric. If guardrails must hold too, ask decide."
 )
-MARGIN_COLOUR = "#B22A00"
 
 
 def report(result: Monitor) -> Report:
     metric = words.subject(result.options)
     blocks = [
+        *_alarm(result),
         *arms.summary(_scores(result), metric),
         *(_section(result, comparison) for comparison in result.comparisons),
         Gallery(pictures.by_calendar(result.activity, result.comparisons[0].control)),
@@ -37,18 +39,50 @@ def report(result: Monitor) -> Report:
     return Report(result, f"The effect on {metric}", blocks)
 
 
+def _alarm(result: Monitor) -> list[Alarm]:
+    metric, unit, margin = words.subject(result.options), words.points(result), _margin(result)
+    alarmed = [comparison for comparison in result.comparisons if comparison.alarm]
+    harms = []
+    for comparison in alarmed:
+        arm = comparison.treated if len(result.comparisons) > 1 else None
+        if comparison.so_far:
+            harms.append(progress.harm(metric, comparison.so_far, margin, arm, unit))
+    is_withheld = any(comparison.decision == "withheld" for comparison in alarmed)
+    maturity = alarmed[0].maturity if alarmed else None
+    return progress.alarm(harms, maturity, result.review, is_withheld)
+
+
+def _margin(result: Monitor) -> Margin | None:
+    """As it was given, since no look may have tested it yet."""
+    amount = result.options.margin
+    if not amount:
+        return None
+    return Margin(
+        loss=amount.value,
+        relative=amount.is_percent,
+        ruled_out=None,
+        direction="fall" if result.options.gain_sign > 0 else "rise",
+    )
+
+
 def _section(result: Monitor, comparison: Monitored) -> Section:
     title = words.title(result.options, comparison)
     below = _standing(result) + words.limits_sentence(result.options)
     blocks: list[Block] = [Heading(title, below), _answer(result, comparison)]
-    if comparison.looks:
-        blocks += [
-            Picture(_plot(result, comparison), figure_title=title),
-            _table(comparison),
-            Paragraph(_credit(comparison)),
-        ]
-    else:
+    days = history.plot("From the effect so far to the final one", comparison, _margin(result))
+    if days and comparison.so_far:
+        blocks.append(Picture(days, figure_title=title))
+    elif not comparison.looks:
         blocks.append(Paragraph(f"{title}: there has been no look yet.", where=FIGURE))
+    if comparison.looks:
+        gain: Block = Picture(monitor_looks.plot(result, comparison), figure_title=title)
+        if days and comparison.so_far:
+            gain = Folded("Against matured units alone", [gain], where=PAGE | FIGURE)
+        blocks += [
+            gain,
+            monitor_looks.table(comparison),
+            Paragraph(monitor_looks.credit(comparison)),
+        ]
     return Section(blocks)
 
 
@@ -61,6 +95,8 @@ def _standing(result: Monitor) -> str:
         return f"{plan} The review on {review} is look {planned.index(review) + 1}."
     if result.next_look is None:
         return f"{plan} The review on {review} is past its end, and later data are not used."
+    if instant(review) < instant(planned[0]):
+        return f"{plan} The review on {review} comes before them."
     return f"{plan} The review on {review} is none of them, so it adds no look."
 
 
@@ -70,13 +106,47 @@ def _answer(result: Monitor, comparison: Monitored) -> Answer:
     if in_doubt and comparison.decision != "withheld":
         headline += f" {words.IN_DOUBT}"
     tone, _ = _state(result, comparison)
-    return Answer(tone, headline, _details(result, comparison), comparison.warnings)
+    details = [*_grounds(result, comparison), *_details(result, comparison)]
+    return Answer(tone, headline, list(filter(None, details)), comparison.warnings)
+
+
+def _grounds(result: Monitor, comparison: Monitored) -> list[str]:
+    """Any assumption on the effect so far, that effect until there is a final one, and maturity."""
+    sentences = []
+    so_far = comparison.so_far
+    rests_on_it = _rests_on_so_far(result, comparison)
+    if so_far and rests_on_it:
+        sentences.append(progress.assumption(words.subject(result.options), so_far))
+    if so_far and so_far.elapsed < 1 and (rests_on_it or not comparison.looks):
+        alpha, unit = result.options.alpha, words.points(result)
+        sentences.append(progress.so_far_sentence(so_far, alpha, unit))
+    if comparison.maturity:
+        last_look = comparison.history[-1].date if comparison.history else None
+        sentences.append(progress.maturity_sentence(comparison.maturity, result.review, last_look))
+    return sentences
+
+
+def _sign(comparison: Monitored) -> int:
+    return {"raises": 1, "lowers": -1}.get(comparison.conclusion, 0)
+
+
+def _rests_on_so_far(result: Monitor, comparison: Monitored) -> bool:
+    """Only a gain can. Harm, a margin and a gain too small are shown on whole windows."""
+    if comparison.primary != "so_far" or comparison.decision == "withheld":
+        return False
+    return comparison.decision != "stop" or _sign(comparison) == result.options.gain_sign
 
 
 def _scores(result: Monitor) -> list[Score]:
     scores = []
     for comparison in result.comparisons:
         look = comparison.looks[-1] if comparison.looks else None
+        if comparison.so_far and (not look or _rests_on_so_far(result, comparison)):
+            state = _state(result, comparison)
+            scores.append(
+                Score.so_far(comparison.treated, "", *state, comparison.so_far, _margin(result))
+            )
+            continue
         scores.append(
             Score.of(
                 comparison.treated,
@@ -90,69 +160,9 @@ def _scores(result: Monitor) -> list[Score]:
     return scores
 
 
-def _credit(comparison: Monitored) -> str:
-    """What the covariates and the early signals each add, at the latest look."""
-    look = comparison.looks[-1]
-    if not look.matured or comparison.primary != "staged" or look.labeled == look.units:
-        return ""
-    if not look.adjusted:
-        gain = _narrower(look, look.matured)
-        return f"Early signals make the interval {gain} than matured units alone would."
-    return (
-        f"Covariates make the interval {_narrower(look.adjusted, look.matured)} than matured units "
-        f"alone would. Early signals make it {_narrower(look, look.adjusted)} than that."
-    )
-
-
-def _table(comparison: Monitored) -> Table:
-    """The baseline is the best that matured units could do, which is with any covariates."""
-    show = words.format_for(comparison.looks[-1])
-    baseline = "Matured, with covariates" if comparison.looks[-1].adjusted else "Matured alone"
-    rows = [["Look", "Estimate", "Interval", "Shows", "Units", "Matured", baseline]]
-    for look in comparison.looks:
-        waiting = look.adjusted if comparison.looks[-1].adjusted else look.matured
-        rows.append(
-            [
-                look.date,
-                show(look.estimate),
-                words.ends(look, show),
-                _finding(look),
-                f"{look.units:,}",
-                f"{look.labeled:,}",
-                words.ends(waiting, show) if waiting else "",
-            ]
-        )
-    return Table(rows, "<>><>>>", on_a_phone=(0, 2, 3))
-
-
-def _plot(result: Monitor, comparison: Monitored) -> Plot:
-    dates = [instant(date) for date in result.planned]
-    step = (dates[-1] - dates[0]) / max(len(dates) - 1, 1) or DAY
-    bands = _bands(comparison)
-    series = [mark for method in bands for mark in _band_series(method, bands[method], step)]
-    # The first looks' bands may run off the plot, lest they squeeze the later ones.
-    shown = [0.0]
-    for band in bands.values():
-        spans = list(band.values())
-        shown += [end for span in spans[len(spans) // 4 :] for end in (span.lower, span.upper)]
-        shown += [span.estimate for span in spans]
-    first = instant(comparison.looks[0].date)
-    time = Axis(
-        "Date of the look", first - step / 2, dates[-1] + step / 2, time_unit(result.review)
-    )
-    limit = _limit(comparison.looks[-1])
-    if limit is not None:
-        shown.append(limit)
-        series.append(
-            Series("Margin", MARGIN_COLOUR, "line", [(time.low, limit), (time.high, limit)])
-        )
-    effects = Axis.around(f"Effect on {result.options.metric}", shown)
-    return Plot("The estimate, in a band that holds across all looks", time, effects, series, [0])
-
-
 def _since_decided(comparison: Monitored) -> list[Look]:
-    dates = [look.date for look in comparison.looks]
-    return comparison.looks[dates.index(str(comparison.decided)) :]
+    decided = instant(str(comparison.decided))
+    return [look for look in comparison.looks if instant(look.date) >= decided]
 
 
 def _deciding(comparison: Monitored) -> Look:
@@ -176,12 +186,18 @@ def _is_within_margin(comparison: Monitored) -> bool:
 def _state(result: Monitor, comparison: Monitored) -> tuple[Tone, str]:
     if comparison.decision == "withheld":
         return "withheld", "Withheld"
+    if comparison.decision != "stop" and comparison.alarm:
+        return "open", "Alarm"
+    if comparison.decision == "wait":
+        return "open", "Not final" if comparison.so_far else "Too early"
     if comparison.decision != "stop":
-        return "open", "Too early" if comparison.decision == "wait" else "Not clear"
-    sign = {"raises": 1, "lowers": -1}.get(comparison.conclusion, 0)
+        return "open", "Not clear"
+    if comparison.too_small:
+        return "bad", "Too small"
+    sign = _sign(comparison)
     moved = "Higher" if sign > 0 else "Lower"
     if sign == result.options.gain_sign:
-        return "good", moved
+        return "good", f"{moved} so far" if comparison.primary == "so_far" else moved
     if _is_within_margin(comparison):
         return "good", "Within the margin"
     return "bad", moved
@@ -192,102 +208,68 @@ def _headline(result: Monitor, comparison: Monitored) -> str:
     question = f"whether '{comparison.treated}' raises or lowers {metric}"
     if comparison.decision == "withheld":
         return words.WITHHELD
-    if comparison.decision == "wait" and comparison.first_look is None:
-        return "Keep the test running. Too few units have enrolled for any of the planned looks."
-    if comparison.decision == "wait":
-        return (
-            "Keep the test running. Too few outcomes have matured, and the first look is on "
-            f"{comparison.first_look}."
-        )
-    if comparison.decision == "continue":
-        return (
-            f"Keep the test running. It is not yet clear {question}. The next look is on "
-            f"{result.next_look}."
-        )
+    # Beside an alarm, nobody should be told to carry on.
+    advice = "There is no final answer yet." if comparison.alarm else "Keep the test running."
+    if comparison.decision == "wait" and comparison.primary != "so_far":
+        if comparison.first_look is None:
+            return f"{advice} Too few units have enrolled for any of the planned looks."
+        first = words.day(comparison.first_look, result.review)
+        return f"{advice} Too few outcomes have matured, and the first look is on {first}."
+    if comparison.decision in ("wait", "continue"):
+        upcoming = words.day(str(result.next_look), result.review)
+        return f"{advice} It is not yet clear {question}. The next look is on {upcoming}."
     if comparison.decision == "ended":
         return f"The test has reached its planned end without showing {question}."
+    return f"{_finding_sentence(result, comparison)} You can end the test."
+
+
+def _finding_sentence(result: Monitor, comparison: Monitored) -> str:
+    """What has settled the test."""
+    metric = words.subject(result.options)
+    if comparison.too_small:
+        return f"The gain worth finding in {metric}, {result.options.effect}, is ruled out."
+    if _rests_on_so_far(result, comparison):
+        if not comparison.so_far:
+            return f"'{comparison.treated}' {comparison.conclusion} {metric} so far."
+        moved = progress.movement(metric, comparison.so_far, words.points(result))
+        return f"In '{comparison.treated}', {moved}."
     deciding = _deciding(comparison)
     latest = comparison.looks[-1]
     if comparison.conclusion == "unclear" and deciding.margin:
         size = words.margin_size(deciding.margin)
-        sentence = f"A {deciding.margin.direction} in {metric} of more than {size} is ruled out."
-    else:
-        look = latest if latest.conclusion == deciding.conclusion else deciding
-        sentence = words.change(
-            comparison.treated, metric, look, look.relative, words.points(result)
-        )
-    return f"{sentence} You can end the test."
+        return f"A {deciding.margin.direction} in {metric} of more than {size} is ruled out."
+    look = latest if latest.conclusion == deciding.conclusion else deciding
+    return words.change(comparison.treated, metric, look, look.relative, words.points(result))
 
 
 def _details(result: Monitor, comparison: Monitored) -> list[str]:
     alpha = result.options.alpha
-    if comparison.outlook and comparison.forecast_basis:
+    is_settled = comparison.decision == "stop"
+    if comparison.outlook and comparison.forecast_basis and not is_settled:
         return [
             words.forecast_sentence(comparison.outlook, alpha),
             words.basis_sentence(comparison.forecast_basis),
             "It is only an outlook, and is no reason to end the test.",
         ]
-    if not comparison.looks:
-        return []
-    look = comparison.looks[-1]
     sentences = []
-    if comparison.decision == "stop":
+    if is_settled and (comparison.too_small or _rests_on_so_far(result, comparison)):
+        sentences.append(
+            f"The look on {words.day(str(comparison.decided), result.review)} settled it."
+        )
+    elif is_settled:
         deciding = _deciding(comparison)
-        sentences.append(f"The look on {deciding.date} showed it first.")
-        if deciding.conclusion not in ("unclear", look.conclusion):
+        sentences.append(f"The look on {words.day(deciding.date, result.review)} showed it first.")
+        if deciding.conclusion not in ("unclear", comparison.looks[-1].conclusion):
             sentences[0] += " The latest look no longer does."
+    if not comparison.looks:
+        return sentences
+    look = comparison.looks[-1]
     if look.conclusion == "unclear" and look.lower * look.upper > 0:
         sentences.append(
             "The latest effect seems clear, but among several arms it could be chance."
         )
     size = words.format_for(look)(look.estimate) + words.points(result)
     within = f"{words.level(alpha)} interval {words.ends(look)}"
-    sentences.append(f"On {look.date} the effect is {size} ({within}).")
+    effect = "final effect" if comparison.primary == "so_far" else "effect"
+    sentences.append(f"On {words.day(look.date, result.review)} the {effect} is {size} ({within}).")
     return sentences + words.context(comparison, look, look.means, look.relative, look.margin)
-
-
-def _finding(look: Look) -> str:
-    findings = {"raises": "a rise", "lowers": "a fall", "unclear": "", "withheld": "withheld"}
-    parts = [findings[look.conclusion]]
-    if look.margin and look.margin.ruled_out:
-        parts.append("within the margin")
-    return ", ".join(filter(None, parts)) or "nothing yet"
-
-
-def _narrower(span: Span, baseline: Interval) -> str:
-    ratio = (span.upper - span.lower) / ((baseline.upper - baseline.lower) or 1)
-    return f"{abs(1 - ratio):.0%} {'narrower' if ratio <= 1 else 'wider'}"
-
-
-def _limit(look: Look) -> float | None:
-    """The margin in the outcome's units, on the side that is worse."""
-    if look.margin is None:
-        return None
-    size = look.margin.loss * (abs(look.means.control) if look.margin.relative else 1)
-    return size if look.margin.direction == "rise" else -size
-
-
-def _bands(comparison: Monitored) -> dict[str, dict[float, Span]]:
-    """By method and time: the baseline first, so that the primary is drawn over it."""
-    baseline = "adjusted" if comparison.looks[-1].adjusted else "lo"
-    bands: dict[str, dict[float, Span]] = {baseline: {}, comparison.primary: {}}
-    for look in comparison.looks:
-        waiting = look.adjusted if baseline == "adjusted" else look.matured
-        if waiting:
-            bands[baseline][instant(look.date)] = waiting
-        bands.setdefault(look.method or comparison.primary, {})[instant(look.date)] = look
-    return bands
-
-
-def _band_series(method: str, band: dict[float, Span], step: float) -> list[Series]:
-    estimates = [(time, span.estimate) for time, span in band.items()]
-    if len(band) == 1:  # A lone look has no band between two dates, so it gets a narrow one.
-        band = {time + side * step / 8: span for time, span in band.items() for side in (-1, 1)}
-    lower = [(time, span.lower) for time, span in band.items()]
-    upper = [(time, span.upper) for time, span in band.items()]
-    colour = LOOKS["staged" if method == "staged" else "lo"].colour
-    return [
-        Series("", colour, "area", lower + upper[::-1], 0.35 if method == "staged" else 0.12),
-        Series("", colour, "line", estimates),
-        Series(words.BASELINES[method], colour, "dots", estimates),
-    ]

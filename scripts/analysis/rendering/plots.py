@@ -59,7 +59,7 @@ class Series:
 
     name: str
     colour: str
-    kind: Literal["area", "line", "dots"]
+    kind: Literal["area", "line", "dots", "rings"]
     points: Sequence[tuple[float, float]]
     opacity: float = 1
 

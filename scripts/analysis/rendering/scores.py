@@ -1,8 +1,8 @@
 """A row for each metric or arm: its effect, its interval against zero and any margin, its state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ..results import Interval, Level, Margin, Metric, Relative
+from ..results import Interval, Level, Margin, Metric, Relative, SoFar
 from . import words
 from .plots import Axis
 from .words import Span, Tone
@@ -20,6 +20,8 @@ class Score:
     span: Span | None = None
     limit: float | None = None
     since: str = ""  # The date of the look that showed the state.
+    is_so_far: bool = False
+    instead: str = ""  # What stands for the interval while there is none.
 
     @classmethod
     def of(
@@ -40,13 +42,24 @@ class Score:
             limit = margin.loss if margin.direction == "rise" else -margin.loss
         return cls(name, caption, tone, state, shown, span, limit)
 
+    @classmethod
+    def so_far(
+        cls, name: str, caption: str, tone: Tone, state: str, effect: SoFar, margin: Margin | None
+    ) -> "Score":
+        """It is printed in its margin's units too, since the control's mean is still growing."""
+        relative = None if margin and not margin.relative else effect.relative
+        return replace(cls.of(name, caption, tone, state, effect, relative, margin), is_so_far=True)
+
     @property
     def effect(self) -> str:
-        return words.format_for(self.shown)(self.shown.estimate) if self.shown else ""
+        if not self.shown:
+            return ""
+        size = words.format_for(self.shown)(self.shown.estimate)
+        return f"{size} so far" if self.is_so_far else size
 
     @property
     def interval(self) -> str:
-        return words.ends(self.shown) if self.shown else ""
+        return words.ends(self.shown) if self.shown else self.instead
 
     @property
     def reach(self) -> float:

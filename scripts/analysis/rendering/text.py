@@ -8,6 +8,7 @@ from ..results import Notice
 from . import words
 from .blocks import (
     TEXT,
+    Alarm,
     Answer,
     Block,
     Folded,
@@ -52,6 +53,8 @@ def _block(block: Block) -> str:
             return _lines([opening, *(f"{name}: {text}" for name, text in entries.items())])
         case Warnings(notices):
             return "\n\n".join(map(_warning, notices))
+        case Alarm(headline, details):
+            return _lines([headline, *details])
         case Answer(_, headline, details):
             return _blocks([Paragraph(headline), block.grave, Notes(details), block.mild])
         case Table():

@@ -1,6 +1,7 @@
 """The phrases and number formats that every result shares."""
 
 from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime
 from math import floor, log10
 from typing import Literal, Protocol
 
@@ -43,7 +44,12 @@ class Span(Protocol):
 def formatter(scale: float) -> Show:
     """Signed numbers, with as many decimals as show `scale` to three digits."""
     decimals = 2 - floor(log10(scale or 1))
-    return lambda value: f"{value:+,.{max(decimals, 0)}f}" if abs(decimals) < 9 else f"{value:+.3e}"
+
+    def show(value: float) -> str:
+        text = f"{value:+,.{max(decimals, 0)}f}" if abs(decimals) < 9 else f"{value:+.3e}"
+        return text if text.strip("+-0.") else text[1:]  # What rounds to zero has no sign.
+
+    return show
 
 
 def format_for(span: Span) -> Show:
@@ -66,10 +72,36 @@ def signed(span: Span) -> str:
 
 def unsigned(span: Span, unit: str = "") -> str:
     """The size of an effect whose sign is clear, as in 5.1% (3.6% to 6.7%)."""
+    size = format_for(span)(abs(span.estimate)).removeprefix("+")
+    return f"{size}{unit} ({sizes(span)})"
+
+
+def sizes(span: Span) -> str:
+    """The ends of an interval on one side of zero, without their sign."""
     show = format_for(span)
-    sizes = [abs(span.estimate), *sorted([abs(span.lower), abs(span.upper)])]
-    size, least, most = (show(value).removeprefix("+") for value in sizes)
-    return f"{size}{unit} ({least} to {most})"
+    ordered = sorted([abs(span.lower), abs(span.upper)])
+    return " to ".join(show(value).removeprefix("+") for value in ordered)
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:,.0f}%" if share >= 0.1 else f"{100 * share:.2g}%"
+
+
+def day(date: str, today: str | None = None) -> str:
+    """As in 19 March, with any time of day, and with the year if it is not that of `today`."""
+    if date.startswith("day "):
+        return date
+    moment = datetime.fromisoformat(date)
+    year = f" {moment.year}" if today and today[:4] != date[:4] else ""
+    time = f" at {moment:%H:%M}" if moment.hour or moment.minute else ""
+    return f"{moment.day} {moment:%B}{year}{time}"
+
+
+def whole_day(date: str, today: str | None) -> str:
+    """The day on which the moment falls."""
+    if date.startswith("day "):
+        return f"day {floor(float(date.removeprefix('day ')))}"
+    return day(date[:10], today)
 
 
 def change(treated: str, metric: str, span: Span, share: Relative | None, unit: str) -> str:
