@@ -112,7 +112,7 @@ def _note(text: str, axes: Axes) -> None:
 
 def _alarm(headline: str, axes: Axes) -> None:
     style: dict[str, Any] = {"color": INKS["bad"], "fontweight": "bold", "in_layout": False}
-    axes.text(0.5, 0.5, fill(headline, 60), ha="center", va="center", **style)
+    axes.text(0.5, 0.5, fill(headline, 72), ha="center", va="center", **style)
     axes.set_axis_off()
 
 
@@ -136,7 +136,8 @@ def _score(score: Score, scale: Axis, title: str, axes: Axes) -> None:
     if score.limit:
         edge = scale.high if score.limit > 0 else scale.low
         axes.axvspan(score.limit, edge, color="#fbe9e4")
-        ticks[score.limit] = "margin"
+        is_beside_zero = abs(score.limit) < scale.high / 4
+        ticks[score.limit] = "" if is_beside_zero else "margin"
     if score.span:
         axes.hlines(0, score.span.lower, score.span.upper, ink, linewidth=3)
         axes.plot(

@@ -9,6 +9,7 @@ from .words import Span
 
 ALARM_COLOUR = MARGIN_COLOUR = "#B22A00"
 SO_FAR_COLOUR = "#777777"
+KEY = "Each band is an interval that holds across all looks. A final effect is on whole windows."
 
 
 def plot(title: str, metric: Metric | Monitored, margin: Margin | None) -> Plot | None:
@@ -19,9 +20,9 @@ def plot(title: str, metric: Metric | Monitored, margin: Margin | None) -> Plot 
     if metric.so_far:
         so_far[metric.so_far.date] = metric.so_far
         alarms += [metric.so_far.date] if metric.alarm else []
-    dates = sorted({*so_far, *final}, key=instant)
-    if len(dates) < 2:
+    if len({*so_far, *final}) < 2:
         return None
+    dates = sorted({*so_far, *(look.date for look in metric.history)}, key=instant)
 
     # It is drawn in its margin's units, so that the picture agrees with the test.
     latest = [*so_far.values(), *final.values()][-1]

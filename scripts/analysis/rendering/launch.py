@@ -62,9 +62,9 @@ def _alarm(launch: Launch) -> list[Alarm]:
                 margin = metric.margin if metric.role == "guardrail" else None
                 harms.append(progress.harm(f"'{name}'", metric.so_far, margin, arm))
                 alarmed.append(metric)
-    is_withheld = any(metric.status == "withheld" for metric in alarmed)
+    statuses = {metric.status for metric in alarmed}
     maturity = alarmed[0].maturity if alarmed else None
-    return progress.alarm(harms, maturity, launch.review, is_withheld)
+    return progress.alarm(harms, maturity, launch.review, statuses)
 
 
 def _summary(launch: Launch) -> list[Block]:
@@ -155,9 +155,8 @@ def _history(launch: Launch, verdict: Verdict) -> list[Block]:
     if not plots:
         return []
     is_open = len(launch.comparisons) == 1 or verdict.alarm
-    return [
-        Folded("Look by look", [Gallery(plots, where=PAGE | FIGURE)], is_open, where=PAGE | FIGURE)
-    ]
+    blocks = [Paragraph(history.KEY, quiet=True, where=PAGE), Gallery(plots, where=PAGE | FIGURE)]
+    return [Folded("Look by look", blocks, is_open, where=PAGE | FIGURE)]
 
 
 def _plots(name: str, metric: Metric) -> list[Plot]:

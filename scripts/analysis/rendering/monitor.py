@@ -1,6 +1,6 @@
 """The report of a monitored experiment."""
 
-from ..results import Look, Margin, Monitor, Monitored
+from ..results import Look, Margin, Monitor, Monitored, Status
 from . import arms, history, monitor_looks, pictures, progress, words
 from .blocks import (
     FIGURE,
@@ -47,9 +47,11 @@ def _alarm(result: Monitor) -> list[Alarm]:
         arm = comparison.treated if len(result.comparisons) > 1 else None
         if comparison.so_far:
             harms.append(progress.harm(metric, comparison.so_far, margin, arm, unit))
-    is_withheld = any(comparison.decision == "withheld" for comparison in alarmed)
+    statuses: set[Status] = {look.status for one in alarmed for look in one.history[-1:]}
+    if any(comparison.decision == "withheld" for comparison in alarmed):
+        statuses.add("withheld")
     maturity = alarmed[0].maturity if alarmed else None
-    return progress.alarm(harms, maturity, result.review, is_withheld)
+    return progress.alarm(harms, maturity, result.review, statuses)
 
 
 def _margin(result: Monitor) -> Margin | None:

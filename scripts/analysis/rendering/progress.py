@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import floor
 
-from ..results import Margin, Maturity, SoFar
+from ..results import Margin, Maturity, SoFar, Status
 from . import words
 from .blocks import Alarm
 from .plots import instant
@@ -28,20 +28,20 @@ def harm(metric: str, so_far: SoFar, margin: Margin | None, arm: str | None, uni
 
 
 def alarm(
-    harms: Sequence[str], maturity: Maturity | None, review: str | None, is_withheld: bool
+    harms: Sequence[str], maturity: Maturity | None, review: str | None, statuses: set[Status]
 ) -> list[Alarm]:
-    """The block that leads a report, if there are any `harms`."""
+    """The block that leads a report, if there are any `harms`. The `statuses` are their metrics'."""
     if not harms:
         return []
     details = [f"Also, {other}." for other in harms[1:]]
-    if is_withheld:
+    if "withheld" in statuses:
         details.append("The problem in the data, below, may be its cause.")
     closing = []
-    if maturity and not maturity.labeled:
-        closing.append(_first_to_mature(maturity, review))
-    if maturity and maturity.labeled < maturity.units:
+    if maturity and not maturity.labeled and (first := _first_to_mature(maturity, review)):
+        closing.append(f"The first units mature on {first}.")
+    if maturity and maturity.labeled < maturity.units and "worse" not in statuses:
         closing.append("An alarm decides nothing by itself, since a winner may dip at first.")
-    details.append(" ".join(filter(None, closing)))
+    details.append(" ".join(closing))
     return [Alarm(f"Alarm: {harms[0]}. Look into it now.", list(filter(None, details)))]
 
 
@@ -59,20 +59,20 @@ def maturity_sentence(maturity: Maturity, review: str | None, last_look: str | N
         if last_look and last_look != review:
             sentences = [f"At the look on {words.day(last_look, review)}, {share} had matured."]
     else:
-        sentences = [f"None of the {units:,} units so far has matured."]
-        sentences.append(_first_to_mature(maturity, review))
-    if maturity.days_left and maturity.last:
+        first = _first_to_mature(maturity, review)
+        due = f"; the first will on {first}" if first else ""
+        sentences = [f"None of the {units:,} units so far has matured{due}."]
+    if maturity.days_left:
         days = round(maturity.days_left)
         lead = "less than a day" if maturity.days_left < 1 else f"{days:,} day{'s' * (days > 1)}"
-        last = words.whole_day(maturity.last, review)
-        sentences.append(f"This answer comes {lead} before the last of them matures on {last}.")
-    return " ".join(filter(None, sentences))
+        sentences.append(f"This answer comes {lead} before full maturity.")
+    return " ".join(sentences)
 
 
 def _first_to_mature(maturity: Maturity, review: str | None) -> str:
     if not maturity.first or (review and instant(maturity.first) <= instant(review)):
         return ""
-    return f"The first units mature on {words.whole_day(maturity.first, review)}."
+    return words.whole_day(maturity.first, review)
 
 
 def so_far_sentence(so_far: SoFar, alpha: float, unit: str = "") -> str:
