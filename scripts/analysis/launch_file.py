@@ -18,6 +18,7 @@ from .options import (
     AnalyzeOptions,
     CommandOptions,
     MonitorOptions,
+    PlannedMetricOptions,
     checked,
     names_in,
     names_of,
@@ -26,6 +27,7 @@ from .options import (
 
 Role = Literal["goal", "guardrail", "watch"]
 OPTIONS = names_of("analyze", "monitor")
+OF_A_PLAN = [name for name in names_of("plan") if name not in OPTIONS]
 PATHS = ["file", *names_with("path")]
 FILTERS = ("where", "events_where")
 MOST_METRICS = 50
@@ -51,6 +53,7 @@ class LaunchPlan:
     metrics: list[MetricPlan]
     segments: list[str]
     heirs: dict[str, list[str]]  # By option at the top, the metrics that take it from there.
+    where: Any = None  # The conditions at the top, as they were given.
 
     @property
     def shared(self) -> CommandOptions:
@@ -70,8 +73,20 @@ class LaunchPlan:
         return f"metrics.{error.metric}.{error.option}"
 
 
-def launch_plan(source: Any, overrides: Mapping[str, Any]) -> LaunchPlan:
-    """From a YAML file's path, or a mapping. An override replaces its key wherever that stands."""
+def is_launch(source: Any) -> bool:
+    """Whether this is a launch, where a table could stand too."""
+    if isinstance(source, Mapping):
+        return "file" in source or isinstance(source.get("metrics"), Mapping)
+    return isinstance(source, str | PathLike) and Path(source).suffix.lower() in (".yaml", ".yml")
+
+
+def launch_plan(
+    source: Any, overrides: Mapping[str, Any], traffic: Mapping[str, Any] | None = None
+) -> LaunchPlan:
+    """From a YAML file's path, or a mapping. An override replaces its key wherever that stands.
+
+    With `traffic`, the options that only `plan` has, each metric gets the options of a plan.
+    """
     top = dict(values_of(source)) | dict(overrides)
     _require_known(top, {*OPTIONS, "file", "metrics", "segments", "format"}, "")
     if top.pop("format", 1) not in (1, "1"):
@@ -85,7 +100,7 @@ def launch_plan(source: Any, overrides: Mapping[str, Any]) -> LaunchPlan:
             "`metrics: {revenue: {role: goal}}`."
         )
     inherited = {key: value for key, value in top.items() if key in OPTIONS}
-    metrics = [_metric(str(name), entries[name], inherited, overrides) for name in entries]
+    metrics = [_metric(str(name), entries[name], inherited, overrides, traffic) for name in entries]
     _require_one_decision(metrics)
     segments = names_in(top.get("segments"))
     if not isinstance(segments, list):
@@ -95,7 +110,7 @@ def launch_plan(source: Any, overrides: Mapping[str, Any]) -> LaunchPlan:
         for option, value in inherited.items()
         if value is not None
     }
-    return LaunchPlan(top["file"], metrics, list(dict.fromkeys(segments)), heirs)
+    return LaunchPlan(top["file"], metrics, list(dict.fromkeys(segments)), heirs, top.get("where"))
 
 
 def _heirs(
@@ -153,7 +168,11 @@ def _loaded(path: Path) -> Any:
 
 
 def _metric(
-    name: str, entry: Any, inherited: dict[str, Any], overrides: Mapping[str, Any]
+    name: str,
+    entry: Any,
+    inherited: dict[str, Any],
+    overrides: Mapping[str, Any],
+    traffic: Mapping[str, Any] | None,
 ) -> MetricPlan:
     key = f"metrics.{name}"
     if not isinstance(entry, Mapping):
@@ -164,6 +183,8 @@ def _metric(
     if role not in get_args(Role):
         guess = f" Did you mean {_nearest(role, get_args(Role))}?" if role else ""
         raise InputError(f"{key}.role: give goal, guardrail or watch.{guess}")
+    if traffic and entry.get("events", "") is None:  # The past units' log is not for it either.
+        own["events"] = None
     if "events" in own and own["events"] is None:  # This metric is a column of the table.
         inherited = {option: inherited[option] for option in inherited if option not in OF_A_LOG}
     if role != "goal":
@@ -183,13 +204,31 @@ def _metric(
     if "end" in values and "looks" not in values:
         raise InputError("end: it is the date of the last look, and needs `looks`.")
     with under(key):
-        options = checked(MonitorOptions if "looks" in values else AnalyzeOptions, values)
+        options: CommandOptions
+        if traffic:
+            options = checked(PlannedMetricOptions, {**_to_plan(values, overrides), **traffic})
+        else:
+            options = checked(MonitorOptions if "looks" in values else AnalyzeOptions, values)
     if role == "guardrail" and not options.margin:
         raise InputError(
             f"{key}.margin: a guardrail needs the largest change for the worse that you would "
             "accept, as in `margin: 2%`."
         )
     return MetricPlan(name, role, options)
+
+
+def _to_plan(values: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the keys that only an analysis uses, or a review that is of other units."""
+    kept = {name: values[name] for name in names_of("plan") if name in values}
+    for name in ("learner", "seed"):
+        kept.pop(name, None)
+    if kept.get("primary") == "forecast":  # A launch never decides on it.
+        del kept["primary"]
+    if "review" not in overrides and ("file" in overrides or "enrolled" not in kept):
+        kept.pop("review", None)
+    if "end" in values and "looks" not in overrides:
+        kept["end"] = values["end"]
+    return kept
 
 
 def _joined(shared: Any, own: Any, option: str, is_override: bool) -> Any:

@@ -4,6 +4,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from ..analysis.launch_file import is_launch
 from ..analysis.options import checked, names_with
 from ..common.errors import InputError
 from ..common.files import write_text
@@ -18,10 +19,12 @@ def answer(
     out: Path | None = None,
     **options: Any,
 ) -> str:
-    inputs = [file, *(options.get(key) for key in names_with("path"))]
+    if "past_units" in options:
+        options["file"] = options.pop("past_units")
+    inputs = [file, *(options.get(key) for key in ("file", *names_with("path")))]
     check_output(report, "--report", (".html", ".htm"), inputs)
     check_output(out, "--out", (".json",), inputs)
-    model = COMMANDS[name].model
+    model = None if name == "plan" and is_launch(file) else COMMANDS[name].model
     given = checked(model, options) if model else options
     # Imported only now, so that --help and a mistyped option do not wait for NumPy.
     command = getattr(import_module(f"..analysis.commands.{name}", __package__), name)

@@ -139,13 +139,23 @@ def _add_options(command: argparse.ArgumentParser, model: type[CommandOptions]) 
         "file",
         type=Path,
         metavar="FILE",
-        help="a file, a folder or a glob, or - for standard input",
+        help="a file, a folder or a glob, or - for standard input"
+        + ("; or a launch, as YAML" if model.command == "plan" else ""),
     )
+    if model.command == "plan":
+        command.add_argument(
+            "--file",
+            dest="past_units",
+            type=Path,
+            default=argparse.SUPPRESS,
+            metavar="UNITS",
+            help="with a launch: past units, in place of its own table",
+        )
     for title, fields in model.by_group().items():
         group = command.add_argument_group(title)
         for name, field in fields.items():
-            # The rows of a log can be counted without --outcome.
-            required = name in model.required and name != "outcome"
+            # The rows of a log can be counted without --outcome, and a launch has its effects.
+            required = name in model.required and name not in ("outcome", "effect")
             text = str(field.description)
             if required:
                 text += " (required)"

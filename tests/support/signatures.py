@@ -24,6 +24,7 @@ from ..commands import learn as learning
 from ..commands import monitor as monitoring
 from ..commands import plan as planning
 from ..commands.display import Analysis, Backtest, Launch, Monitor, Plan, Record
+from ..launch_file import is_launch
 from ..options import AnalyzeOptions, BacktestOptions, LearnOptions, MonitorOptions, PlanOptions
 from .keywords import (
     Ages, Day, File, Label, Labels, Looks, Names, Size, Span, Spans, Split, Table, given, options,
@@ -71,6 +72,15 @@ def keywords_of(model):
         )
 
 
+def keywords_of_plan(model):
+    """Those that a launch file may hold have no default here, which would replace the file's."""
+    yield from OF_A_LAUNCH[:2]
+    for name in in_order(model.accepted()):
+        field = model.model_fields[name]
+        default = ... if name in model.required else field.default
+        yield keyword(name, field, default if ABOUT[name].scope == ("plan",) else None)
+
+
 def function(name, first, keywords, model, arguments):
     command = getattr(import_module(f"scripts.analysis.commands.{name}"), name)
     result = command.__annotations__["return"].__name__
@@ -87,8 +97,12 @@ def {name}({first}, /, *, {", ".join(keywords)}) -> {result}:
 def current_module():
     text = HEAD
     for name, model in MODELS.items():
-        arguments = f"data, options({model.__name__}, locals())"
-        text += function(name, "data: Table", keywords_of(model), model.__name__, arguments)
+        checked = f"options({model.__name__}, locals())"
+        keywords = keywords_of(model)
+        if name == "plan":
+            checked = f"given(locals()) if is_launch(data) else {checked}"
+            keywords = keywords_of_plan(model)
+        text += function(name, "data: Table", keywords, model.__name__, f"data, {checked}")
     names = in_order(names_of("analyze", "monitor"))
     keys = [*OF_A_LAUNCH, *(keyword(name, Options.model_fields[name], None) for name in names)]
     launch = "launch: File | Mapping[str, Any]"

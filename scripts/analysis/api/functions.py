@@ -10,6 +10,7 @@ from ..commands import learn as learning
 from ..commands import monitor as monitoring
 from ..commands import plan as planning
 from ..commands.display import Analysis, Backtest, Launch, Monitor, Plan, Record
+from ..launch_file import is_launch
 from ..options import AnalyzeOptions, BacktestOptions, LearnOptions, MonitorOptions, PlanOptions
 from .keywords import (
     Ages,
@@ -179,6 +180,8 @@ def plan(
     data: Table,
     /,
     *,
+    file: Table = None,
+    metrics: Mapping[str, Mapping[str, Any]] | None = None,
     treatment: str | None = None,
     outcome: str | None = None,
     surrogates: Names | None = None,
@@ -186,7 +189,7 @@ def plan(
     categorical: Names | None = None,
     arms: Labels | None = None,
     control: Label | None = None,
-    pool: bool = False,
+    pool: bool | None = None,
     daily: Size | Sequence[float],
     days: int,
     power: float = 0.8,
@@ -209,22 +212,22 @@ def plan(
     cluster: str | None = None,
     where: Names | None = None,
     unit: str | None = None,
-    first_exposure: bool = False,
+    first_exposure: bool | None = None,
     split: Split | None = None,
     cap: Size | None = None,
     floor: Size | None = None,
     empty: Literal["zero", "unknown"] | None = None,
     missing: Labels | None = None,
     per: str | None = None,
-    alpha: float = 0.05,
+    alpha: float | None = None,
     better: Literal["higher", "lower"] | None = None,
     accept: Names | None = None,
     primary: Literal["staged", "lo", "so_far"] | None = None,
     margin: Size | None = None,
-    effect: Size,
+    effect: Size | None = None,
     predictions: str | None = None,
-    learner: Literal["ols"] = "ols",
-    seed: int = 42,
+    learner: Literal["ols"] | None = None,
+    seed: int | None = None,
     sep: str | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
@@ -234,9 +237,13 @@ def plan(
 ) -> Plan:
     """Say on which day a new experiment will be ready, from units of the past.
 
-    `data` is a path or a data frame, with a row per unit. Bad input raises `InputError`.
+    `data` is a path or a data frame, with a row per unit. Or it is a launch, as for `decide`: then
+    a keyword replaces that key, and `file` and `events` name past units in place of its own.
+    Bad input raises `InputError`.
     """
-    return planning.plan(data, options(PlanOptions, locals()))
+    return planning.plan(
+        data, given(locals()) if is_launch(data) else options(PlanOptions, locals())
+    )
 
 
 @public(LearnOptions)

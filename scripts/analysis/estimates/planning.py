@@ -1,5 +1,6 @@
 """The precision of an experiment to come, day by day, from past units."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import ceil
 
@@ -12,9 +13,10 @@ from ...methods.bounds.binary import is_binary
 from ...methods.looks.critical_values import critical_values, spent, stopping
 from ...methods.staged.data import Column
 from ...methods.staged.increments import Increments
+from ...reading import match_label
 from ...reading.values.zones import DAY
 from ..options import Amount
-from ..results import Day, Stopping
+from ..results import Day, Notice, Stopping, notice
 from ..sample.arms import shares_of
 from ..sample.sample import Sample
 from ..sample.schedule import FEWEST_LABELS, check_number, counted_back, step_of
@@ -39,6 +41,7 @@ class PastUnits:
     mean: float  # The control's.
     binary: bool
     by_date: bool  # Units enroll at the start of a day, as they do in data without hours.
+    residuals: Array  # Each unit's outcome, less what its covariates foretell.
 
     @classmethod
     def of(cls, sample: Sample) -> "PastUnits":
@@ -66,6 +69,7 @@ class PastUnits:
             mean=float(outcome[control].mean()),
             binary=is_binary(outcome),
             by_date=enrolled is None or not (enrolled[rows].view(np.int64) % DAY).any(),
+            residuals=_residuals(outcome, values[: len(sample.predictors.covariates)]),
         )
 
     def size_of(self, amount: Amount | None, option: str) -> float:
@@ -75,6 +79,10 @@ class PastUnits:
         if amount.is_percent and amount.number and not self.mean:
             raise InputError(f"The past mean is zero, so give {option} as a number, not a share.")
         return amount.of(self.mean)
+
+    def last_day(self, spec: Spec) -> int:
+        """The day on which the last new unit matures."""
+        return ceil(spec.days - self.by_date + spec.window_seconds / DAY)
 
     def spread(self, effect: float) -> Array:
         """Each arm's variance over the past one's. Only a rate's is known to move with its mean."""
@@ -88,13 +96,38 @@ class PastUnits:
         return np.array([1, rate * (1 - rate) / self.mean / (1 - self.mean)])
 
 
-def day_by_day(past: PastUnits, spec: Spec, effect: float, gap: float) -> list[Day]:
+def assumptions(sample: Sample) -> Iterator[Notice]:
+    if (
+        sample.review is None
+        and not sample.spec.empty
+        and (empty := int((sample.due & ~sample.labeled).sum()))
+    ):
+        message = f"{empty:,} past units have no outcome, and are left out."
+        yield notice("missing_outcomes", f"{message} If empty means zero, give --empty zero.")
+    if undated := [name for name in sample.signals if name not in sample.columns.known_after]:
+        message = f"'{undated[0]}' counts as known at enrollment, which flatters the plan."
+        yield notice("known_at_once", f"{message} Say how long it takes, with --known-after.")
+    if sample.spec.primary not in (None, "staged", "lo"):
+        yield notice(
+            "unused_option",
+            f"The plan does not allow for --primary {sample.spec.primary}. It is for the staged "
+            "estimate on whole windows, so the decision may come on another day.",
+        )
+
+
+def day_by_day(
+    past: PastUnits, spec: Spec, effect: float, gap: float, alpha: float, until: int = 0
+) -> list[Day]:
     """Each method's precision and power, from the first day with enough labels to the last.
 
-    `gap` is the distance from the effect to what must be ruled out.
+    `gap` is the distance from the effect to what must be ruled out. The days go on `until`
+    a later one, if another metric takes longer.
     """
     shares = _compared_shares(spec)
     spread = past.spread(effect)
+    if spec.role == "guardrail" and spec.margin and spec.margin.is_percent:
+        # The margin is then a share of the control's mean, and has that mean's noise.
+        spread[0] *= (1 - spec.gain_sign * np.sign(past.mean) * spec.margin.value) ** 2
     window = spec.window_seconds / DAY
     enrolled = np.cumsum([0, *spec.traffic])  # By the end of each day.
 
@@ -109,8 +142,8 @@ def day_by_day(past: PastUnits, spec: Spec, effect: float, gap: float) -> list[D
         return float(float(spread @ by_arm) ** 0.5)
 
     days = []
-    last_day = ceil(spec.days - past.by_date + window)
-    critical = critical_value(spec.alpha)
+    last_day = max(past.last_day(spec), until)
+    critical = critical_value(alpha)
     for day in range(int(window), last_day + 1):
         labeled = float(reached(day, window))
         if labeled * shares.min() < FEWEST_LABELS:
@@ -130,33 +163,60 @@ def day_by_day(past: PastUnits, spec: Spec, effect: float, gap: float) -> list[D
     return days
 
 
+def treated_arms(spec: Spec) -> int:
+    """How many comparisons with the control share the level."""
+    return 1 if spec.pool else len(shares_of(spec.split or "50,50")) - 1
+
+
 def _compared_shares(spec: Spec) -> Array:
     """The traffic's shares in the control and in the smallest treated arm, or the pooled ones."""
     shares = shares_of(spec.split or "50,50")
+    if len(shares) > 2 and "=" in str(spec.split):
+        names = [part.rpartition("=")[0] for part in str(spec.split).split(",")]
+        shares = np.roll(shares, -(match_label(spec.control or "control", names) or 0))
     treated = shares[1:].sum() if spec.pool else shares[1:].min()
     return np.array([shares[0], treated])
 
 
-def with_looks(days: list[Day], spec: Spec, method: str, gap: float) -> Stopping:
+@dataclass(frozen=True)
+class PlannedLooks:
+    """The `days` of the looks with enough matured units: the last of so many `planned`."""
+
+    days: list[int]
+    se: Array
+    planned: int
+
+    @classmethod
+    def of(cls, days: list[Day], spec: Spec, method: str) -> "PlannedLooks":
+        se_by_day = {day.day: day.se[method] for day in days}
+        first_day = days[0].day
+        last_day = days[-1].day
+        planned = _days_of_looks(spec, last_day)
+        taken = [day for day in planned if day >= first_day]
+        if not taken:
+            raise InputError(
+                f"No look has enough matured units. The first that can is on day {first_day}."
+            )
+        se = np.minimum.accumulate([se_by_day[min(day, last_day)] for day in taken])
+        return cls(taken, se, len(planned))
+
+    @property
+    def correlation(self) -> Array:
+        """The estimate is efficient, so two looks' covariance is the later one's variance."""
+        return np.asarray(np.minimum.outer(self.se, self.se) / np.maximum.outer(self.se, self.se))
+
+    def critical(self, alpha: float) -> list[float]:
+        numbers = range(self.planned - len(self.days) + 1, self.planned + 1)
+        spending = [spent(alpha, number, self.planned) for number in numbers]
+        return critical_values(self.correlation, spending)
+
+
+def with_looks(looks: PlannedLooks, gap: float, alpha: float) -> Stopping:
     """A method's critical values, power and expected last day, under the planned looks."""
-    se_by_day = {day.day: day.se[method] for day in days}
-    first_day = days[0].day
-    last_day = days[-1].day
-    planned = _days_of_looks(spec, last_day)
-    numbers = {day: number for number, day in enumerate(planned, 1) if day >= first_day}
-    if not numbers:
-        raise InputError(
-            f"No look has enough matured units. The first that can is on day {first_day}."
-        )
-    taken = list(numbers)
-    se = np.minimum.accumulate([se_by_day[min(day, last_day)] for day in taken])
-    # The estimate is efficient, so two looks' covariance is the later one's variance.
-    correlation = np.minimum.outer(se, se) / np.maximum.outer(se, se)
-    spending = [spent(spec.alpha, number, len(planned)) for number in numbers.values()]
-    critical = critical_values(correlation, spending)
-    chances = stopping(correlation, critical, gap / se)
-    expected = chances @ taken + (1 - chances.sum()) * planned[-1]
-    return Stopping(days=taken, critical=critical, power=chances.sum(), expected_day=expected)
+    critical = looks.critical(alpha)
+    chances = stopping(looks.correlation, critical, gap / looks.se)
+    expected = chances @ looks.days + (1 - chances.sum()) * looks.days[-1]
+    return Stopping(days=looks.days, critical=critical, power=chances.sum(), expected_day=expected)
 
 
 def _days_of_looks(spec: Spec, last_day: int) -> list[int]:
@@ -168,11 +228,24 @@ def _days_of_looks(spec: Spec, last_day: int) -> list[int]:
             )
         return list(counted_back(ceil(spec.window_seconds / DAY), last_day, step // DAY))
     listed = str(spec.looks).split(",")
-    if not all(day.strip().isdecimal() for day in listed):
+    if spec.end:
+        listed.append(spec.end)
+    if all(day.strip().isdecimal() for day in listed):
+        planned = sorted(set(map(int, listed)))
+    elif spec.role:  # The start is unknown, so a launch's dates give only the gaps between looks.
+        dates = np.array([spec.timing.parse(text) for text in listed])
+        before_last = (dates.max() - dates) / np.timedelta64(1, "D")
+        planned = sorted({last_day - round(days) for days in before_last})
+    else:
         raise InputError(f"Give {flag('looks')} as a time such as 2d, or as days such as 14,21,28.")
-    planned = sorted(set(map(int, listed)))
     check_number(len(planned))
     return planned
+
+
+def _residuals(outcome: Array, covariates: Array) -> Array:
+    terms = (covariates - covariates.mean(axis=1, keepdims=True)).T
+    centred = outcome - outcome.mean()
+    return np.asarray(centred - terms @ np.linalg.lstsq(terms, centred, rcond=None)[0])
 
 
 def _signals_by_age(sample: Sample) -> dict[int, list[Column]]:

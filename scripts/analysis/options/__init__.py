@@ -8,6 +8,7 @@ from .commands import (
     CommandOptions,
     LearnOptions,
     MonitorOptions,
+    PlannedMetricOptions,
     PlanOptions,
     no_option,
 )
@@ -30,6 +31,7 @@ __all__ = [
     "MonitorOptions",
     "Options",
     "PlanOptions",
+    "PlannedMetricOptions",
     "Primary",
     "Text",
     "checked",

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from pydantic.fields import FieldInfo
 
 from ...common.errors import InputError, flag
-from .fields import ABOUT, OF_A_LOG, UNVALUED, Group, Options, names_of
+from .fields import ABOUT, OF_A_LOG, UNVALUED, Group, Options, Primary, names_of
 from .kinds import Text
 
 
@@ -129,6 +129,17 @@ class PlanOptions(Sequential):
     treatment: str = Field("", title="COL", description="the past units' arms, if they had any")
     looks: Text = Field(None, title="2d|DAYS", description="the time between looks, or their days")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _of_a_table(cls, values: Any) -> Any:
+        for name in ("file", "metrics"):
+            if isinstance(values, dict) and name in values:
+                raise InputError(
+                    f"{flag(name)} replaces that key of a launch, and this is a table. Remove it, "
+                    "or give the launch's YAML file in place of the table."
+                )
+        return values
+
     @model_validator(mode="after")
     def _sized(self) -> Self:
         self.require("plan", "window", "effect")
@@ -138,6 +149,23 @@ class PlanOptions(Sequential):
             raise InputError(
                 f"An effect of zero cannot be found. Give its size, or a {flag('margin')}."
             )
+        return self
+
+
+class PlannedMetricOptions(PlanOptions):
+    """One metric of a launch to plan. Its role says whether it needs an effect."""
+
+    required = ("outcome", "daily", "days")
+
+    primary: Primary | None = None  # type: ignore[assignment]
+
+    @classmethod
+    def accepted(cls) -> list[str]:
+        return [*names_of("plan"), "end"]
+
+    @model_validator(mode="after")
+    def _sized(self) -> Self:
+        self.require("plan", "window")
         return self
 
 

@@ -1,7 +1,7 @@
 """The report of a plan."""
 
 from ...common.methods import LOOKS
-from ..results import Plan
+from ..results import Plan, PlannedMetric
 from . import words
 from .blocks import FIGURE, PAGE, Answer, Gallery, Heading, Paragraph, Report, Table
 from .plots import Axis, Plot, Series
@@ -13,9 +13,15 @@ CLOSING = (
     "Days count from the first enrollment. The table gives your chance of finding the effect if "
     "you look once, on that day. The plan assumes that new units will be like the past ones."
 )
+LAUNCH_CLOSING = (
+    "Days count from the first enrollment. The table gives your chance of shipping {when}. The "
+    "standard error is that of '{name}'. The plan assumes that new units will be like the past ones."
+)
 
 
 def report(plan: Plan) -> Report:
+    if plan.metrics:
+        return _launch_report(plan, plan.metrics)
     blocks = [
         Heading(_title(plan), _basis(plan)),
         _answer(plan),
@@ -26,12 +32,85 @@ def report(plan: Plan) -> Report:
     return Report(plan, f"A plan for {words.subject(plan.options)}", blocks)
 
 
+def _launch_report(plan: Plan, metrics: dict[str, PlannedMetric]) -> Report:
+    when = "by that day, at one of your looks" if plan.stopping else "if you look once, on that day"
+    blocks = [
+        Heading(_title(plan), _launch_basis(plan, metrics)),
+        _launch_answer(plan, metrics),
+        _metrics_table(plan, metrics),
+        Gallery(_plots(plan), where=PAGE | FIGURE),
+        _table(plan),
+        Paragraph(LAUNCH_CLOSING.format(when=when, name=plan.set_by), quiet=True),
+    ]
+    return Report(plan, "A plan for a launch", blocks)
+
+
+def _launch_basis(plan: Plan, metrics: dict[str, PlannedMetric]) -> str:
+    truths = {"goal": "each goal has its effect", "guardrail": "no guardrail moves"}
+    roles = {metric.role for metric in metrics.values()}
+    truth = " and ".join(text for role, text in truths.items() if role in roles)
+    return (
+        f"From {max(metric.past_units for metric in metrics.values()):,} past units. Ready means "
+        f"that your chance of shipping has reached {plan.options.power:.0%}, if {truth}."
+        f"{_arms(plan)}"
+    )
+
+
+def _launch_answer(plan: Plan, metrics: dict[str, PlannedMetric]) -> Answer:
+    details = _credit(plan)
+    if plan.stopping:
+        looks = plan.stopping["staged"]
+        details.append(
+            f"With the last look on day {looks.days[-1]}, you have a {looks.power:.0%} chance of "
+            f"shipping, and can end the test on day {looks.expected_day:.0f} on average. Set the "
+            "launch's end to that last look."
+        )
+    slowest = metrics[str(plan.set_by)]
+    name = f"The {slowest.role} '{plan.set_by}'"
+    if (day := plan.ready["staged"]) is not None:
+        headline = f"You will be ready on day {day}. {name} sets the date."
+        return Answer("good", headline, details, plan.warnings)
+    last = plan.days[-1]
+    way = "a larger effect" if slowest.role == "goal" else "a wider margin"
+    at_best = (
+        f"By day {last.day}, your chance of shipping is {last.power['staged']:.0%}. "
+        f"Plan for more units, more days, or {way}."
+    )
+    headline = f"You will never be ready at this traffic. {name} holds you back."
+    return Answer("bad", headline, [at_best, *details], plan.warnings)
+
+
+def _metrics_table(plan: Plan, metrics: dict[str, PlannedMetric]) -> Table:
+    day = plan.ready["staged"] or plan.days[-1].day
+    rows = [["Metric", "Role", "Past mean", "To show", "Ready alone", f"Chance on day {day}"]]
+    for name, metric in metrics.items():
+        size = metric.margin or abs(metric.effect)
+        share = f" ({size / abs(metric.mean):.1%})" if metric.mean else ""
+        aim = f"{'no loss' if metric.margin else 'a gain'} of {size:.3g}{share}"
+        ready = "never" if metric.ready["staged"] is None else f"day {metric.ready['staged']}"
+        own = [aim, ready, f"{metric.power['staged']:.0%}"] if size else ["no effect given", "", ""]
+        units = "" if metric.share == 1 else f" ({metric.share:.0%} of units)"
+        rows.append([name + units, metric.role, f"{metric.mean:.4g}", *own])
+    return Table(rows, "<<><>>", on_a_phone=(0, 4, 5))
+
+
+def _arms(plan: Plan) -> str:
+    if plan.treated_arms == 1:
+        return ""
+    return f" That is for any given one of {plan.treated_arms} treated arms, which share the error rate."
+
+
+def _primary(plan: Plan) -> str:
+    return "lo" if plan.options.primary == "lo" and not plan.metrics else "staged"
+
+
 def _title(plan: Plan) -> str:
     options = plan.options
     fewest = min(options.traffic)
     most = max(options.traffic)
     daily = f"{most:,.10g}" if fewest == most else f"{fewest:,.10g} to {most:,.10g}"
-    return f"'{options.metric}', with {daily} units a day for {options.days} days"
+    subject = "A launch" if plan.metrics else f"'{options.metric}'"
+    return f"{subject}, with {daily} units a day for {options.days} days"
 
 
 def _basis(plan: Plan) -> str:
@@ -43,12 +122,12 @@ def _basis(plan: Plan) -> str:
         aim = f"ruling out a {worse} of {options.margin} if the effect is {effect}"
     return (
         f"From {plan.past_units:,} past units with a mean of {plan.mean:.4g}. Ready means that "
-        f"your chance of {aim} has reached {options.power:.0%}."
+        f"your chance of {aim} has reached {options.power:.0%}.{_arms(plan)}"
     )
 
 
 def _answer(plan: Plan) -> Answer:
-    method = plan.options.primary or "staged"
+    method = _primary(plan)
     details = [*_credit(plan), *_with_looks(plan, method)]
     if plan.ready[method] is not None:
         headline = f"You will be ready on day {plan.ready[method]}."
@@ -74,7 +153,7 @@ def _table(plan: Plan) -> Table:
         if day.day in shown:
             counts = [str(day.day), f"{day.units:,}", f"{day.labeled:,}"]
             chances = [f"{day.power[method]:.0%}" for method in methods]
-            error = day.se[plan.options.primary or "staged"]
+            error = day.se[_primary(plan)]
             rows.append([*counts, *chances, show(error).lstrip("+")])
     return Table(rows, ">" * len(rows[0]), on_a_phone=(0, 3, 4, 5))
 
@@ -94,9 +173,11 @@ def _plots(plan: Plan) -> list[Plot]:
     time = Axis.around("Day since the first enrollment", [day.day for day in plan.days])
     chance = Axis("Chance", 0, 1, "%")
     error = Axis("Standard error", 0, 1.1 * plan.days[len(plan.days) // 8].se["lo"])
+    aim = "shipping" if plan.metrics else "finding the effect"
+    estimate = f"'{plan.set_by}'" if plan.metrics else "the estimate"
     return [
-        Plot("Your chance of finding the effect", time, chance, chances, [plan.options.power]),
-        Plot("The noise in the estimate", time, error, errors),
+        Plot(f"Your chance of {aim}", time, chance, chances, [plan.options.power]),
+        Plot(f"The noise in {estimate}", time, error, errors),
     ]
 
 

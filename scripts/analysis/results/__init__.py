@@ -35,7 +35,7 @@ from .common import (
 )
 from .launch import Decision, DecisionAtLook, Launch, Level, Metric, Segment, Settings, Verdict
 from .monitor import Look, Monitor, Monitored
-from .plan import Day, Plan, Stopping
+from .plan import Day, Plan, PlannedMetric, Stopping
 from .progress import Estimate, Maturity, MetricAtLook, SoFar, Status
 from .record import ForecastStage, LeftOut, Record, Track, Trial
 
@@ -76,6 +76,7 @@ __all__ = [
     "Part",
     "Period",
     "Plan",
+    "PlannedMetric",
     "Record",
     "Rejections",
     "Relative",
