@@ -81,7 +81,7 @@ def test_treated_arms_share_the_level(rng):
     assert "Could be chance" in str(result)
 
 
-@pytest.mark.parametrize("looks", [{}, {"looks": "2d", "end": "2026-04-04"}])
+@pytest.mark.parametrize("looks", [{"looks": None, "end": None}, {"looks": "2d", "end": "2026-04-04"}])
 def test_a_metrics_numbers_are_those_of_its_own_command(example, looks, monkeypatch):
     passes, overviews = [], totals.overviews
     monkeypatch.setattr(totals, "overviews", lambda *given: passes.append(1) or overviews(*given))
@@ -92,8 +92,9 @@ def test_a_metrics_numbers_are_those_of_its_own_command(example, looks, monkeypa
     del top["segments"]
     for name, entry in top.pop("metrics").items():
         del entry["role"]
-        (own,) = (monitor if looks else analyze)(users, **top | entry).comparisons
-        interval, shown = (own.looks[-1],) * 2 if looks else (own.headline, own)
+        options = {key: value for key, value in (top | entry).items() if value and key != "effect"}
+        (own,) = (monitor if looks["looks"] else analyze)(users, **options).comparisons
+        interval, shown = (own.looks[-1],) * 2 if looks["looks"] else (own.headline, own)
         metric = found.metrics[name]
         assert (metric.lower, metric.upper) == pytest.approx((interval.lower, interval.upper))
         assert metric.relative.lower == pytest.approx(shown.relative.lower)
@@ -110,9 +111,9 @@ def test_a_mapping_may_hold_frames(example):
 def test_it_waits_and_says_for_what(rng):
     table = units(rng)
     waiting = verdict(table)
-    assert waiting.decision == "wait" and f"may settle on day {END}" in waiting.reason
+    assert waiting.decision == "wait" and f"will have matured by day {END}" in waiting.reason
     assert verdict(table, **FINISHED).decision == "inconclusive"
-    assert verdict(table, **LOOKS | {"review": 8}).reason.endswith("may settle on day 9.")
+    assert verdict(table, **LOOKS | {"review": 8}).reason.endswith("The next look is on day 9.")
     assert "plan has ended" in verdict(table, **LOOKS | {"end": 8}).reason
 
 

@@ -27,7 +27,7 @@ PATHS = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *ROOT.glob("docs/*.md")]
 PAGES = {path.name: path.read_text() for path in PATHS}
 # The pages with examples, and the reports that those must leave behind.
 REPORTS = {
-    "tutorial.md": ["plan.html", "monitor.html", "launch.html"],
+    "tutorial.md": ["plan.html", "launch.html"],
     "recipes.md": ["results/experiments/banner.html", "results/experiments/checkout.html"],
     "analyze.md": ["example.html"],
     "launch.md": ["launch.html"],

@@ -33,8 +33,8 @@ unit: user
 time: time
 enrolled: joined
 window: 14d
-looks: 2d
-end: 2026-04-04
+looks: 1d
+end: 2026-04-05
 review: 2026-03-25
 metrics:
   revenue:
