@@ -53,7 +53,9 @@ def test_an_alarm_leads_with_several_arms_and_names_stay_text(split, below):
     plan = launch(frame, **LOOKS, review=EARLY_DAY, split=split)
     plan["metrics"]["<b>v"] = plan["metrics"].pop("visits") | {"outcome": "visits"}
     result = decide(plan)
-    lead = r"Alarm: in '<i>b', '<b>v' is down \d+% so far \(\d+% to \d+%\), beyond its margin of 10%"
+    lead = (
+        r"Alarm: in '<i>b', '<b>v' is down \d+% so far \(\d+% to \d+%\), beyond its margin of 10%"
+    )
     assert re.match(lead, flat(result)) and below in flat(result)
     page = result.to_html()
     assert page.index("Alarm: in") < page.index(below)
@@ -64,8 +66,7 @@ def test_an_alarm_leads_a_decision_to_ship():
     frame = table(lift=0.5)
     frame["early_visits"] //= 1 + (frame.arm == 1)  # They come later, and are not lost.
     plan = launch(frame, review=8)
-    plan["metrics"]["visits"]["primary"] = "lo"
-    plan["metrics"]["visits"]["margin"] = "12%"
+    plan["metrics"]["visits"] |= {"primary": "lo", "margin": "12%"}
     assert re.match("Alarm: 'visits' is down .* Ship '1'", flat(decide(plan)))
 
 

@@ -53,16 +53,17 @@ def score(launch: Launch, name: str, metric: Metric) -> Score:
         row,
         since=words.day(metric.shown_on, launch.review) if metric.shown_on else "",
         is_so_far=shows_so_far(metric),
-        instead=f"starts after {options['after']}"
-        if _has_not_started(launch, name, metric)
-        else "",
+        instead=_why_empty(metric, options.get("after")),
     )
 
 
-def _has_not_started(launch: Launch, name: str, metric: Metric) -> bool:
-    """Whether nothing is known because the window opens only some time after enrollment."""
-    is_new = metric.maturity is not None and not metric.maturity.labeled and not metric.so_far
-    return is_new and bool(launch.options.metrics[name].get("after"))
+def _why_empty(metric: Metric, after: str | None) -> str:
+    """For a row without any effect. A window may open only some time `after` enrollment."""
+    if metric.maturity is None:
+        return ""
+    if metric.maturity.labeled:
+        return "too few have matured"
+    return f"starts after {after}" if after else "none has matured"
 
 
 def _state(metric: Metric) -> tuple[Tone, str]:
