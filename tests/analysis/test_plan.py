@@ -5,10 +5,14 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from exports import codes
+from launches import GOAL, GUARDRAILS, enrolling, to_plan
 from logs import LOGGED, TABLED, day, draw, tabled, totals
+from scipy.stats import multivariate_normal, norm
 
 from scripts import InputError, Plan, analyze, plan
+from scripts.cli import main
 
 TRAFFIC = {"effect": "10%", "daily": 250, "days": 24}
 PAST = totals(0, 40_000, "count")
@@ -120,3 +124,111 @@ def test_the_gains_of_covariates_and_of_signals_are_told_apart(rng):
     assert (se["adjusted"] / se["lo"]) ** 2 == pytest.approx(0.5, abs=0.01)
     assert result.ready["staged"] == result.ready["adjusted"] < result.ready["lo"]
     assert "Early signals do not bring that day forward" in str(result)
+
+
+UNITS = enrolling(np.random.default_rng(0), 500)
+DAYS = {"daily": 300, "days": 24}
+
+
+def for_launch(metrics, table=UNITS, **options):
+    result = plan(to_plan(table, metrics, **options), **DAYS)
+    assert "nan" not in (str(result) + result.to_html()).lower().split()
+    assert str(Plan(json.loads(result.to_json()))) == str(result)
+    return result
+
+
+def test_treated_arms_share_the_level_unless_they_are_pooled():
+    last = planned(split="1,1,1,1,1").days[-1]
+    drift = 0.1 * PAST.to_12[PAST.arm == 0].mean() / last.se["lo"]
+    assert last.power["lo"] == pytest.approx(norm.cdf(drift - norm.isf(0.025 / 4)))
+    assert planned(split="1,1,1,1,1", pool=True).days == planned(split="20,80").days
+    assert planned(split="a=1,b=1,control=2").days == planned(split="2,1,1").days
+
+
+@pytest.mark.parametrize("split", ["1,1", "2,1,1"])
+def test_a_launch_of_one_goal_is_planned_as_its_table_is(split):
+    launch = for_launch({"orders": GOAL, "visits": {"role": "watch"}}, split=split)
+    keys = {"surrogates": "early_orders", "known_after": "3d", "covariates": "before"}
+    keys |= {"treatment": "arm", "window": "6d", "split": split}
+    table = plan(UNITS, outcome="orders", effect="15%", **keys | DAYS)
+    assert launch.ready == table.ready == launch.metrics["orders"].ready
+    assert list(launch.metrics) == ["orders"]
+    assert launch.days[5].power == pytest.approx(table.days[5].power, abs=1e-3)
+
+
+@pytest.mark.parametrize("role", ["goal", "guardrail"])
+def test_two_correlated_metrics_have_a_closed_form(role):
+    covariance = [[1, 0.6], [0.6, 1]]
+    values = np.random.default_rng(0).multivariate_normal([10, 10], covariance, 50_000)
+    second = {"role": role, "effect" if role == "goal" else "margin": 0.05}
+    metrics = {"a": {"role": "goal", "effect": 0.06}, "b": second}
+    past = pd.DataFrame(values, columns=["a", "b"])
+    result = plan({"file": past, "window": "6d", "metrics": metrics}, **DAYS)
+    drift = np.array([0.06, 0.05]) / (4 / 7200) ** 0.5
+    if role == "goal":  # Either ships, at half the level.
+        expected = 1 - multivariate_normal(cov=covariance).cdf(norm.isf(0.0125) - drift)
+    else:
+        expected = multivariate_normal(cov=covariance).cdf(drift - norm.isf(0.025))
+    assert result.days[-1].power["staged"] == pytest.approx(expected, abs=0.01)
+    assert result.set_by == ("a" if role == "goal" else "b")
+    assert f"'{result.set_by}'" in str(result).split("\n\n")[1]
+
+
+def test_with_looks_a_launch_is_ready_at_one_and_dates_give_their_gaps():
+    metrics = {"orders": GOAL} | GUARDRAILS
+    stepped = for_launch(metrics, looks="7d", end="2031-05-22")
+    listed = for_launch(metrics, looks="2031-05-01,2031-05-08,2031-05-15", end="2031-05-22")
+    assert stepped.stopping == listed.stopping
+    assert stepped.stopping["staged"].days == [8, 15, 22, 29]
+    assert stepped.ready["staged"] in (22, 29)
+    assert stepped.ready["staged"] >= max(one.ready["staged"] for one in stepped.metrics.values())
+
+
+@pytest.mark.parametrize("exposures", [1, 2])
+def test_a_metrics_own_filter_gets_its_share_of_the_traffic(exposures):
+    table = pd.concat([UNITS.assign(user=UNITS.index)] * exposures)
+    metrics = {"orders": GOAL, "visits": GUARDRAILS["visits"] | {"where": "device=tablet"}}
+    keys = {"where": "device!=phone", "unit": "user", "first_exposure": exposures > 1}
+    result = for_launch(metrics, table, **keys)
+    assert result.metrics["orders"].share == 1
+    assert result.set_by == "visits"
+    assert result.days[-1].units == pytest.approx(7200 * 0.15 / 0.5, rel=0.05)
+
+
+def test_a_launch_has_the_arms_of_its_own_table_and_past_units_need_none():
+    launch = to_plan(enrolling(np.random.default_rng(1), 100, arms=3), {"orders": GOAL})
+    assert plan(launch, **DAYS).treated_arms == 2
+    other = plan(launch | {"review": 7}, file=UNITS.drop(columns=["arm", "day"]), **DAYS)
+    assert (other.treated_arms, other.past_units) == (1, len(UNITS))
+
+
+def test_what_a_plan_cannot_use_is_said():
+    with pytest.raises(InputError, match=r"metrics\.orders\.effect: A plan needs"):
+        for_launch({"orders": {"role": "goal"}})
+    with pytest.raises(InputError, match="No unit has matured"):
+        for_launch({"orders": GOAL}, review=3)
+    with pytest.raises(InputError, match="this is a table"):
+        planned(file=PAST)
+    result = for_launch({"orders": GOAL | {"primary": "so_far"}, "revenue": {"role": "goal"}})
+    assert "unused_option" in [warning.code for warning in result.warnings]
+    assert "no effect given" in str(result)
+
+
+def test_the_command_takes_only_windows_that_the_log_holds_whole(tmp_path, capsys):
+    rng = np.random.default_rng(0)
+    users = pd.DataFrame({"user": range(4000), "joined": np.arange(4000) // 200})
+    log = users.sample(80_000, replace=True, random_state=0)
+    log["time"] = log.pop("joined") + rng.integers(10, size=len(log))
+    users.to_csv(tmp_path / "past.csv", index=False)
+    log[log.time <= 19].to_csv(tmp_path / "log.csv", index=False)
+    launch = {"file": "to_come.csv", "events": "to_come_too.csv", "treatment": "arm"}
+    launch |= {"unit": "user", "time": "time", "enrolled": "joined", "window": "10d"}
+    launch |= {"review": "2031-05-01", "segments": ["device"], "past": "record.json"}
+    launch["metrics"] = {"orders": GOAL | {"aggregate": "count"}}
+    (tmp_path / "launch.yaml").write_text(yaml.safe_dump(launch))
+    files = ["--file", str(tmp_path / "past.csv"), "--events", str(tmp_path / "log.csv")]
+    traffic = ["--daily", "100", "--days", "9", "--json"]
+    assert main(["plan", str(tmp_path / "launch.yaml"), *files, *traffic]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert result["past_units"] == 2000
+    assert result["mean"] == pytest.approx(20, rel=0.02)

@@ -1,6 +1,9 @@
 """Made-up launches with two goals and a guardrail, which move together within a unit."""
 
+import numpy as np
 import pandas as pd
+
+from scripts import decide, plan
 
 ENROLLING, WINDOW, EARLY = 6, 6, 3  # Days.
 END = ENROLLING + WINDOW - 1
@@ -41,3 +44,49 @@ def launch(table, signals=True, **options):
     shared = {"treatment": "arm", "control": 0, "enrolled": "day", "covariates": "before"}
     shared |= {"window": f"{WINDOW}d", "review": WINDOW + 1}
     return {"file": table, "metrics": metrics} | shared | options
+
+
+GOAL = {"role": "goal", "effect": "15%"}
+GUARDRAILS = {
+    "visits": {"role": "guardrail", "margin": "7%"},
+    "returns": {"role": "guardrail", "better": "lower", "margin": "20%"},
+}
+PLANS = {  # The metrics, the arms, and the units a day.
+    "guardrails": ({"orders": GOAL} | GUARDRAILS, 2, 300),
+    "two_goals": ({"orders": GOAL, "revenue": GOAL}, 2, 250),
+    "five_arms": ({"orders": GOAL}, 5, 800),
+}
+PLANNED_DAYS = 24
+
+
+def enrolling(rng, daily, days=PLANNED_DAYS, **truth):
+    """So many units on each day, with returns that no arm changes."""
+    table = units(rng, daily * days, **truth)
+    return table.assign(day=np.arange(len(table)) // daily, returns=rng.poisson(0.4, len(table)))
+
+
+def to_plan(table, metrics, **options):
+    def signal(name):
+        early = f"early_{name}"
+        return {"surrogates": early, "known_after": f"{EARLY}d"} if early in table else {}
+
+    metrics = {name: keys | signal(name) for name, keys in metrics.items()}
+    return launch(table, metrics=metrics, review=None) | options
+
+
+def shipped_as_planned(name, runs, looks=None):
+    """The planned day, the chance that is promised for it, and the share that `decide` ships."""
+    metrics, arms, daily = PLANS[name]
+    rng = np.random.default_rng(0)
+    options = {"split": ",".join(["1"] * arms), "looks": looks}
+    past = enrolling(rng, 8000)
+    planned = plan(to_plan(past, metrics, **options), daily=daily, days=PLANNED_DAYS)
+    ready = planned.ready["staged"]
+    options |= {"review": ready} | ({"end": planned.days[-1].day} if looks else {})
+    shipped = 0
+    for _ in range(runs):
+        table = enrolling(rng, daily, lift=0.15, arms=arms)
+        history = decide(to_plan(table, metrics, **options)).comparisons[0].history
+        shipped += next((one.decision for one in history if one.decision != "wait"), "") == "ship"
+    promised = next(day.power["staged"] for day in planned.days if day.day == ready)
+    return ready, promised, shipped / runs

@@ -1,4 +1,4 @@
-"""`plan` for a launch: the day on which `decide` will ship it, and the metric that sets that day."""
+"""`plan` for a launch: the day on which `decide` will ship it, and the metric that sets it."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass

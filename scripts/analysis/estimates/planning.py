@@ -171,7 +171,7 @@ def treated_arms(spec: Spec) -> int:
 def _compared_shares(spec: Spec) -> Array:
     """The traffic's shares in the control and in the smallest treated arm, or the pooled ones."""
     shares = shares_of(spec.split or "50,50")
-    if len(shares) > 2 and "=" in str(spec.split):
+    if (spec.role or len(shares) > 2) and "=" in str(spec.split):
         names = [part.rpartition("=")[0] for part in str(spec.split).split(",")]
         shares = np.roll(shares, -(match_label(spec.control or "control", names) or 0))
     treated = shares[1:].sum() if spec.pool else shares[1:].min()

@@ -124,7 +124,7 @@ class MonitorOptions(Sequential):
 
 class PlanOptions(Sequential):
     command = "plan"
-    required = ("outcome", "effect", "daily", "days")
+    required: ClassVar[tuple[str, ...]] = ("outcome", "effect", "daily", "days")
 
     treatment: str = Field("", title="COL", description="the past units' arms, if they had any")
     looks: Text = Field(None, title="2d|DAYS", description="the time between looks, or their days")

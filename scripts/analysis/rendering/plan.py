@@ -15,7 +15,8 @@ CLOSING = (
 )
 LAUNCH_CLOSING = (
     "Days count from the first enrollment. The table gives your chance of shipping {when}. The "
-    "standard error is that of '{name}'. The plan assumes that new units will be like the past ones."
+    "standard error is that of '{name}'. The plan assumes that new units will be like the past "
+    "ones."
 )
 
 
@@ -97,7 +98,7 @@ def _metrics_table(plan: Plan, metrics: dict[str, PlannedMetric]) -> Table:
 def _arms(plan: Plan) -> str:
     if plan.treated_arms == 1:
         return ""
-    return f" That is for any given one of {plan.treated_arms} treated arms, which share the error rate."
+    return f" That is for any given one of {plan.treated_arms} treated arms."
 
 
 def _primary(plan: Plan) -> str:
