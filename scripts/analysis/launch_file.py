@@ -76,7 +76,8 @@ class LaunchPlan:
 def is_launch(source: Any) -> bool:
     """Whether this is a launch, where a table could stand too."""
     if isinstance(source, Mapping):
-        return "file" in source or isinstance(source.get("metrics"), Mapping)
+        has_path = isinstance(source.get("file"), str | PathLike)
+        return has_path or isinstance(source.get("metrics"), Mapping)
     return isinstance(source, str | PathLike) and Path(source).suffix.lower() in (".yaml", ".yml")
 
 

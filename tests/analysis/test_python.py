@@ -48,10 +48,14 @@ def test_the_signatures_are_up_to_date():
 def test_a_signature_is_that_of_the_options(name):
     function, model = getattr(sm, name), MODELS[name]
     defaults = keywords(function)
+    if name == "plan":  # It also takes a launch, whose keys no default may replace.
+        assert (defaults.pop("file"), defaults.pop("metrics")) == (None, None)
     assert defaults.keys() == set(model.accepted())
     for option, default in defaults.items():
         assert (f"    {option}: " in function.__doc__) != (name in ABOUT[option].unused_in)
-        if option in model.required:
+        if name == "plan" and ABOUT[option].scope != ("plan",):
+            assert default is None
+        elif option in model.required:
             assert default is inspect.Parameter.empty or option == "outcome"
         else:
             assert (default or None) == (model.model_fields[option].default or None)

@@ -18,6 +18,8 @@ def values(field):
 
 def meaning(name, field, model):
     text = f"{field.description[0].upper()}{field.description[1:]}."
+    if name == "effect" and name in model.required:
+        return f"{text} Required, unless a launch has it."
     if name in model.required:
         return f"{text} Required{', unless events are counted' if name == 'outcome' else ''}."
     return f"{text} The default is `{field.default}`." if field.default else text
