@@ -1,15 +1,14 @@
-"""A log of 100 million events against a hand-written query, and thirty looks against one."""
+"""A log of 100 million events against a hand-written query, and 55 looks against one."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
-import logs
 import numpy as np
 import pyarrow as pa
 from pyarrow import parquet
 
-from scripts import analyze, monitor
+from scripts import analyze, decide
 
 from .measure import check, in_own_process, run
 
@@ -55,16 +54,31 @@ def write(folder: Path, units: int) -> None:
             writer.write_table(pa.table([who, time, value, shelf], schema=schema))
 
 
-def looks_over_analyze() -> float:
-    table, seconds = logs.totals(0, 10**6, "count", days=30), []
-    options = logs.TABLED | {"review": logs.day(42)}
+def looks_over_analyze(with_log: bool) -> float:
+    """55 daily looks: units enroll over 28 days into a 28-day window, so 28 looks come early."""
+    rng, n = np.random.default_rng(0), 10**6
+    joined = START + rng.integers(28 * DAY, size=n)
+    table = {"id": np.arange(n), "arm": rng.integers(2, size=n), "joined": joined}
+    unit, age = rng.integers(n, size=3 * n), rng.integers(28 * DAY, size=3 * n)
+    value = rng.lognormal(2, 0.5, 3 * n)
+    options = {"treatment": "arm", "outcome": "value", "enrolled": "joined", "window": "28d"}
+    if with_log:
+        events = pa.table({"id": unit, "time": joined[unit] + age, "value": value})
+        options |= {"events": events, "unit": "id", "time": "time"}
+    else:
+        ages = {f"to_{days}": days for days in range(4, 28, 4)}
+        for name, days in (ages | {"value": 28}).items():
+            table[name] = np.bincount(unit, value * (age < days * DAY), n)
+        options |= {"surrogates": list(ages), "known_after": {k: f"{v}d" for k, v in ages.items()}}
+    units, end, seconds = pa.table(table), "2026-04-25", []
+    launch = options | {"file": units, "metrics": {"value": {"role": "goal"}}}
     for task in (
-        lambda: analyze(table, **options | {"review": logs.day(30)}),
-        lambda: monitor(table, **options, looks="1d", end=logs.day(42)),
+        lambda: analyze(units, **options, review="2026-04-12"),
+        lambda: decide(launch, looks="1d", end=end, review=end),
     ) * 2:
         started, result = perf_counter(), task()
         seconds.append(perf_counter() - started)
-    assert len(result.comparisons[0].looks) == 30
+    assert len(result.comparisons[0].history) >= 54
     return min(seconds[1::2]) / min(seconds[::2])
 
 
@@ -85,7 +99,8 @@ def main() -> list[bool]:
         check("Time over that of a tenth", whole / tenth, most=12),
         check("A launch with five metrics, over one with one", five / one, most=2.5),
         check("Its peak memory in GB", peak_of_five, most=4),
-        check("Thirty looks at a million units, over one analysis", looks_over_analyze(), most=8),
+        check("55 looks at a million units, over one analysis", looks_over_analyze(True), most=15),
+        check("The same from a table of running totals", looks_over_analyze(False), most=15),
     ]
 
 

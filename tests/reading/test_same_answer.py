@@ -11,7 +11,7 @@ import pytest
 from engines import Spark
 from logs import LOGGED, TABLED, TIMED, day, draw, tabled
 
-from scripts import analyze
+from scripts import analyze, monitor
 
 ZONE = "America/Los_Angeles"
 REVIEW = day(20)
@@ -121,3 +121,19 @@ def test_a_log_of_local_dates_counts_from_the_local_day_of_enrollment(engine):
     assert estimates[result["comparisons"][0]["primary"]]["estimate"] == pytest.approx(
         means[1] - means[0]
     )
+
+
+@pytest.mark.parametrize("has_hours", [True, False])
+def test_the_totals_so_far_at_each_look(engine, has_hours):
+    """An earlier look has what a review on its own date has, which needs no dated sums."""
+    events = PURCHASES if has_hours else PURCHASES.assign(at=PURCHASES["at"].dt.floor("D"))
+    log = engine.store("events", pa.Table.from_pandas(events.astype({"at": "datetime64[us]"})))
+    options = LOGGED | {"zone": ZONE, "looks": "6d", "end": day(36)}
+
+    def watched(log, review):
+        return monitor(UNITS, events=log, review=review, **options).comparisons[0]
+
+    history = watched(log, REVIEW).history
+    assert [look.date for look in history] == [day(6), day(12), day(18)]
+    for look in history:
+        assert look.so_far.estimate == pytest.approx(watched(events, look.date).so_far.estimate)

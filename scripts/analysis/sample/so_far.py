@@ -20,11 +20,14 @@ TIME_WORDS |= {"h", "hour", "hours", "d", "day", "days", "w", "wk", "week", "wee
 
 
 class RunningTotals(NamedTuple):
-    """A table's columns that hold the outcome up to some `ages`, in seconds and rising."""
+    """A table's columns that hold the outcome up to some `ages`, in seconds and rising.
+
+    `values` is by (stage, unit): NaN before the first age, each running total, and the outcome.
+    """
 
     names: list[str]
     ages: list[int]
-    values: list[Array]
+    values: Array
 
 
 def totals_so_far(units: Enrolled) -> list[Array] | None:
@@ -37,10 +40,11 @@ def totals_so_far(units: Enrolled) -> list[Array] | None:
     running = columns.once(running_totals)
     if running is None:
         return None
-    so_far = np.full(len(columns.enrolled), np.nan)
-    for age, values in zip(running.ages, running.values, strict=True):
-        np.copyto(so_far, values, where=columns.enrolled <= units.review - np.timedelta64(age, "s"))
-    np.copyto(so_far, columns.once(known_totals)[0], where=units.labeled)
+    age = units.review.astype(np.int64) - columns.enrolled.view(np.int64)
+    reached = units.labeled.astype(np.int8)
+    for known_at in running.ages:
+        reached += age >= known_at
+    so_far = running.values.take(reached * np.int64(len(age)) + np.arange(len(age)))
     return [so_far]
 
 
@@ -96,7 +100,8 @@ def running_totals(columns: Columns) -> RunningTotals | None:
         least = LEAST_PACE * max(by_age) / spec.window_seconds * outcome[known].sum()
         if not _never_falls(values[-1], outcome, known) or np.nansum(values[-1][known]) < least:
             return None
-    return RunningTotals(list(by_age.values()), list(by_age), values)
+    by_stage = np.array([np.full(len(outcome), np.nan), *values, outcome])
+    return RunningTotals(list(by_age.values()), list(by_age), by_stage)
 
 
 def _never_falls(earlier: Array, later: Array, rows: Array) -> bool:
