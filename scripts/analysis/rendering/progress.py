@@ -30,7 +30,7 @@ def harm(metric: str, so_far: SoFar, margin: Margin | None, arm: str | None, uni
 def alarm(
     harms: Sequence[str], maturity: Maturity | None, review: str | None, statuses: set[Status]
 ) -> list[Alarm]:
-    """The block that leads a report, if there are any `harms`. The `statuses` are their metrics'."""
+    """What leads a report if there are `harms`, in metrics that have these `statuses`."""
     if not harms:
         return []
     details = [f"Also, {other}." for other in harms[1:]]
