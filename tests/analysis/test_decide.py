@@ -37,6 +37,8 @@ def with_p_values(rng, **z_scores):
 def example(tmp_path_factory):
     path = tmp_path_factory.mktemp("launch") / "deep" / "launch.yaml"
     assert main(["example", "--launch", str(path), "--units", "3000"]) == 0
+    # A test that needs looks gives its own.
+    path.write_text(path.read_text().replace("looks: 1d\nend: 2026-04-05\n", ""))
     return path
 
 
@@ -82,7 +84,7 @@ def test_treated_arms_share_the_level(rng):
 
 
 @pytest.mark.parametrize(
-    "looks", [{"looks": None, "end": None}, {"looks": "2d", "end": "2026-04-04"}]
+    "looks", [{}, {"looks": "2d", "end": "2026-04-04"}]
 )
 def test_a_metrics_numbers_are_those_of_its_own_command(example, looks, monkeypatch):
     passes, overviews = [], totals.overviews
@@ -94,9 +96,9 @@ def test_a_metrics_numbers_are_those_of_its_own_command(example, looks, monkeypa
     del top["segments"]
     for name, entry in top.pop("metrics").items():
         del entry["role"]
-        options = {key: value for key, value in (top | entry).items() if value and key != "effect"}
-        (own,) = (monitor if looks["looks"] else analyze)(users, **options).comparisons
-        interval, shown = (own.looks[-1],) * 2 if looks["looks"] else (own.headline, own)
+        options = {key: value for key, value in (top | entry).items() if key != "effect"}
+        (own,) = (monitor if looks else analyze)(users, **options).comparisons
+        interval, shown = (own.looks[-1],) * 2 if looks else (own.headline, own)
         metric = found.metrics[name]
         assert (metric.lower, metric.upper) == pytest.approx((interval.lower, interval.upper))
         assert metric.relative.lower == pytest.approx(shown.relative.lower)
