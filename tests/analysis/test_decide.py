@@ -83,9 +83,7 @@ def test_treated_arms_share_the_level(rng):
     assert "Could be chance" in str(result)
 
 
-@pytest.mark.parametrize(
-    "looks", [{}, {"looks": "2d", "end": "2026-04-04"}]
-)
+@pytest.mark.parametrize("looks", [{}, {"looks": "2d", "end": "2026-04-04"}])
 def test_a_metrics_numbers_are_those_of_its_own_command(example, looks, monkeypatch):
     passes, overviews = [], totals.overviews
     monkeypatch.setattr(totals, "overviews", lambda *given: passes.append(1) or overviews(*given))

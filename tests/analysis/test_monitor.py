@@ -82,9 +82,9 @@ def test_before_between_and_after_the_planned_looks():
     assert "first look is on 18 May" in " ".join(str(waiting).split())
     assert watch(TABLE[:30], review=16).comparisons[0].first_look is None
     between, after = watch(review=21), watch(review=50)
-    assert between.comparisons == watch(review=20).comparisons and "adds no look" in " ".join(
-        str(between).split()
-    )
+    today, last_look = (result.comparisons[0] for result in (between, watch(review=20)))
+    assert today.model_dump(exclude={"so_far"}) == last_look.model_dump(exclude={"so_far"})
+    assert "adds no look" in " ".join(str(between).split())
     assert after.comparisons == watch().comparisons and "past its end" in " ".join(
         str(after).split()
     )
@@ -148,7 +148,7 @@ def test_looks_with_no_events_yet():
         ({"looks": "0d"}, "longer than zero"),
         ({"looks": [day(20), day(40)]}, "after `end`"),
         ({"looks": "20,30"}, "as a date"),
-        ({"primary": "ppi"}, "'staged' or 'lo'"),
+        ({"primary": "ppi"}, "'staged', 'lo' or 'so_far'"),
         ({"window": None}, "needs `window`"),
     ],
 )
