@@ -10,7 +10,7 @@ import numpy as np
 
 from ...lib.estimate import Array, EstimationError
 from ...methods.looks.critical_values import correlation_of, critical_values, spent
-from ...methods.staged.data import CONTROL, TREATED, StagedData
+from ...methods.staged.data import CONTROL, TREATED, Column, StagedData
 from ...methods.staged.fit import fit_staged
 from ..designs.purchases import ENROLLMENT, FIRST_WEEK, LAST_DAY, WINDOW, Trial
 
@@ -57,7 +57,7 @@ def staged(trial: Trial, day: int) -> Means:
     """On each enrolled unit's totals at the checkpoints that it has passed."""
     totals = [trial.totals[age] for age in CHECKPOINTS]
     stages = StagedData.by_age(trial.treated, day - trial.enrolled, totals, CHECKPOINTS)
-    columns = [trial.before.take, *stages.columns]
+    columns: list[Column] = [trial.before.take, *stages.columns]
     stages = replace(stages, columns=columns, widths=range(1, len(columns) + 1))
     influence = np.zeros(len(trial.treated))
     fitted = fit_staged(stages, influence)
