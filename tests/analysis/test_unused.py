@@ -85,6 +85,7 @@ STRUCTURAL = {"treatment", "outcome", "enrolled", "events", "time", "events_unit
 GUARDS = {
     "split": "is tested against the arms' sizes",
     "accept": "waits for its warning",
+    "effect": "ends a test only once it is ruled out",
     "arms": "may name all that there are",
     "missing": "waits for its codes, as `decimal` does for numbers in text",
     "decimal": "see `missing`",
