@@ -23,7 +23,7 @@ tables:
     studies: [cross_ppi]
     fixed: {pi_l: 0.2}
     rows:
-      - {dgp: 1, method: &split [lo, ppi, cross_ppi]}
+      - {dgp: 1, method: &split [lo, ppi, cross_ppi, ...]}
       - {dgp: 2, rho: [0, 0.2, 0.4], method: *split}
     columns: &efficiency [bias, rmse, coverage, re, ess]
 
@@ -32,7 +32,7 @@ tables:
     number: A9
     studies: [dgp7_library]
     rows:
-      - {pi_l: [0.05, 0.2, 0.5], method: [lo, si, ppi, cp]}
+      - {pi_l: [0.05, 0.2, 0.5], method: [lo, si, ppi, cp, ...]}
     columns: *efficiency
 
   gbt:

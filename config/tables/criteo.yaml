@@ -23,7 +23,7 @@ tables:
     blocks:
       - title: Estimators
         rows:
-          - {pi_l: [0.05, 0.2], method: [lo, si, ppi]}
+          - {pi_l: [0.05, 0.2], method: [lo, si, ppi, ...]}
         columns: [{metric: bias, mcse: true}, rel_bias, rmse, coverage, re]
       - title: Diagnostic
         rows:

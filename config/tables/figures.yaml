@@ -15,13 +15,13 @@ tables:
     rows:
       - {dgp: 3, beta_low: [0, 0.2, 0.4], pi_l: 0.1}
       - {dgp: 5, labeling: [mcar, mar], q: 0.1}
-    columns: [{method: [lo, ns, si, ppi, cp, aipw], metric: coverage}]
+    columns: [{method: [lo, ns, si, ppi, cp, aipw, ...], metric: coverage}]
 
   frontier:
     title: Efficiency where the surrogate is valid against coverage where it is not
     studies: [frontier]
     rows:
-      - {method: [lo, ns, si, ppi, cp, aipw]}
+      - {method: [lo, ns, si, ppi, cp, aipw, ...]}
     columns: [{metric: [mean_re, mean_coverage], mcse: true}]
 
   detection_damage:

@@ -22,7 +22,7 @@ tables:
     title: The calibrated funnel, by method
     number: A11
     studies: [semisynthetic]
-    rows: [{dial: *dials, method: [lo, si, ppi]}]
+    rows: [{dial: *dials, method: [lo, si, ppi, ...]}]
     columns: [bias, rel_bias, coverage, re]
     formats: {bias: "+.6f"}
     dash_re_above: 0.1

@@ -21,7 +21,7 @@ tables:
     studies: [hillstrom]
     fixed: {pi_l: 0.2}
     rows:
-      - {method: [lo, ns, si, ppi, cp, hybrid]}
+      - {method: [lo, ns, si, ppi, cp, hybrid, ...]}
     columns: [{metric: bias, mcse: true}, abs_rel_bias, {metric: coverage, mcse: true}, re]
     formats: &small {bias: "+.5f", rmse: ".5f"}
     labels: &fallback {cp: CP (SI fallback)}
@@ -53,7 +53,7 @@ tables:
       - title: Estimators
         studies: [lalonde]
         rows:
-          - {pi_l: [0.1, 0.2, 0.5], method: [lo, ns, si, ppi, cp, hybrid]}
+          - {pi_l: [0.1, 0.2, 0.5], method: [lo, ns, si, ppi, cp, hybrid, ...]}
         columns: [{metric: bias, mcse: true}, rel_bias, rmse, {metric: coverage, mcse: true}, re]
       - title: Diagnostic
         studies: [lalonde]

@@ -6,7 +6,7 @@ tables:
     number: 4
     studies: [dgp1]
     rows:
-      - {pi_l: [0.05, 0.2, 0.5], method: &methods [lo, ns, si, ppi, cp, aipw]}
+      - {pi_l: [0.05, 0.2, 0.5], method: &methods [lo, ns, si, ppi, cp, aipw, ...]}
     columns: [bias, rmse, coverage, re, cdr]
     dash_re_for: [ns]
     dash_re_above: 0.1
@@ -28,8 +28,8 @@ tables:
     studies: [dgp11]
     fixed: {pi_l: 0.2}
     rows:
-      - {labeling: enrollment, d: [0, 2], g_e: 0, method: [lo, si, ppi, aipw]}
-      - {labeling: [mcar, enrollment], d: 0, g_e: 0.2, method: [lo, si, ppi, aipw]}
+      - {labeling: enrollment, d: [0, 2], g_e: 0, method: [lo, si, ppi, aipw, ...]}
+      - {labeling: [mcar, enrollment], d: 0, g_e: 0.2, method: [lo, si, ppi, aipw, ...]}
     columns: [bias, rel_bias, coverage, re]
     formats: {bias: "+.4f"}
     note: Where labeled-only is biased, RE measures against that biased baseline.
@@ -49,7 +49,7 @@ tables:
     title: Regret when the surrogate is valid in only some experiments (DGP 6)
     studies: [mixed_portfolio]
     rows:
-      - {method: [lo, ns, si, ppi]}
+      - {method: [lo, ns, si, ppi, ...]}
     columns: *regret
 
   ppi_ablation:
@@ -96,7 +96,7 @@ tables:
     number: A25
     studies: [dgp7]
     rows:
-      - {pi_l: [0.05, 0.2, 0.5], method: [lo, si, ppi, cp]}
+      - {pi_l: [0.05, 0.2, 0.5], method: [lo, si, ppi, cp, ...]}
     columns: *accuracy
 
   appendix_dgp8:
@@ -104,7 +104,7 @@ tables:
     number: A26
     studies: [dgp8]
     rows:
-      - {pi_l: [0.05, 0.2, 0.5], method: [lo, si, ppi, aipw]}
+      - {pi_l: [0.05, 0.2, 0.5], method: [lo, si, ppi, aipw, ...]}
     columns: *accuracy
 
   appendix_dgp9:
@@ -116,7 +116,7 @@ tables:
     blocks:
       - title: Estimators
         rows:
-          - {pi_l: [0.05, 0.2, 0.5], method: [lo, ns, si, ppi, cp, aipw, ppi_clipped]}
+          - {pi_l: [0.05, 0.2, 0.5], method: [lo, ns, si, ppi, cp, aipw, ppi_clipped, ...]}
         columns: *accuracy
       - title: Diagnostic
         fixed: {alpha: 0.05}

@@ -1,6 +1,7 @@
 """How a table is declared in config/tables: a selection from the summary.
 
 A cell is the summary row named by the table's `fixed`, its row and its column; the later wins.
+In a list of methods, `...` stands for the other methods of the studies, at each of their settings.
 """
 
 from typing import Annotated, Self

@@ -1,6 +1,7 @@
 """The job that draws one figure and saves it in the format of each output."""
 
 from importlib import import_module
+from inspect import signature
 from textwrap import fill
 
 from matplotlib import rc_context, style
@@ -17,12 +18,15 @@ METADATA = {"pdf": {"CreationDate": None}}
 def main(job: Job) -> None:
     summary = Summary.read(path for path in job.inputs if path.suffix == ".csv")
     module = import_module(f".figures.{job.spec['name']}", __package__)
+    titles = job.spec.get("titles", {})
     with style.context(["default", THEME]):
         if hasattr(module, "draw_replications"):
             from ..studies import shards  # Few figures need Arrow, which is slow to import.
 
             paths = [path for path in job.inputs if path.suffix == ".parquet"]
-            figure = module.draw_replications(shards.read_all(paths), job.spec["at"])
+            figure = module.draw_replications(shards.read_all(paths), job.spec["at"], titles)
+        elif "titles" in signature(module.draw).parameters:
+            figure = module.draw(summary, titles=titles)
         else:
             figure = module.draw(summary)
         if summary.caveat:

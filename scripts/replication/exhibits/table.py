@@ -6,6 +6,7 @@ from typing import Any
 from ...common.errors import InputError
 from ...common.files import write_csv, write_text
 from ...common.methods import LABELS
+from ..records.compared import SCORES, Titles, compared
 from ..records.job import Job
 from ..records.scenario import Scenario, Value, cross, label
 from ..records.summary import Row, Summary
@@ -17,6 +18,7 @@ from .vocabulary import PARAMETERS, heading_and_format, value_name
 # A `declaration.Table` as JSON values, which spares every job the import of pydantic.
 Spec = Mapping[str, Any]
 
+OTHERS = "..."  # In a list of methods: those of the studies that the list does not name.
 EFFICIENCIES = {"re", "ess", "re_vs_cuped"}
 # A design's own parameters follow its number; these come after them.
 STUB_ORDER = {"n": 1, "pi_l": 2, "model": 3, "folds": 3, "method": 4, "metric": 4, "b": 5}
@@ -24,7 +26,7 @@ STUB_ORDER = {"n": 1, "pi_l": 2, "model": 3, "folds": 3, "method": 4, "metric": 
 
 def main(job: Job) -> None:
     summary = Summary.read(job.inputs)
-    exhibit = build(job.spec["table"], summary)
+    exhibit = build(job.spec["table"], summary, job.spec.get("titles"))
     origin = summary.origin
     paths = {path.suffix: path for path in job.outputs}
     header, rows = records(exhibit)
@@ -42,7 +44,8 @@ def blocks(table: Spec) -> list[Spec]:
     ] or [{**table, "title": ""}]
 
 
-def build(table: Spec, summary: Summary) -> Exhibit:
+def build(table: Spec, summary: Summary, titles: Titles | None = None) -> Exhibit:
+    table = {**table, "labels": {**(titles or {}), **table["labels"]}}
     summary = summary.of(*table["studies"])
     absent = set(table["studies"]) - {row.study for row in summary.rows}
     panels = []
@@ -57,15 +60,17 @@ def build(table: Spec, summary: Summary) -> Exhibit:
 
 
 def _panel(table: Spec, block: Spec, summary: Summary) -> Panel:
-    rows = [row for grid in block["rows"] for row in cross(grid)]
+    rows = [row for grid in block["rows"] for row in _cross(grid, summary)]
     keys = list(dict.fromkeys(key for row in rows for key in row))
-    keys.sort(key=lambda key: STUB_ORDER.get(key, 0))
+    declared_keys = {key for grid in block["rows"] for key in grid}
+    keys.sort(key=lambda key: (key not in declared_keys, STUB_ORDER.get(key, 0)))
     columns = [
         Column(choice, declared["heading"] or _heading(table, choice), declared["mcse"])
         for declared in block["columns"]
-        for choice in cross(
+        for choice in _cross(
             declared["at"]
-            | {key: declared[key] for key in ("method", "metric") if declared[key] is not None}
+            | {key: declared[key] for key in ("method", "metric") if declared[key] is not None},
+            summary,
         )
     ]
     lines = [
@@ -79,6 +84,23 @@ def _panel(table: Spec, block: Spec, summary: Summary) -> Panel:
     stubs = [PARAMETERS.get(key, key) for key in keys]
     settings = {key: value for key, value in block["fixed"].items() if key != "method"}
     return Panel(block["title"], block["fixed"], _heading(table, settings), stubs, columns, lines)
+
+
+def _cross(grid: Spec, summary: Summary) -> list[Scenario]:
+    """Every combination, with the studies' other methods in the place of `OTHERS`."""
+    choices = []
+    for choice in cross(grid):
+        if choice.get("method") != OTHERS:
+            choices.append(choice)
+            continue
+        named = {other["method"] for other in cross(grid)}
+        scenario = {key: choice[key] for key in choice.keys() - {"method", "metric"}}
+        for method, settings in compared(summary):
+            # Of a table's several studies, only some may run it.
+            is_run = any(summary.select(score, method, **scenario) for score in SCORES)
+            if is_run and method not in named:
+                choices.append(choice | {"method": method} | settings)
+    return choices
 
 
 def _cell(table: Spec, summary: Summary, choice: Scenario) -> Cell:

@@ -1,15 +1,19 @@
 """A heat map of coverage by method and configuration (Chen 2026, fig. 3)."""
 
+from collections.abc import Sequence
 from math import nan
+from textwrap import fill
 
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
+from ...records.compared import Titles, compared
 from ...records.scenario import Scenario
 from ...records.summary import Row, Summary
-from .style import LOOKS, NOMINAL, PRIMARY, WIDTH
+from .looks import Drawn, with_looks
+from .style import NOMINAL, WIDTH
 
 Column = tuple[int, str, Scenario]
 
@@ -30,16 +34,18 @@ PANELS: list[list[Column]] = [
         (11, "effect drift\n$g_e$ = 0.2", {"labeling": "enrollment", "d": 0, "g_e": 0.2}),
     ],
 ]
+NAME_WIDTH = 22  # In characters. A longer name wraps, and leaves the columns their room.
 # Palest at the nominal rate, so that only a failure draws the eye.
 SHADES = [(0, "#67001F"), (0.4, "#C94741"), (0.75, "#F7B799"), (NOMINAL, "#F4F1EE"), (1, "#92C5DE")]
 COLOURS = LinearSegmentedColormap.from_list("coverage", SHADES)
 
 
-def draw(summary: Summary) -> Figure:
-    figure = Figure((WIDTH, 5.4))
+def draw(summary: Summary, titles: Titles | None = None) -> Figure:
+    methods = with_looks(compared(summary), titles)
+    figure = Figure((WIDTH, 1.8 + 0.6 * len(methods)))
     panels = figure.subplots(len(PANELS))
     for axes, columns in zip(panels, PANELS, strict=True):
-        _panel(axes, summary, columns)
+        heat_map(axes, summary, columns, methods)
     bar = figure.colorbar(
         ScalarMappable(Normalize(0, 1), COLOURS),
         ax=panels,
@@ -54,10 +60,14 @@ def draw(summary: Summary) -> Figure:
     return figure
 
 
-def _panel(axes: Axes, summary: Summary, columns: list[Column]) -> None:
+def heat_map(axes: Axes, summary: Summary, columns: list[Column], methods: Sequence[Drawn]) -> None:
+    """One of `PANELS`, with a row for each method."""
     cells = [
-        [summary.of(f"dgp{dgp}").find("coverage", method, **cell) for dgp, _, cell in columns]
-        for method in PRIMARY
+        [
+            summary.of(f"dgp{dgp}").find("coverage", method, **cell | settings)
+            for dgp, _, cell in columns
+        ]
+        for method, settings, _ in methods
     ]
     rates = [[row.value if row else nan for row in line] for line in cells]
     axes.pcolormesh(rates, cmap=COLOURS, vmin=0, vmax=1, edgecolors="white", linewidth=1.5)
@@ -67,7 +77,8 @@ def _panel(axes: Axes, summary: Summary, columns: list[Column]) -> None:
             axes.text(x + 0.5, y + 0.53, _entry(row), color=colour, ha="center", va="center")
     headings = [f"$\\bf{{DGP\\ {dgp}}}$\n{text}" for dgp, text, _ in columns]
     axes.set_xticks([x + 0.5 for x in range(len(columns))], headings, fontsize=7.5)
-    axes.set_yticks([y + 0.5 for y in range(len(PRIMARY))], [LOOKS[m].name for m in PRIMARY])
+    names = [fill(one.look.name, NAME_WIDTH) for one in methods]
+    axes.set_yticks([y + 0.5 for y in range(len(methods))], names)
     axes.tick_params(length=0, labeltop=True, labelbottom=False)
     axes.invert_yaxis()
     axes.grid(False)

@@ -3,26 +3,29 @@
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
+from ...records.compared import Titles, compared
 from ...records.summary import Summary
+from .looks import with_looks
 from .style import NOMINAL, RHO_LABEL, WIDTH, legend_below, method_curves, rate_axis, reference
 
 LABELED = "Labeled fraction, $\\pi_L$"
 
 
-def draw(summary: Summary) -> Figure:
+def draw(summary: Summary, titles: Titles | None = None) -> Figure:
+    methods = with_looks(compared(summary), titles)
     figure = Figure((WIDTH, 5.8))
     error, mediation, drift, efficiency = figure.subplots(2, 2).flat
 
-    method_curves(error, summary.of("dgp1"), "rmse", "pi_l")
+    method_curves(error, methods, summary.of("dgp1"), "rmse", "pi_l")
     error.set(title="A. Error, valid surrogate (DGP 1)", xlabel=LABELED)
     error.set(ylabel="RMSE (log scale)", yscale="log")
     error.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
     error.yaxis.set_major_formatter("{x:g}")
     error.minorticks_off()
 
-    method_curves(mediation, summary.of("dgp2"), "coverage", "rho", pi_l=0.2)
+    method_curves(mediation, methods, summary.of("dgp2"), "coverage", "rho", pi_l=0.2)
     mediation.set(title="B. Coverage, partial mediation (DGP 2)", xlabel=RHO_LABEL)
-    method_curves(drift, summary.of("dgp4"), "coverage", "delta_beta", pi_l=0.2)
+    method_curves(drift, methods, summary.of("dgp4"), "coverage", "delta_beta", pi_l=0.2)
     drift.set(
         title="C. Coverage, stale index (DGP 4)", xlabel="Drift in the slope, $\\Delta_\\beta$"
     )
@@ -30,7 +33,7 @@ def draw(summary: Summary) -> Figure:
         rate_axis(axes, "Coverage of the 95% interval")
         reference(axes, NOMINAL)
 
-    method_curves(efficiency, summary.of("dgp1"), "re", "pi_l")
+    method_curves(efficiency, methods, summary.of("dgp1"), "re", "pi_l")
     efficiency.set(title="D. Efficiency, valid surrogate (DGP 1)", xlabel=LABELED)
     efficiency.set(ylabel="Relative efficiency (RMSE ratio)")
 

@@ -1,9 +1,12 @@
 """Each method's coverage and efficiency on one finished experiment, by masking scenario."""
 
+from functools import partial
+
 from matplotlib.figure import Figure
 
-from ....common.methods import LABELS
+from ...records.compared import Titles, compared, title_of
 from ...records.summary import Row, Summary
+from .looks import plain
 from .style import LOOKS, NOMINAL, WIDTH, dots, legend_below
 
 PANELS = {
@@ -13,16 +16,18 @@ PANELS = {
 STYLES = [LOOKS[method] for method in ("ppi", "si", "", "lo")]
 
 
-def draw(summary: Summary) -> Figure:
+def draw(summary: Summary, titles: Titles | None = None) -> Figure:
     covered = [row for row in summary.rows if row.metric == "coverage"]
-    methods, splits = (list(dict.fromkeys(map(name, covered))) for name in (_method, _split))
+    settings = sorted({key for method in compared(summary) for key in method.settings} | {"bound"})
+    name_of = partial(_method, settings=settings, titles=titles or {})
+    methods, splits = (list(dict.fromkeys(map(name, covered))) for name in (name_of, _split))
     figure = Figure((WIDTH, 1.4 + 0.3 * len(methods)))
     panels = figure.subplots(1, len(PANELS), sharey=True)
     for axes, (metric, (label, level)) in zip(panels, PANELS.items(), strict=True):
         for number, split in enumerate(splits):
             offset = 0.7 * ((number + 0.5) / len(splits) - 0.5)
             rows = {
-                methods.index(_method(row)) + offset: row
+                methods.index(name_of(row)) + offset: row
                 for row in summary.rows
                 if row.metric == metric and _split(row) == split
             }
@@ -34,9 +39,13 @@ def draw(summary: Summary) -> Figure:
     return figure
 
 
-def _method(row: Row) -> str:
-    bound = row.scenario.get("bound")
-    return LABELS.get(row.method, row.method) + ("" if bound is None else f", $B$ = {bound:g}")
+def _method(row: Row, settings: list[str], titles: Titles) -> str:
+    parts = [plain(title_of(row.method, titles))]
+    for key in settings:
+        if key in row.scenario:
+            symbol = "$B$" if key == "bound" else plain(key)
+            parts.append(f"{symbol} = {plain(str(row.scenario[key]))}")
+    return ", ".join(parts)
 
 
 def _split(row: Row) -> str:

@@ -1,5 +1,6 @@
 """Coverage and efficiency in every scenario of some studies (Rücker and Schwarzer 2014)."""
 
+from dataclasses import replace
 from itertools import groupby
 from math import nan
 
@@ -8,29 +9,30 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
-from ....common.methods import LABELS, Method
+from ....common.methods import Method
 from ....lib.estimate import Array
+from ...records.compared import Titles, compared
 from ...records.scenario import Scenario, label
 from ...records.summary import Row, Summary
 from ..vocabulary import PARAMETERS
-from .style import LOOKS, NOMINAL, PRIMARY, WIDTH, Z, legend_below, rate_axis, reference
+from .looks import with_looks
+from .style import NOMINAL, WIDTH, Z, legend_below, rate_axis, reference
 
 Place = tuple[str, Scenario]  # A study, and one of its scenarios.
-SPARE_COLOURS = ("#009E73", "#661100", "#88CCEE", "#DDCC77")
 LOOP_HEIGHT = 0.6  # Of a parameter's steps, as a share of its row.
 
 
-def draw(summary: Summary) -> Figure:
+def draw(summary: Summary, titles: Titles | None = None) -> Figure:
+    methods = with_looks(compared(summary), titles)
     places = _places(summary)
     parameters = _varying(places)
     figure = Figure((WIDTH, 5.4 + 0.17 * len(parameters)))
     heights = [2.2, 2.2, 0.17 * len(parameters) + 0.1]
     coverage, efficiency, loops = figure.subplots(3, sharex=True, height_ratios=heights)
-    methods = _methods(summary)
-    for method in methods:
-        look = _look(method, methods)
-        _steps(coverage, summary.select("coverage", method), places, look)
-        _steps(efficiency, summary.select("re", method), places, look)
+    for method, settings, look in methods:
+        for axes, metric in ((coverage, "coverage"), (efficiency, "re")):
+            rows = summary.select(metric, method, **settings)
+            _steps(axes, [_without(settings, row) for row in rows], places, look)
     rate_axis(coverage, "Coverage of the 95% interval")
     reference(coverage, NOMINAL)
     efficiency.set(yscale="log", ylabel="Relative efficiency")
@@ -55,21 +57,9 @@ def _places(summary: Summary) -> list[Place]:
     ]
 
 
-def _methods(summary: Summary) -> list[str]:
-    """The paper's primary methods and any of a user's own, or else all that the studies have."""
-    present = dict.fromkeys(row.method for row in summary.rows if row.metric == "coverage")
-    primary = [method for method in PRIMARY if method in present]
-    if len(primary) == len(PRIMARY):
-        return primary + [method for method in present if method not in LABELS]
-    return primary + [method for method in present if method not in PRIMARY]
-
-
-def _look(method: str, methods: list[str]) -> Method:
-    """A method without a look of its own takes a spare colour."""
-    if method in LOOKS:
-        return LOOKS[method]
-    place = [other for other in methods if other not in LOOKS].index(method)
-    return Method(LABELS.get(method, method), SPARE_COLOURS[place % len(SPARE_COLOURS)])
+def _without(settings: Scenario, row: Row) -> Row:
+    scenario = {key: value for key, value in row.scenario.items() if key not in settings}
+    return replace(row, scenario=scenario)
 
 
 def _varying(places: list[Place]) -> list[str]:

@@ -11,6 +11,7 @@ from ....common.methods import LOOKS as LOOKS
 from ....lib.estimate import Array, critical_value
 from ...records.scenario import Value
 from ...records.summary import Row, Summary
+from .looks import Drawn
 
 WIDTH = 7.2  # Inches: the text width of a page.
 NOMINAL = 0.95
@@ -40,9 +41,6 @@ THEME: dict[str, Any] = {
 }
 
 
-PRIMARY = ("lo", "ns", "si", "ppi", "cp", "aipw")
-
-
 def series(summary: Summary, metric: str, method: str, along: str, /, **cell: Value) -> Array:
     """Three rows, ordered by the parameter `along`: its values, the metric and its MCSE."""
     rows = summary.select(metric, method, **cell)
@@ -64,12 +62,20 @@ def dots(axes: Axes, rows: Mapping[Any, Row], line: dict[str, Any], level: float
     axes.axvline(level, color="0.35", linewidth=0.7, linestyle=":", zorder=1.5)
 
 
-def method_curves(axes: Axes, summary: Summary, metric: str, along: str, /, **cell: Value) -> None:
-    """A curve per primary method with 95% Monte Carlo bars, and a tick at each value simulated."""
+def method_curves(
+    axes: Axes,
+    methods: Sequence[Drawn],
+    summary: Summary,
+    metric: str,
+    along: str,
+    /,
+    **cell: Value,
+) -> None:
+    """A curve per method with 95% Monte Carlo bars, and a tick at each value simulated."""
     ticks: set[float] = set()
-    for method in PRIMARY:
-        points = series(summary, metric, method, along, **cell)
-        curve(axes, points, LOOKS[method].line())
+    for method, settings, look in methods:
+        points = series(summary, metric, method, along, **cell | settings)
+        curve(axes, points, look.line())
         ticks.update(points[0])
     axes.set_xticks(sorted(ticks), [f"{tick:g}" for tick in sorted(ticks)])
 
@@ -96,12 +102,16 @@ def rate_axis(axes: Axes, label: str) -> None:
 
 
 def legend_below(figure: Figure, panels: Sequence[Axes], columns: int) -> None:
-    """One legend for all the panels, in which each label appears once."""
+    """One legend for all the panels, in which each label appears once, in up to `columns`."""
     entries = {
         label: handle
         for axes in panels
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(
-        entries.values(), entries, loc="outside lower center", ncols=columns, columnspacing=1
-    )
+    for count in range(columns, 0, -1):
+        legend = figure.legend(
+            entries.values(), entries, loc="outside lower center", ncols=count, columnspacing=1
+        )
+        if count == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            return
+        legend.remove()

@@ -68,7 +68,7 @@ def content(spec: Mapping[str, Any], summary: Summary, numbers: list[Number]) ->
         "claims": claims,
         "finding": finding(tally(numbers), [claim["status"] for claim in claims]),
         "figures": figures,
-        "tables": compared_tables(tables, summary, numbers, missing),
+        "tables": compared_tables(tables, summary, numbers, missing, spec.get("titles", {})),
         "differences": differences(numbers),
     }
 

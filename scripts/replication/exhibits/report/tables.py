@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from ...records.compared import Titles
 from ...records.scenario import DEFAULTS, Scenario
 from ...records.summary import Summary
 from ..layout import Cell, Panel
@@ -13,7 +14,11 @@ from .published import Number, tally
 
 
 def compared_tables(
-    tables: Mapping[str, Spec], summary: Summary, numbers: list[Number], missing: Mapping[str, str]
+    tables: Mapping[str, Spec],
+    summary: Summary,
+    numbers: list[Number],
+    missing: Mapping[str, str],
+    titles: Titles,
 ) -> list[dict[str, Any]]:
     """The declared tables, and a stub for each of the paper's that is not declared."""
     undeclared = {
@@ -37,7 +42,7 @@ def compared_tables(
         if present.isdisjoint(table["studies"]):
             reasons = reasons or [one.note for one in own[:1]]
         else:
-            exhibit = build(table, summary)
+            exhibit = build(table, summary, titles)
             placed: set[str] = set()
             entry["panels"] = [_panel(panel, own, placed) for panel in exhibit.panels]
             entry["notes"] = f"{exhibit.notes} {exhibit.caveat}".strip()

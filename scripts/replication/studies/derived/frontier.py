@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from math import hypot
 from statistics import fmean
 
+from ...records.compared import compared
 from ...records.job import Job
 from ...records.scenario import Scenario
 from ...records.summary import Row, Summary
 
-METHODS = ("lo", "ns", "si", "ppi", "cp", "aipw")
 CELLS: dict[str, dict[str, Scenario]] = {
     "re": {"dgp1": {"pi_l": 0.2}, "dgp5": {"labeling": "mcar", "q": 0.1}},
     "coverage": {
@@ -22,13 +22,18 @@ CELLS: dict[str, dict[str, Scenario]] = {
 
 def derive(job: Job) -> Iterable[Row]:
     summary = Summary.read(job.inputs)
+    in_study = [compared(summary.of(study)) for cells in CELLS.values() for study in cells]
+    in_all = [one for one in in_study[0] if all(one in methods for methods in in_study)]
     for metric, cells in CELLS.items():
-        for method in METHODS:
-            rows = [summary.of(study).get(metric, method, **cell) for study, cell in cells.items()]
+        for method, settings in in_all:
+            rows = [
+                summary.of(study).get(metric, method, **cell | settings)
+                for study, cell in cells.items()
+            ]
             # The designs share no draws, so their errors add in quadrature. DGPs 1 to 5 do share
             # a library, so those spreads add outright, which bounds the spread of the mean.
             yield Row(
-                {},
+                settings,
                 method,
                 f"mean_{metric}",
                 fmean(row.value for row in rows),
