@@ -10,3 +10,8 @@ notes:
   power_curves/*n=1000;pi_l=0.05;*/rejection*: >-
     We take the SE of D wholly from the joint sandwich. The original computation puts the exact
     PPI++ variance in place of the sandwich's, and with only 50 labels that makes it reject less.
+  cross_ppi/dgp=2;rho=0.2/*ppi/re: &efficiency >-
+    For PPI++'s RE in this design, the paper's Table 6 prints 1.38, from four times the replications
+    behind this cell's 1.481. Ours for Table 6 is 1.39 at the default seed. Cross-PPI shares PPI++'s
+    draws, and the effective sample size is the square of RE.
+  cross_ppi/dgp=2;rho=0.2/*ppi/ess: *efficiency

@@ -56,6 +56,11 @@ nothing random in it has to match to the last printed digit. Under 100 replicati
 error is widened to allow for its own uncertainty. A preview does not judge confidence limits, since
 they depend on the number of replications.
 
+A number agrees _weakly_ if #counts.limit standard errors reach as far as a gross error, so that its check could
+not have told one. A gross error is 0.2 in a rate, a share or a relative bias; a quarter of a ratio
+of errors or widths, such as RE; and half of any other number. In a bias it is at least the standard
+deviation of one estimate. Of the #counts.agrees numbers that agree, #counts.weak do so weakly.
+
 #if counts.random == "0" [No random number is run, so there are no scores to plot.] else [
   If both runs estimate the same quantities and the errors are right, the scores are standard
   normal. Padded errors would narrow them, and a fault would widen them. Our #counts.random scores
@@ -77,6 +82,7 @@ they depend on the number of replications.
 Our value is on the left, in black, and #text(published)[the published one] on its right, or under
 it in a wide table. A pair that
 differs is shaded and marked ≠, and #link(<differences>)[the part on differences] gives its cause.
+One that agrees only weakly is marked \~.
 
 #for figure in part(data.figures) { floating(figure) }
 #for entry in part(data.tables).filter(entry => entry.number != "") { compared(entry) }

@@ -9,7 +9,7 @@
 #let heading-width(words) = calc.max(widest(words.split(" ")), measure(words).width / 2.4)
 
 #let ours(cell) = if cell.bold { strong(cell.ours) } else { cell.ours }
-#let paper(cell) = text(published, if cell.differs { "≠ " } + cell.paper)
+#let paper(cell) = text(published, if cell.differs { "≠ " } else if cell.weak { "~ " } + cell.paper)
 
 // One column of results: its parts (ours, and the paper's if it has any), and their widths.
 #let column(panel, index, stacked: false) = {
@@ -113,7 +113,7 @@
   block(sticky: true, below: 7pt, text(8pt, grey, {
     if entry.panels != () { "results/tables/" + entry.name + ".csv. " }
     if counts.published != "0" [
-      Published numbers: #counts.published. Agree: #counts.agrees. Differ: #counts.differs.
+      Published numbers: #counts.published. Agree: #counts.agrees#if counts.weak != "0" [, of which #counts.weak weakly]. Differ: #counts.differs.
       Not run: #counts.not_run.
     ]
   }))

@@ -23,17 +23,18 @@
 #let verdict(data) = {
   let counts = data.tally
   grid(
-    columns: (1fr,) * 5,
+    columns: (1fr,) * 6,
     gutter: 4pt,
-    tile(counts.run)[run, of #counts.published published],
-    tile(counts.agrees)[agree (#counts.share)],
-    tile(counts.differs)[differ (#counts.unexplained unexplained)],
+    tile(counts.run)[run, of #counts.published],
+    tile(counts.firm)[agree firmly],
+    tile(counts.weak)[agree weakly],
+    tile(counts.differs)[differ],
     tile(counts.not_run)[not run],
     tile(counts.z_sd)[SD of _z_ (ideally 1)],
   )
   set text(9pt)
   set par(leading: 0.5em)
-  [Chance alone would make about #counts.by_chance numbers differ.]
+  [In all, #counts.agrees agree (#counts.share). Chance alone would make about #counts.by_chance numbers differ. Differences without a known cause: #counts.unexplained.]
   if data.not_run != "" [ *Not run:* #data.not_run.]
   heading(level: 2, outlined: false)[The paper's main claims]
   table(

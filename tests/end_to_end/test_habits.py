@@ -2,13 +2,11 @@
 
 import os
 import re
-import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 import yaml
-from pipeline import ROOT, TINY, run, shards, summary
+from pipeline import ROOT, TINY, bare, run, shards, summary
 
 from scripts.replication.planning.commands import command
 from scripts.replication.planning.terminal import progress
@@ -16,18 +14,6 @@ from scripts.replication.studies import shards as stored
 from scripts.replication.studies.collect import RECORDED
 
 TARGET = "results/summaries/tiny.csv"
-
-
-def bare(folder, *arguments, snakefile=ROOT / "Snakefile"):
-    program = Path(sys.executable).with_name("snakemake")
-    return subprocess.run(
-        [program, "--snakefile", snakefile, *arguments],
-        cwd=folder,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        check=False,
-    )
 
 
 def test_the_first_dry_run_and_rule_graph_show_the_studies(tmp_path):

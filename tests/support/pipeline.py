@@ -51,6 +51,18 @@ def run(folder, *arguments, succeeds=True, **config):
     return result.stdout
 
 
+def bare(folder, *arguments, snakefile=ROOT / "Snakefile"):
+    program = Path(sys.executable).with_name("snakemake")
+    return subprocess.run(
+        [program, "--snakefile", snakefile, *arguments],
+        cwd=folder,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        check=False,
+    )
+
+
 def summary(folder, study):
     return read_csv(folder / "results" / "summaries" / f"{study}.csv")
 

@@ -26,6 +26,7 @@ rule compile_report:
             **settings.model_dump(
                 mode="json", include={"seed", "claims", "figures", "tables"}, exclude_defaults=True
             ),
+            titles=titles([*settings.studies]),
             missing=available.missing(plan.studies),
         ),
         caption="The verdict on the paper's numbers and claims, with every figure and table.",

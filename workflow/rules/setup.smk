@@ -46,7 +46,8 @@ if os.environ.get("SURROGATE_METRICS_DATA"):
         "SURROGATE_METRICS_DATA",
 
 
-asked, is_module = workflow.output_settings, Path(workflow.basedir).resolve() != ROOT
+asked = workflow.output_settings
+is_module = Path(workflow.basedir).resolve() not in (ROOT, ROOT / "workflow")
 plan = planning.Plan(settings)
 available = availability.Availability(
     plan,
@@ -83,6 +84,19 @@ def grown(amount):
     """A resource that doubles with each retry. `amount` may be a function of the wildcards."""
     base = amount if callable(amount) else lambda wildcards: amount
     return lambda wildcards, attempt: base(wildcards) * 2 ** (attempt - 1)
+
+
+def titles(studies):
+    """Of the config's own methods that these studies run, or the studies behind them."""
+    own = settings.model_dump(include={"methods"}).get("methods", {})
+    named = {}
+    for study in studies:
+        if study in settings.derived:
+            named |= titles(settings.derived[study].studies)
+        else:
+            run = settings.studies[study].methods
+            named |= {name: own[name]["title"] for name in run if name in own}
+    return named
 
 
 def one_of(names):

@@ -45,7 +45,8 @@ def blocks(table: Spec) -> list[Spec]:
 
 
 def build(table: Spec, summary: Summary, titles: Titles | None = None) -> Exhibit:
-    table = {**table, "labels": {**(titles or {}), **table["labels"]}}
+    titled = {method: title for method, title in (titles or {}).items() if title}
+    table = {**table, "labels": titled | table["labels"]}
     summary = summary.of(*table["studies"])
     absent = set(table["studies"]) - {row.study for row in summary.rows}
     panels = []

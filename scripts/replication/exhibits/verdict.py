@@ -10,14 +10,12 @@ from statistics import NormalDist, stdev
 from ...common.errors import InputError
 from ..records.scenario import Scenario, label, parse
 from ..records.summary import Row, Summary
+from .gross_errors import RATES, gross_error
 from .table import Spec, blocks
 
 Record = Mapping[str, str]
 
 Z_LIMIT = 3
-# Shares of replications, whose Monte Carlo error is binomial.
-RATES = {"coverage", "coverage_boot", "cdr", "power", "wrong_sign"}
-RATES |= {"rejection", "rejection_one_sided", "rejection_boot"}
 MEANS = {"bias", "rel_bias", "width", "regret", "harmful_launches"}
 FEW_REPLICATIONS, FEWEST_DEGREES = 100, 3
 UNEXPLAINED = "Unexplained: no cause for this difference is known."
@@ -30,7 +28,10 @@ BY_CHANCE = erfc(Z_LIMIT / sqrt(2))
 
 @dataclass(frozen=True)
 class Verdict:
-    """`replications` is ours, and `random` says whether `se` holds more than rounding."""
+    """`replications` is ours, and `random` says whether `se` holds more than rounding.
+
+    `weak` marks a number that agrees, but would have agreed with a gross error too.
+    """
 
     id: str
     published: float
@@ -41,6 +42,7 @@ class Verdict:
     note: str = ""
     replications: int | None = None
     random: bool | None = None
+    weak: bool | None = None
 
 
 class _NotRun(Exception):
@@ -157,7 +159,9 @@ def compare(record: Record, row: Row) -> Verdict:
     # The factor keeps an exact tie in rounding from failing on floating-point error.
     tolerance = Z_LIMIT * se if variance else half_ulp * (1 + 1e-9)
     verdict = "agrees" if abs(difference) <= tolerance else "differs"
-    return replace(ours, se=se, z=difference / se, verdict=verdict, random=variance > 0)
+    random = variance > 0
+    weak = verdict == "agrees" and random and tolerance >= gross_error(row, published)
+    return replace(ours, se=se, z=difference / se, verdict=verdict, random=random, weak=bool(weak))
 
 
 def _widened(record: Record, row: Row, se: float) -> float:
@@ -212,6 +216,8 @@ def headline(rows: Iterable[Record]) -> str:
     if unexplained := sum(UNEXPLAINED in row["note"] for row in rows):
         text += f" ({unexplained:,} unexplained)"
     text += f"; {counts['not_run']:,} are not run."
+    if weak := sum(row.get("weak") == "True" for row in rows):
+        text += f" For {weak:,} of those that agree, the check is too weak to tell a gross error."
     scores = [float(row["z"]) for row in rows if row["random"] == "True"]
     if len(scores) > 1:
         text += f" Over the {len(scores):,} random ones, z has SD {stdev(scores):.2f}"

@@ -133,6 +133,18 @@ def test_the_pdf_shows_the_verdict_the_causes_and_a_preview(tmp_path, scale):
 
 
 @needs_poppler
+def test_the_pdf_counts_and_marks_weak_checks(tmp_path):
+    firm, wide = coverages(si=[0.6, 0.9])
+    made = job(tmp_path, [firm, replace(wide, library_sd=0.2)])
+    build.main(made)
+    first, *others = pages(made.outputs[0])
+    assert "For 1 of those that agree, the check is too weak" in first
+    tables = " ".join(others)
+    assert "Agree: 2, of which 1 weakly" in tables
+    assert "~ 0.500" in tables and "~ 0.610" not in tables
+
+
+@needs_poppler
 def test_a_wide_table_keeps_every_column_on_the_page(tmp_path):
     wide = [Row({"k": k}, "si", "bias", 1000 + k, study="dgp2") for k in range(40)]
     columns = [{"at": {"k": list(range(40))}}]

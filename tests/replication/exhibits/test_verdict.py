@@ -1,6 +1,7 @@
 """The comparison with the paper: z against hand-computed cases, and every way not to agree."""
 
 import random
+import re
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from math import inf, nan, sqrt
@@ -162,6 +163,48 @@ def test_ten_replications_give_no_more_false_differences_than_many(metric):
     assert differing / 3000 < 0.008
     wrong = ours(metric, {"coverage": 0.4}.get(metric, 9), 0.3, 10, scale=0.002)
     assert verdict.compare(paper(metric, truth, 2000), wrong).verdict == "differs"
+
+
+@pytest.mark.parametrize(
+    ("record", "row", "gross"),
+    [
+        (paper("coverage", 0.66, 500), ours("coverage", 0.64, 0.02, 500), 0.46),
+        (paper("worst_theta", 2.9), ours("worst_theta", 2.8, 0.1, 600), 1.45),
+        (paper("re", 1.4, 500), ours("re", 1.38, 0.04, 500), 1.05),
+        # One estimate has an SD of 0.05.
+        (paper("bias", 0, 400), ours("bias", 0.001, 0.0025, 400), 0.05),
+        (paper("rel_bias", 0, 400), ours("rel_bias", 0.01, 0.02, 400), 0.2),
+    ],
+)
+def test_a_check_is_weak_just_if_a_gross_error_would_pass_it(record, row, gross):
+    marks = set()
+    for spread in np.geomspace(1e-3, 1, 12):
+        noisy = replace(row, library_sd=spread)
+        judged = verdict.compare(record, noisy)
+        assert judged.verdict == "agrees"
+        assert judged.weak == (
+            verdict.compare(record, replace(noisy, value=gross)).verdict == "agrees"
+        )
+        marks.add(judged.weak)
+    assert marks == {False, True}
+
+
+def test_only_a_random_number_that_agrees_is_counted_as_weak():
+    wide = judge(paper("worst_theta", 2.9), ours("worst_theta", 0, 1, 600))
+    far = judge(paper("worst_theta", 2.9), ours("worst_theta", 9, 1, 600))
+    exact = judge(paper("visit_rate", 0, half_ulp=5e-5), ours("visit_rate", 0))
+    rows = [{key: str(value) for key, value in vars(one).items()} for one in (wide, far, exact)]
+    assert [row["weak"] for row in rows] == ["True", "False", "False"]
+    assert "2 agree (66.7%)" in verdict.headline(rows)
+    assert "For 1 of those that agree" in verdict.headline(rows)
+
+
+def test_the_manual_lists_differences_by_their_published_ids():
+    listed = re.findall(
+        r"^\| `(\w+/\S+)` \| (\w+) ", (ROOT / "docs/reproducing.md").read_text(), re.M
+    )
+    tables = {record["id"]: record["number"] for record in read_csv(PUBLISHED)}
+    assert listed and set(listed) <= tables.items()
 
 
 def test_every_note_is_about_a_published_number():

@@ -74,11 +74,16 @@ def content(spec: Mapping[str, Any], summary: Summary, numbers: list[Number]) ->
 
 
 def finding(counts: Mapping[str, str], statuses: list[str]) -> str:
-    """What the run found, in two sentences."""
+    """What the run found, in a few sentences."""
     numbers = (
         f"Of the {counts['run']} published numbers that were run, {counts['agrees']} agree with "
         f"ours within Monte Carlo error, and {counts['differs']} do not."
     )
+    if counts["weak"] != "0":
+        numbers += (
+            f" For {counts['weak']} of those that agree, the check is too weak to tell a gross "
+            "error."
+        )
     holding = statuses.count(HOLDS)
     failing = statuses.count(FAILS)
     claims = (

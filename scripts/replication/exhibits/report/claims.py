@@ -11,7 +11,8 @@ from ....common.strict import Strict
 from ...records.scenario import Scenario, Value, cross
 from ...records.summary import Row, Summary
 from ..declaration import Cross
-from ..verdict import FEW_REPLICATIONS, RATES, Z_LIMIT, t_limit
+from ..gross_errors import RATES
+from ..verdict import FEW_REPLICATIONS, Z_LIMIT, t_limit
 from ..vocabulary import heading_and_format
 from .words import describe, number
 

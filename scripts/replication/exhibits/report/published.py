@@ -29,6 +29,7 @@ class Number:
     ours: float | None
     z: float | None
     random: bool
+    weak: bool
     verdict: str
     note: str
 
@@ -48,6 +49,7 @@ class Number:
             "paper": self.printed(),
             "z": number(self.z if self.random else None, "+.1f"),
             "differs": self.verdict == "differs",
+            "weak": self.weak,
         }
 
 
@@ -72,6 +74,7 @@ def join(published: Iterable[Record], verdicts: Iterable[Record], preview: str) 
                 ours=float(verdict["value"]) if verdict["value"] else None,
                 z=float(verdict["z"]) if verdict["z"] else None,
                 random=verdict["random"] == "True",
+                weak=verdict.get("weak") == "True",
                 verdict=verdict["verdict"],
                 note=verdict["note"].removeprefix(preview).strip(),
             )
@@ -87,9 +90,12 @@ def tally(numbers: list[Number]) -> dict[str, str]:
     verdicts = Counter(one.verdict for one in numbers)
     z = scores(numbers)
     run = verdicts["agrees"] + verdicts["differs"]
+    weak = sum(one.weak for one in numbers)
     counts = {key: verdicts[key] for key in ("agrees", "differs", "not_run")} | {
         "published": len(numbers),
         "run": run,
+        "weak": weak,
+        "firm": verdicts["agrees"] - weak,
         "unexplained": sum(UNEXPLAINED in one.note for one in numbers),
         "random": len(z),
         "beyond": sum(abs(score) > Z_LIMIT for score in z),

@@ -79,6 +79,7 @@ def _panel(panel: Panel, numbers: list[Number], placed: set[str]) -> dict[str, A
                     "paper": paper,
                     "bold": cell.bold,
                     "differs": any(one.verdict == "differs" for one in shown),
+                    "weak": any(one.weak for one in shown),
                 }
             )
         lines.append({"stubs": line.stubs, "cells": cells})
