@@ -82,7 +82,7 @@ deviation of one estimate. Of the #counts.agrees numbers that agree, #counts.wea
 Our value is on the left, in black, and #text(published)[the published one] on its right, or under
 it in a wide table. A pair that
 differs is shaded and marked ≠, and #link(<differences>)[the part on differences] gives its cause.
-One that agrees only weakly is marked \~.
+One that agrees only weakly is marked †.
 
 #for figure in part(data.figures) { floating(figure) }
 #for entry in part(data.tables).filter(entry => entry.number != "") { compared(entry) }

@@ -9,7 +9,7 @@
 #let heading-width(words) = calc.max(widest(words.split(" ")), measure(words).width / 2.4)
 
 #let ours(cell) = if cell.bold { strong(cell.ours) } else { cell.ours }
-#let paper(cell) = text(published, if cell.differs { "≠ " } else if cell.weak { "~ " } + cell.paper)
+#let paper(cell) = text(published, if cell.differs { "≠ " } else if cell.weak { "† " } + cell.paper)
 
 // One column of results: its parts (ours, and the paper's if it has any), and their widths.
 #let column(panel, index, stacked: false) = {

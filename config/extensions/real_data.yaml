@@ -39,7 +39,7 @@ tables:
     blocks:
       - title: Estimators
         rows:
-          - {method: [lo, ns, si, ppi, ppi_binary, aipw, hybrid, hard_switch]}
+          - {method: [lo, ns, si, ppi, ppi_binary, aipw, hybrid, hard_switch, ...]}
           - {method: bounded, bound: [0.005, 0.01]}
         columns: &scores
           - {at: {pi_l: [0.05, 0.2]}, metric: [bias, rmse, coverage]}
@@ -62,7 +62,7 @@ tables:
     blocks:
       - title: Estimators
         rows:
-          - &adjusting {method: [lo, ns, si, ppi, ppi_cuped, aipw, hybrid, hard_switch]}
+          - &adjusting {method: [lo, ns, si, ppi, ppi_cuped, aipw, hybrid, hard_switch, ...]}
           - {method: bounded, bound: [10, 30]}
         columns: *scores
       - *diagnostic

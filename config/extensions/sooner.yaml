@@ -63,7 +63,7 @@ tables:
     rows: [{course: [steady, fades, reverses, drifts], t: [2.5, 3, 4]}]
     columns:
       - {method: [si, ppi, staged], metric: weeks_saved}
-      - {method: [lo, si, ppi, staged], metric: coverage}
+      - {method: [lo, si, ppi, staged, ...], metric: coverage}
     note: >-
       Weeks saved are those until labeled-only's interval is as narrow, or until week 6 if it never
       is. They are worth nothing where the interval fails to cover. The surrogate is the first two

@@ -24,7 +24,7 @@ tables:
     extension: true
     studies: [staged]
     columns:
-      - {method: [lo, si, ppi, staged], metric: coverage}
+      - {method: [lo, si, ppi, staged, ...], metric: coverage}
       - {method: [ppi, staged], metric: re}
       - {method: staged, metric: re_vs_ppi, mcse: true}
     blocks:

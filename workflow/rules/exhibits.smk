@@ -22,7 +22,9 @@ rule build_table:
     params:
         code=code("replication.exhibits.table"),
         spec=lambda wildcards: spec(
-            name=wildcards.name, table=settings.tables[wildcards.name].model_dump(mode="json"), titles=titles(settings.tables[wildcards.name].studies),
+            name=wildcards.name,
+            table=settings.tables[wildcards.name].model_dump(mode="json"),
+            titles=titles(settings.tables[wildcards.name].studies),
         ),
         caption=lambda wildcards: plain_rst(settings.tables[wildcards.name].title),
     shell:
@@ -54,7 +56,9 @@ rule plot_figure:
             f"replication.exhibits.figures.{settings.figures[wildcards.name].module}",
         ),
         spec=lambda wildcards: spec(
-            name=settings.figures[wildcards.name].module, at=settings.figures[wildcards.name].at, titles=titles(settings.figures[wildcards.name].studies),
+            name=settings.figures[wildcards.name].module,
+            at=settings.figures[wildcards.name].at,
+            titles=titles(settings.figures[wildcards.name].studies),
         ),
         caption=lambda wildcards: plain_rst(settings.figures[wildcards.name].caption),
     shell:

@@ -18,7 +18,7 @@ from .vocabulary import PARAMETERS, heading_and_format, value_name
 # A `declaration.Table` as JSON values, which spares every job the import of pydantic.
 Spec = Mapping[str, Any]
 
-OTHERS = "..."  # In a list of methods: those of the studies that the list does not name.
+OTHERS = "..."  # In a list of methods: those of the studies that the block does not name.
 EFFICIENCIES = {"re", "ess", "re_vs_cuped"}
 # A design's own parameters follow its number; these come after them.
 STUB_ORDER = {"n": 1, "pi_l": 2, "model": 3, "folds": 3, "method": 4, "metric": 4, "b": 5}
@@ -61,7 +61,8 @@ def build(table: Spec, summary: Summary, titles: Titles | None = None) -> Exhibi
 
 
 def _panel(table: Spec, block: Spec, summary: Summary) -> Panel:
-    rows = [row for grid in block["rows"] for row in _cross(grid, summary)]
+    named = named_methods(block)
+    rows = [row for grid in block["rows"] for row in _cross(grid, summary, named)]
     keys = list(dict.fromkeys(key for row in rows for key in row))
     declared_keys = {key for grid in block["rows"] for key in grid}
     keys.sort(key=lambda key: (key not in declared_keys, STUB_ORDER.get(key, 0)))
@@ -72,6 +73,7 @@ def _panel(table: Spec, block: Spec, summary: Summary) -> Panel:
             declared["at"]
             | {key: declared[key] for key in ("method", "metric") if declared[key] is not None},
             summary,
+            named,
         )
     ]
     lines = [
@@ -87,14 +89,18 @@ def _panel(table: Spec, block: Spec, summary: Summary) -> Panel:
     return Panel(block["title"], block["fixed"], _heading(table, settings), stubs, columns, lines)
 
 
-def _cross(grid: Spec, summary: Summary) -> list[Scenario]:
+def named_methods(block: Spec) -> set[Value]:
+    grids = [*block["rows"], *block["columns"]]
+    return {one["method"] for grid in grids for one in cross({"method": grid.get("method") or ""})}
+
+
+def _cross(grid: Spec, summary: Summary, named: set[Value]) -> list[Scenario]:
     """Every combination, with the studies' other methods in the place of `OTHERS`."""
     choices = []
     for choice in cross(grid):
         if choice.get("method") != OTHERS:
             choices.append(choice)
             continue
-        named = {other["method"] for other in cross(grid)}
         scenario = {key: choice[key] for key in choice.keys() - {"method", "metric"}}
         for method, settings in compared(summary):
             # Of a table's several studies, only some may run it.

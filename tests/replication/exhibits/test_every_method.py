@@ -1,4 +1,4 @@
-"""A method that a study runs appears in its tables and figures, and the paper's stay as they are."""
+"""Every method that a study runs is in its tables and figures, and the paper's gain none."""
 
 from io import BytesIO
 
@@ -82,10 +82,9 @@ def test_the_shipped_studies_add_nothing_to_the_papers_exhibits():
     assert [one.method for one in compared(results(MAIN))] == list(PRIMARY)
     for name, declared in SETTINGS.tables.items():
         for block in table.blocks(declared.model_dump()):
-            for grid in [*block["rows"], *block["columns"]]:
-                if table.OTHERS in (grid.get("method") or []):
-                    run = compared(results(SETTINGS.studies.keys() & block["studies"]))
-                    assert {one.method for one in run} <= set(grid["method"]), name
+            if table.OTHERS in (named := table.named_methods(block)):
+                run = compared(results(SETTINGS.studies.keys() & block["studies"]))
+                assert {one.method for one in run} <= named, name
 
 
 def test_no_two_methods_look_alike():

@@ -141,7 +141,7 @@ def test_the_pdf_counts_and_marks_weak_checks(tmp_path):
     assert "For 1 of those that agree, the check is too weak" in first
     tables = " ".join(others)
     assert "Agree: 2, of which 1 weakly" in tables
-    assert "~ 0.500" in tables and "~ 0.610" not in tables
+    assert "† 0.500" in tables and "† 0.610" not in tables
 
 
 @needs_poppler

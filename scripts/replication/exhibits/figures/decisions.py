@@ -10,7 +10,7 @@ from .style import RHO_LABEL, WIDTH, Z, legend_below, method_curves
 
 def draw(summary: Summary, titles: Titles | None = None) -> Figure:
     methods = with_looks(compared(summary), titles)
-    figure = Figure((WIDTH, 3.3))
+    figure = Figure((WIDTH, max(3.3, 0.55 * (len(methods) - 1))))
     single, portfolio = figure.subplots(1, 2)
 
     method_curves(single, methods, summary.of("dgp2"), "cdr", "rho", pi_l=0.2)
