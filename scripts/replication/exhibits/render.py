@@ -32,15 +32,15 @@ def records(exhibit: Exhibit) -> tuple[list[str], list[list[object]]]:
 
 
 def markdown(exhibit: Exhibit) -> str:
-    parts = [f"## {_escape_markdown(exhibit.caption)}"]
+    parts = [f"## {escape_markdown(exhibit.caption)}"]
     if exhibit.caveat:
-        parts.append(f"**{_escape_markdown(exhibit.caveat)}**")
+        parts.append(f"**{escape_markdown(exhibit.caveat)}**")
     for panel in exhibit.panels:
-        header, *body = grid(panel, _escape_markdown, "**%s**")
+        header, *body = grid(panel, escape_markdown, "**%s**")
         rule = [":--"] * len(panel.stubs) + ["--:"] * len(panel.columns)
         text = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *body))
-        parts += [_escape_markdown(panel.caption), text]
-    return "\n\n".join(filter(None, [*parts, _escape_markdown(exhibit.notes)])) + "\n"
+        parts += [escape_markdown(panel.caption), text]
+    return "\n\n".join(filter(None, [*parts, escape_markdown(exhibit.notes)])) + "\n"
 
 
 def grid(panel: Panel, escape: Callable[[str], str], bold: str) -> list[list[str]]:
@@ -54,7 +54,7 @@ def grid(panel: Panel, escape: Callable[[str], str], bold: str) -> list[list[str
     return rows
 
 
-def _escape_markdown(text: str) -> str:
+def escape_markdown(text: str) -> str:
     # An underscore inside a word has no meaning in Markdown.
     return re.sub(r"[\\`*\[\]<>|&$~#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text).replace(
         "\n", " "
