@@ -1,6 +1,7 @@
 """The registry of estimators. A method is a function from a `Fit` to an `Estimate`."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,6 +18,19 @@ from .bounds.binary import ppi_binary
 from .cuped.ppi_cuped import ppi_cuped
 from .staged.data import Chunk
 from .staged.fit import as_estimate, fit_all, fit_staged
+
+
+@dataclass(frozen=True)
+class Adjusted:
+    """A method that adjusts for covariates, and so aims at its own estimate on the full data.
+
+    The difference in means, at which all others aim, holds the very imbalance that it removes.
+    """
+
+    estimate: Callable[[Fit], Estimate]
+
+    def __call__(self, fit: Fit) -> Estimate:
+        return self.estimate(fit)
 
 
 def surrogate_index(fit: Fit, fitted: Callable[[Fit], Estimate]) -> Estimate:
@@ -82,12 +96,12 @@ METHODS: dict[str, Callable[[Fit], Estimate]] = {
     "hybrid": lambda fit: hybrid(fit.joint, fit.settings.c, fit.settings.alpha),
     "diagnostic": lambda fit: fit.joint.diagnostic,
     # Beyond the paper.
-    "staged": in_stages,
+    "staged": Adjusted(in_stages),
     "ppi_binary": lambda fit: ppi_binary(fit.arms, fit.weight, fit.settings.alpha),
-    "ppi_cuped": lambda fit: ppi_cuped(fit.arms, fit.weight),
+    "ppi_cuped": Adjusted(lambda fit: ppi_cuped(fit.arms, fit.weight)),
     "bounded": lambda fit: bounded(fit.joint, fit.settings.bound, fit.settings.alpha),
     # Comparisons.
-    "cuped": lambda fit: comparators.cuped(fit.arms),
+    "cuped": Adjusted(lambda fit: comparators.cuped(fit.arms)),
     "hard_switch": comparators.hard_switch,
     "hybrid_adaptive": lambda fit: hybrid(
         fit.joint, minimax_constant(fit.joint), fit.settings.alpha
@@ -110,8 +124,8 @@ METHODS: dict[str, Callable[[Fit], Estimate]] = {
 }
 
 
-def full_data_target(method: str, difference: float, whole: Callable[[], Fit]) -> float:
+def full_data_target(
+    method: Callable[[Fit], Estimate], difference: float, whole: Callable[[], Fit]
+) -> float:
     """What a method aims at once a finished experiment is masked. `whole` fits it unmasked."""
-    # The difference in means holds the very imbalance that an adjusted estimator removes.
-    adjusted = method in ("ppi_cuped", "staged")
-    return float(METHODS[method](whole()).value.item()) if adjusted else difference
+    return float(method(whole()).value.item()) if isinstance(method, Adjusted) else difference

@@ -83,7 +83,7 @@ def score(pair: Pair, options: BacktestOptions, warnings: list[Notice]) -> resul
     diagnostic = splits.pop("diagnostic")
     methods = {}
     for method, columns in splits.items():
-        columns["tau"][:] = full_data_target(method, target, whole)
+        columns["tau"][:] = full_data_target(METHODS[method], target, whole)
         with np.errstate(all="ignore"):
             measured = scoring.estimator(columns, splits)
             methods[method] = {"target": float(columns["tau"][0])} | {

@@ -28,7 +28,7 @@ def run(block: Block) -> Iterator[Records]:
     share = block.scenario["pi_l"]
     units, by_arm = subsample_size(prepared, block.scenario)
     targets = {
-        method: full_data_target(method, prepared.tau, lambda: unmasked(data))
+        method: full_data_target(METHODS[method], prepared.tau, lambda: unmasked(data))
         for method in block.methods
     }
     for replications in block.batches(min(SPLITS_PER_READ, int(LABELS_PER_READ / units / share))):
