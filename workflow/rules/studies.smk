@@ -24,10 +24,7 @@ rule run_block:
         mem_mb=grown(1000),
         runtime=grown(lambda wildcards: plan.minutes(*block_of(wildcards))),
     params:
-        code=lambda wildcards: code(
-            "replication.studies.run_block",
-            f"replication.studies.{settings.studies[wildcards.study].kind}",
-        ),
+        code=lambda wildcards: plan.block_code(wildcards.study, wildcards.scenario),
         spec=lambda wildcards: spec(**plan.block_spec(*block_of(wildcards))),
     shell:
         command("replication.studies.run_block")

@@ -1,6 +1,5 @@
-"""How a rule calls the package, and which source files its result depends on."""
+"""How a rule calls the package, and which code its result depends on."""
 
-import ast
 import atexit
 import json
 import os
@@ -8,17 +7,18 @@ import shlex
 import socket
 import subprocess
 import sys
+from collections.abc import Iterable
 from functools import cache
-from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
 
 from ..records.call import VARIABLE
 from ..records.digest import digest
-from .launch import PACKAGE
-from .released import RELEASED
+from ..records.scenario import Scenario
+from .fingerprints import COMMON, fingerprint, fingerprint_of_entry
+from .fingerprints import fingerprint_of_file as fingerprint_of_file
+from .launch import IS_CHECKOUT, PACKAGE
+from .released import block_modules, released_digest
 
-IS_CHECKOUT = (PACKAGE.parent / "Snakefile").exists()  # It need not be installed.
 ENVIRONMENT = {
     # The matrices are small, and Snakemake already keeps every core busy.
     "OPENBLAS_NUM_THREADS": "1",
@@ -77,83 +77,16 @@ def spec(**values: object) -> str:
 
 @cache
 def code(*modules: str) -> str:
-    """For a rule's params, so that an edit re-runs it, and a newer date on a file does not.
-
-    Code that is known to give what a release's gave goes by that release's digest.
-    """
+    """For a rule's params, so that an edit re-runs it, and a newer date on a file does not."""
     current = fingerprint(*modules)
-    if modules in RELEASED and RELEASED[modules].same_as == current:
-        return RELEASED[modules].digest
-    return current
+    return released_digest(modules, {COMMON: current}) or current
 
 
-def fingerprint(*modules: str) -> str:
-    """A digest of these modules and all that they import, less comments, docstrings and layout.
-
-    A module's template, which has its name, counts with it.
-    """
-    files = (file for path in sources(*modules) for file in path.parent.glob(f"{path.stem}.*"))
-    return digest(sorted(map(_file_digest, files)))
-
-
-@cache
-def _file_digest(path: Path) -> str:
-    return digest(_parsed(path).syntax if path.suffix == ".py" else path.read_text("utf-8"))
-
-
-def sources(*modules: str) -> set[Path]:
-    """These modules' files and all that they import from the package."""
-    found: set[Path] = set()
-    waiting = [PACKAGE / f"{module.replace('.', '/')}.py" for module in modules]
-    while waiting:
-        if (path := waiting.pop()) not in found:
-            found.add(path)
-            waiting += _imports(path)
-    return found
-
-
-@cache
-def _imports(path: Path) -> list[Path]:
-    candidates = []
-    for node in _parsed(path).imports:
-        if node.level:
-            base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
-            candidates += [base.with_suffix(".py")] if node.module else []
-            candidates += [base / f"{alias.name}.py" for alias in node.names]
-            candidates += [base / "__init__.py"] if node.module else []
-    return [candidate for candidate in candidates if candidate.is_file()]
-
-
-class Parsed(NamedTuple):
-    syntax: str
-    imports: list[ast.ImportFrom]
-
-
-@cache
-def _parsed(path: Path) -> Parsed:
-    """A module's syntax tree as text, less docstrings, and its imports: both from a single walk.
-
-    `ast.dump` would differ between Pythons, which add fields. Here an empty field is left out.
-    """
-    words: list[str] = []
-    imports = []
-    waiting: list[object] = [ast.parse(path.read_text("utf-8"))]
-    while waiting:
-        node = waiting.pop()
-        if isinstance(node, ast.AST):
-            fields = [name for name in node._fields if getattr(node, name) not in (None, [])]
-            words += [type(node).__name__, *fields]
-            waiting += [getattr(node, name) for name in fields]
-            if isinstance(node, ast.ImportFrom):
-                imports.append(node)
-        elif isinstance(node, list):
-            items = [item for item in node if not _is_docstring(item)]
-            words.append(f"[{len(items)}]")
-            waiting += items
-        else:
-            words.append(ascii(node))
-    return Parsed(" ".join(words), imports)
-
-
-def _is_docstring(node: object) -> bool:
-    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+def block_code(kind: str, methods: Iterable[str], scenario: Scenario) -> str:
+    """The same for a shard. Of the methods, designs and learners, only those that it names count."""
+    modules = block_modules(kind)
+    names = [COMMON, *methods, scenario.get("model", "ols")]
+    if kind == "simulation":
+        names.append(scenario["dgp"])
+    parts = {str(name): fingerprint_of_entry(modules, str(name)) for name in names}
+    return released_digest(modules, parts) or digest(parts)

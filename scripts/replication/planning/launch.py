@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NoReturn
 
 PACKAGE = Path(__file__).parents[2]
+IS_CHECKOUT = (PACKAGE.parent / "Snakefile").exists()  # It need not be installed.
 ROOT = PACKAGE / "pipeline" if (PACKAGE / "pipeline" / "Snakefile").exists() else PACKAGE.parent
 PROFILES = ROOT / "workflow" / "profiles"
 

@@ -9,9 +9,10 @@ from typing import Any
 from ...common.errors import InputError
 from ...common.version import __version__
 from ..records.digest import digest
-from ..records.scenario import DEFAULTS, matches, scaled
+from ..records.scenario import DEFAULTS, Scenario, matches, scaled
 from ..records.summary import read_rows
 from .blocks import cut, folder_name
+from .commands import block_code
 from .config import Config
 
 SHARDS = Path("results/shards")
@@ -104,11 +105,18 @@ class Plan:
             paths += [path for path in self.shards(study) if Path(path).parent.name in chosen]
         return paths
 
-    def block_spec(self, name: str, folder: str, start: int, stop: int) -> dict[str, Any]:
-        """All that decides a shard's content, but for the code and the data."""
+    def scenario(self, name: str, folder: str) -> Scenario:
         if folder not in self.scenarios[name]:
             raise InputError(f"The study {name} has no scenario {folder}.")
-        own = {"scenario": self.scenarios[name][folder][0], "start": start, "stop": stop}
+        return self.scenarios[name][folder][0]
+
+    def block_code(self, name: str, folder: str) -> str:
+        study = self.config.studies[name]
+        return block_code(study.kind, study.methods, self.scenario(name, folder))
+
+    def block_spec(self, name: str, folder: str, start: int, stop: int) -> dict[str, Any]:
+        """All that decides a shard's content, but for the code and the data."""
+        own = {"scenario": self.scenario(name, folder), "start": start, "stop": stop}
         return (
             self.config.studies[name].model_dump(include=SHARED) | own | {"seed": self.config.seed}
         )

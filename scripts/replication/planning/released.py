@@ -1,31 +1,49 @@
 """Which code gives the very shards and data that the last release's did, so that they are kept.
 
-Snakemake redoes a job whose digest has changed, and moving or renaming code changes it. Each entry
-vouches for one exact state of the code, so any further edit redoes the job as usual.
+Snakemake redoes a job whose digest has changed, and moving or renaming code changes it. For each
+job, `released.json` holds the `digest` that the release recorded and, under `same_as`, the
+fingerprints of today's code that is known to give the same: the common code, and each method,
+design and learner. Any further edit redoes the job as usual. Run as a module, this renews them.
 """
 
-from typing import NamedTuple
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from .fingerprints import fingerprint, fingerprint_of_entry
+
+PINS = Path(__file__).with_suffix(".json")
+RUN_BLOCK = "replication.studies.run_block"
 
 
-class Released(NamedTuple):
-    digest: str  # What the release recorded in `.snakemake`.
-    same_as: str  # The `fingerprint` of today's code.
+def block_modules(kind: str) -> tuple[str, str]:
+    return RUN_BLOCK, f"replication.studies.{kind}"
 
 
-RELEASED: dict[tuple[str, ...], Released] = {
-    ("replication.datasets.convert",): Released(
-        digest="c82ed8aaa4d76da6", same_as="e38bfdbb99a28ee9"
-    ),
-    ("replication.datasets.calibrate",): Released(
-        digest="dc8bf7823322d8cb", same_as="25ee7d24d36d6502"
-    ),
-    ("replication.studies.run_block", "replication.studies.simulation"): Released(
-        digest="e6c8ef89708f3f81", same_as="8eb07308dd83257a"
-    ),
-    ("replication.studies.run_block", "replication.studies.portfolio"): Released(
-        digest="306e4476c9438e22", same_as="497cc57e02088be7"
-    ),
-    ("replication.studies.run_block", "replication.studies.masking"): Released(
-        digest="0d477aa3475f0bca", same_as="54ea3ce1d891dc69"
-    ),
-}
+@cache
+def pins() -> dict[str, Any]:
+    return dict(json.loads(PINS.read_text("utf-8")))
+
+
+def released_digest(modules: tuple[str, ...], parts: dict[str, str]) -> str | None:
+    """The release's digest of a job, if every part of its code is vouched for."""
+    pin = pins().get(" ".join(modules))
+    return pin["digest"] if pin and parts.items() <= pin["same_as"].items() else None
+
+
+def renewed() -> dict[str, Any]:
+    """The same entries, vouching for the code as it is now."""
+    return {
+        job: pin | {"same_as": {name: _current(job, name) for name in pin["same_as"]}}
+        for job, pin in pins().items()
+    }
+
+
+def _current(job: str, name: str) -> str:
+    modules = tuple(job.split())
+    return fingerprint_of_entry(modules, name) if RUN_BLOCK in modules else fingerprint(*modules)
+
+
+if __name__ == "__main__":
+    PINS.write_text(json.dumps(renewed(), indent=2) + "\n", "utf-8")

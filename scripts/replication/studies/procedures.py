@@ -147,7 +147,7 @@ PROCEDURES: dict[str, Callable[[Batch], Iterator[Records]]] = {
     "hybrid_bootstrap": hybrid_bootstrap,
     "refit_bootstrap": refit_bootstrap,
 }
-BOOTSTRAPS = [name for name in PROCEDURES if name.endswith("_bootstrap")]
+BOOTSTRAPS = ["ppi_bootstrap", "hybrid_bootstrap", "refit_bootstrap"]
 # The setting that each sweeps, which the study must give as a variant or, for `b`, in its grid.
 SWEPT = {"hybrid_sweep": "c", "bounded": "bound"} | dict.fromkeys(BOOTSTRAPS, "b")
 NEED_ROWS = {"cross_ppi", *BOOTSTRAPS}

@@ -5,8 +5,8 @@ from pipeline import ROOT, TINY
 
 from scripts.common.errors import InputError
 from scripts.replication.planning.blocks import cut
-from scripts.replication.planning.commands import sources
 from scripts.replication.planning.config import load
+from scripts.replication.planning.fingerprints import sources
 from scripts.replication.planning.plan import Plan
 
 
