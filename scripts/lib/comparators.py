@@ -23,6 +23,8 @@ def hard_switch(fit: Fit) -> Estimate:
 
 def cuped(arms: Arms) -> Estimate:
     """CUPED (app. F.1) on labeled units and the first covariate, with the uncentred ΣXY / ΣX²."""
+    if not arms.layout.covariates:
+        return arms.labeled.difference(arms.column(OUTCOME))
     covariate = arms.layout.covariate_columns.start
     sums = arms.pooled_labeled_products[..., covariate, :]
     slope = divide(sums[..., OUTCOME], sums[..., covariate])

@@ -80,6 +80,22 @@ class Splits:
                 values = rows.take(order, axis=0)
                 yield split, Experiment.hiding_outcomes(values, counts, self.data.layout)
 
+    def experiments(self) -> list[Experiment]:
+        """Each split in one piece, for what needs all of its rows at once."""
+        pieces: list[list[Experiment]] = [[] for _ in self.rngs]
+        for split, piece in self(labeled_only=False):
+            pieces[split].append(piece)
+        return [
+            Experiment.group(
+                np.concatenate([piece.values for piece in parts]),
+                self.data.layout,
+                treated=np.concatenate([piece.treated for piece in parts]),
+                labeled=np.concatenate([piece.labeled for piece in parts]),
+                fold=np.concatenate([piece.fold for piece in parts]),
+            )
+            for parts in pieces
+        ]
+
     def _deal(self, rng: np.random.Generator, split: int, chunk: int) -> Array:
         """The chunk's rows that a split takes, in the order of its cells.
 

@@ -83,7 +83,7 @@ def code(*modules: str) -> str:
 
 
 def block_code(kind: str, methods: Iterable[str], scenario: Scenario) -> str:
-    """The same for a shard. Of the methods, designs and learners, only those that it names count."""
+    """The same for a shard. Only the methods, design and learner that it names count."""
     modules = block_modules(kind)
     names = [COMMON, *methods, scenario.get("model", "ols")]
     if kind == "simulation":

@@ -80,11 +80,11 @@ class Module:
 
     @cached_property
     def templates(self) -> list[str]:
-        """The text of the package's files that have a module's name."""
+        """Digests of the files in the `templates` folder beside one of the package's modules."""
         if self.is_package or not self.is_ours:
             return []
-        files = sorted(self.stem.parent.glob(f"{self.stem.name}.*"))
-        return [digest(file.read_text("utf-8")) for file in files if file != self.file]
+        files = sorted(self.stem.parent.glob("templates/[!.]*.*"))
+        return [digest(file.read_text("utf-8")) for file in files]
 
 
 class Finder:
@@ -248,9 +248,9 @@ class Reach:
             self._follow(module, (name,))
         if module.is_package and submodules:
             for path in module.stem.iterdir():
-                if path.stem.isidentifier() and not path.stem.startswith("__"):
-                    if child := self.finder.child(module, path.stem):
-                        self._follow(child, ())
+                is_module = path.stem.isidentifier() and not path.stem.startswith("__")
+                if is_module and (child := self.finder.child(module, path.stem)):
+                    self._follow(child, ())
 
     def _meant(self, module: Module, name: str, use: Mention, by_name: bool) -> Iterator[Statement]:
         """The statements that define a name. Of a registry, only the entries that may be meant."""

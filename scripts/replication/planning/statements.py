@@ -97,11 +97,9 @@ def _split(node: ast.stmt, registries: set[str]) -> Iterator[Statement]:
                 registries.add(name)
                 yield from (_entry(name, key, entry) for key, entry in entries)
                 return
-            statement = _read(node)
-            statement.defines = [name]
-            if statement.calls:
-                statement.counts = Counts.IF_MODULE_IS_USED
-            yield statement
+            yield _assignment(node, [name])
+        case ast.Assign([ast.Tuple(targets)]) if all(isinstance(one, ast.Name) for one in targets):
+            yield _assignment(node, [ast.unparse(target) for target in targets])
         case ast.Assign([ast.Subscript(ast.Name(name), ast.Constant(str(key)))], value) if (
             name in registries
         ):
@@ -111,6 +109,14 @@ def _split(node: ast.stmt, registries: set[str]) -> Iterator[Statement]:
             statement.defines = [one.alias for one in statement.imports]
             statement.counts = Counts.IF_MODULE_IS_IMPORTED
             yield statement
+
+
+def _assignment(node: ast.Assign | ast.AnnAssign, names: list[str]) -> Statement:
+    statement = _read([names, node.value, getattr(node, "annotation", None)])
+    statement.defines = names
+    if statement.calls:
+        statement.counts = Counts.IF_MODULE_IS_USED
+    return statement
 
 
 def _entries(node: ast.expr) -> list[tuple[str, ast.expr]]:

@@ -12,6 +12,7 @@ from ...methods.registry import METHODS
 from ..designs import BINARY, DESIGNS, TALLIED
 from ..designs.portfolio import portfolio
 from ..records.scenario import DEFAULTS, Scenario, cross, label
+from ..studies.masking import ON_SPLITS
 from ..studies.procedures import NEED_ROWS, PROCEDURES, SWEPT
 from ..studies.simulation import NOT_FOR_DESIGNS
 from .parameters import check_arguments, check_values, unknown
@@ -68,7 +69,8 @@ class Study(Strict):
 
     @model_validator(mode="after")
     def _runnable(self) -> Self:
-        known = [*METHODS, *(PROCEDURES if self.kind == "simulation" else [])]
+        procedures = {"simulation": [*PROCEDURES], "portfolio": [], "masking": [*ON_SPLITS]}
+        known = [*METHODS, *procedures[self.kind]]
         for method in self.methods:
             if method not in known:
                 raise ValueError(unknown("method", method, known))
@@ -83,7 +85,9 @@ class Study(Strict):
             check_values(setting)
         if self.kind == "masking" and not self.dataset:
             raise ValueError("a masking study needs a dataset")
-        others = {"simulation": NOT_FOR_DESIGNS, "portfolio": {"dgp"}, "masking": set()}[self.kind]
+        others = {"simulation": NOT_FOR_DESIGNS, "portfolio": {"dgp"}, "masking": {"model"}}[
+            self.kind
+        ]
         for scenario, _ in self.scenarios:
             check_arguments(self.design(scenario), scenario, others)
             check_values(scenario)
@@ -115,12 +119,14 @@ def _check_design(scenario: Scenario, methods: list[str]) -> None:
     dgp = scenario.get("dgp")
     if dgp in TALLIED and ("model" in scenario or NEED_ROWS.intersection(methods)):
         raise ValueError(f"dgp {dgp} has no rows for a model, cross_ppi or a bootstrap to use")
+    if dgp in TALLIED and "cuped" in methods:
+        raise ValueError(f"dgp {dgp} has no covariate for cuped to adjust for")
     if "ppi_binary" in methods and dgp not in BINARY:
         raise ValueError(f"ppi_binary needs a 0/1 outcome. Choose a dgp from: {', '.join(BINARY)}")
 
 
 def _check_subsample(scenario: Scenario) -> None:
-    given = scenario.keys() - {"pi_l"}
+    given = scenario.keys() - {"pi_l", "model"}
     if given not in (set(), {"n"}, {"n", "treated_share"}, {"events", "treated_share"}):
         raise ValueError(f"'{label(scenario)}' needs treated_share with one of n and events")
 

@@ -15,10 +15,13 @@ from ..datasets.rows import Prepared
 from ..designs.rare import units_for
 from ..records.scenario import Scenario
 from .block import Block, Records
-from .bounds import bound_sweep
+from .learners import LEARNERS
+from .procedures import NEED_ROWS, PROCEDURES, Batch
 
 SPLITS_PER_READ = 100
 LABELS_PER_READ = 60_000_000  # Their row numbers are kept between the two passes.
+ROWS_IN_MEMORY = 1_000_000  # Of the splits of a batch, where they are needed whole.
+ON_SPLITS = ("bounded", "cross_ppi")  # The procedures that a masking study can run.
 
 
 def run(block: Block) -> Iterator[Records]:
@@ -30,16 +33,27 @@ def run(block: Block) -> Iterator[Records]:
     targets = {
         method: full_data_target(METHODS[method], prepared.tau, lambda: unmasked(data))
         for method in block.methods
+        if method not in ON_SPLITS
     }
-    for replications in block.batches(min(SPLITS_PER_READ, int(LABELS_PER_READ / units / share))):
+    model = block.scenario.get("model", "ols")
+    needs_rows = model != "ols" or not NEED_ROWS.isdisjoint(block.methods)
+    most = ROWS_IN_MEMORY / units if needs_rows else LABELS_PER_READ / units / share
+    for replications in block.batches(min(SPLITS_PER_READ, int(most))):
         rngs = [block.rng(number) for number in replications]
         counts = [split_counts(rng, subsample(rng, data, units, by_arm), share) for rng in rngs]
-        fit = Fit(Splits(data, rngs, counts))
-        for method, target in targets.items():
-            if method == "bounded":
-                yield from bound_sweep(block, replications, fit, target)
+        splits = Splits(data, rngs, counts)
+        experiments = splits.experiments() if needs_rows else []
+        if model == "ols":
+            fit = Fit(splits)
+        else:
+            fit = Fit.of([LEARNERS[model](experiment) for experiment in experiments])
+        batch = Batch(block, replications, experiments, fit, np.array(prepared.tau))
+        for method in block.methods:
+            if method in ON_SPLITS:
+                yield from PROCEDURES[method](batch)
             else:
-                yield Records(method, replications, columns_of(METHODS[method](fit), target))
+                columns = columns_of(METHODS[method](fit), targets[method])
+                yield Records(method, replications, columns)
 
 
 def unmasked(data: Finished) -> Fit:
