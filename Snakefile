@@ -12,6 +12,7 @@ include: "workflow/rules/setup.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/exhibits.smk"
+include: "workflow/rules/own.smk"
 include: "workflow/rules/experiments.smk"
 include: "workflow/rules/report.smk"
 

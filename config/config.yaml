@@ -10,3 +10,11 @@ batch_seconds: 120 # The same for a batch of shards on a cluster.
 # Your own experiments, by name. An entry has a `file`, and the options of `surrogate-metrics analyze`:
 #   checkout: {file: checkout.csv, treatment: arm, outcome: revenue, surrogates: [sessions]}
 experiments: {}
+
+# Your own estimators and designs, which the target `benchmark` scores beside the paper's:
+#   knn: {function: mine.py:knn_aipw, title: AIPW with neighbours, settings: {neighbours: [5, 25]}}
+methods: {}
+designs: {}
+# It takes the paper's 93 scenarios, every masking study and your designs, but for what is set here.
+# These two draw thousands of subsamples of data that it has already.
+benchmark: {criteo_scale: false, rare_hillstrom: false}

@@ -36,6 +36,7 @@ rule plot_figure:
         data=lambda wildcards: [
             *summaries(settings.figures[wildcards.name].studies),
             *plan.figure_shards(wildcards.name),
+            *own.figure_shards(wildcards.name),
         ],
     output:
         "figures/{name}.pdf",

@@ -25,6 +25,7 @@ availability, commands, configuration, internals, locks, outcome, planning, scre
     imported(f"replication.planning.{name}")
     for name in "availability commands config internals locks outcome plan terminal watchdog".split()
 )
+own_planning = imported("replication.planning.own_plan")
 code, spec, summaries = commands.code, commands.spec, planning.summaries
 
 entries, as_typed = (
@@ -49,6 +50,7 @@ if os.environ.get("SURROGATE_METRICS_DATA"):
 asked = workflow.output_settings
 is_module = Path(workflow.basedir).resolve() not in (ROOT, ROOT / "workflow")
 plan = planning.Plan(settings)
+own = own_planning.OwnPlan(plan)
 available = availability.Availability(
     plan,
     retrieved=lambda name: checkpoints.retrieve_dataset.get(dataset=name),
@@ -64,7 +66,7 @@ CAPTION = "../report/caption.rst"  # For `snakemake --report`. It shows the rule
 
 def work():
     jobs = internals.jobs_to_run(workflow)
-    seconds = {job: plan.expected_seconds(job.wildcards_dict or {}) for job in jobs}
+    seconds = {job: own.expected_seconds(job.wildcards_dict or {}) for job in jobs}
     return sum(seconds[job] for job in jobs if jobs[job]), sum(seconds.values()) or 1
 
 
@@ -77,7 +79,9 @@ def default_target(wildcards):
     if available.executing():
         terminal.ending = lambda: outcome.outcome(plan)
     studies = available.runnable(settings.studies)
-    return available.exhibits() + [shard for study in studies for shard in plan.shards(study)]
+    shards = [shard for study in studies for shard in plan.shards(study)]
+    shards += [shard for study in studies for shard in own.shards(study, own.named_by(study))]
+    return available.exhibits() + shards
 
 
 def grown(amount):
@@ -88,14 +92,12 @@ def grown(amount):
 
 def titles(studies):
     """Of the config's own methods that these studies run, or the studies behind them."""
-    own = settings.model_dump(include={"methods"}).get("methods", {})
     named = {}
     for study in studies:
         if study in settings.derived:
             named |= titles(settings.derived[study].studies)
         else:
-            run = settings.studies[study].methods
-            named |= {name: own[name]["title"] for name in run if name in own}
+            named |= {name: settings.methods[name].title or name for name in own.named_by(study)}
     return named
 
 

@@ -12,7 +12,7 @@ rule run_block:
     log:
         "logs/shards/{study}/{scenario}/{start}-{stop}.log",
     wildcard_constraints:
-        study=one_of(settings.studies),
+        study=one_of(name for name in settings.studies if name not in settings.designs),
         scenario="[^/]+",
         start=r"\d+",
         stop=r"\d+",
@@ -38,7 +38,7 @@ rule summarise_study:
     log:
         "logs/summaries/{study}.log",
     wildcard_constraints:
-        study=one_of(settings.studies),
+        study=one_of(name for name in settings.studies if not own.named_by(name)),
     localrule: True
     conda:
         CONDA
@@ -105,7 +105,8 @@ rule collect_results:
             counted={name: one.stream for name, one in settings.studies.items() if one.counted},
             config=settings.model_dump(
                 mode="json",
-                include={"format", "seed", "scale", "studies", "derived", "datasets", "testbeds"},
+                include={"format", "seed", "scale", "studies", "derived", "datasets", "testbeds"}
+                | {"methods", "designs"},
                 exclude_defaults=True,
             ),
         ),

@@ -42,6 +42,20 @@ properties:
     description: Your own experiments to analyse.
     type: object
     default: {}
+  methods:
+    description: Your own estimators.
+    type: object
+    default: {}
+  designs:
+    description: Your own designs, each a study.
+    type: object
+    default: {}
+  benchmark:
+    description: Studies to add to it, or to leave out.
+    type: object
+    default:
+      criteo_scale: false
+      rare_hillstrom: false
   studies:
     description: Scenario grids.
     type: object

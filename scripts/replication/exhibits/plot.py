@@ -21,10 +21,11 @@ def main(job: Job) -> None:
     titles = job.spec.get("titles", {})
     with style.context(["default", THEME]):
         if hasattr(module, "draw_replications"):
-            from ..studies import shards  # Few figures need Arrow, which is slow to import.
+            # Few figures need Arrow, which is slow to import.
+            from ..studies.own.results import read_all
 
             paths = [path for path in job.inputs if path.suffix == ".parquet"]
-            figure = module.draw_replications(shards.read_all(paths), job.spec["at"], titles)
+            figure = module.draw_replications(read_all(paths), job.spec["at"], titles)
         elif "titles" in signature(module.draw).parameters:
             figure = module.draw(summary, titles=titles)
         else:

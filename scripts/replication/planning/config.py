@@ -6,7 +6,14 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
 import yaml
-from pydantic import Field, ValidationError, create_model, model_validator
+from pydantic import (
+    Field,
+    ValidationError,
+    ValidationInfo,
+    create_model,
+    field_validator,
+    model_validator,
+)
 from pydantic_core import ErrorDetails
 
 from ...common.errors import InputError
@@ -18,7 +25,8 @@ from ..exhibits.declaration import Table
 from ..exhibits.report.claims import Claim
 from ..records.scenario import Value
 from .launch import PACKAGE
-from .merging import expand, forbid_stand_ins, merge
+from .merging import entries, expand, forbid_stand_ins, merge
+from .own import OwnDesign, OwnMethod, check_names
 from .parameters import unknown
 from .study import Derived, Name, Study, Testbed
 
@@ -47,6 +55,9 @@ class Config(Strict):
     block_seconds: float = Field(gt=0, description="About how long a shard job should take.")
     batch_seconds: float = Field(gt=0, description="About how long a cluster job should take.")
     experiments: dict[Label, Any] = Field(description="Your own experiments to analyse.")
+    methods: dict[Name, OwnMethod] = Field({}, description="Your own estimators.")
+    designs: dict[Name, OwnDesign] = Field({}, description="Your own designs, each a study.")
+    benchmark: dict[Name, bool] = Field({}, description="Studies to add to it, or to leave out.")
     studies: dict[Name, Study] = Field(description="Scenario grids.")
     derived: dict[Name, Derived] = Field(description="Studies computed from others or from data.")
     datasets: dict[Name, Dataset] = Field(description="Finished experiments to mask.")
@@ -56,8 +67,20 @@ class Config(Strict):
     claims: dict[Name, Claim] = Field(description="The paper's main claims, and their checks.")
     notes: dict[str, str] = Field(description="Why a number differs from the paper, by its id.")
 
+    @field_validator("studies")
+    @classmethod
+    def _with_designs(cls, studies: dict[str, Study], info: ValidationInfo) -> dict[str, Study]:
+        designs: dict[str, OwnDesign] = info.data.get("designs", {})
+        for name in designs.keys() & studies.keys():
+            raise ValueError(f"designs.{name}: a study has this name already. Choose another")
+        return studies | {name: design.study(name) for name, design in designs.items()}
+
     @model_validator(mode="after")
     def _linked(self) -> Self:
+        check_names(self.methods, self.designs, self.studies)
+        _require("benchmark", "study", self.benchmark, self.studies)
+        if "benchmark" in self.figures:
+            raise ValueError("figures.benchmark: the benchmark's own figure has this name")
         for name, experiment in self.experiments.items():
             for key, path in experiment.sources.items():
                 if not all(part.is_file() for part in parts_of(str(path))):
@@ -124,7 +147,7 @@ def load(
     forbid_stand_ins(shipped, values)
     values.pop("pathvars", None)  # Snakemake's own key.
     try:
-        return model.model_validate(values)
+        return model.model_validate(values, context=[*entries(values, "methods")])
     except ValidationError as error:
         problems = dict.fromkeys(_describe(model, problem) for problem in error.errors())
         raise InputError("\n  ".join(["The config cannot be used:", *problems])) from None

@@ -36,11 +36,14 @@ def fingerprint_of_entry(modules: tuple[str, ...], name: str) -> str:
     return digest(sorted(common.with_entry(name).digests.items() - common.digests.items()))
 
 
-def fingerprint_of_file(path: Path | str) -> str:
-    """Of a user's file and what it uses: beside it, in the working folder or in this package."""
+def fingerprint_of_file(path: Path | str, name: str = "") -> str:
+    """Of a user's file and what it uses: beside it, in the working folder or in this package.
+
+    With a `name`, only of what that function of the file can run.
+    """
     file = Path(path).absolute()
     reach = Reach(Finder([file.parent, file.resolve().parent, Path.cwd()]))
-    reach.take_whole(reach.finder.at(file.with_suffix("")))
+    reach.take(reach.finder.at(file.with_suffix("")), name)
     return digest(reach.digests)
 
 
@@ -143,9 +146,9 @@ class Reach:
                 self._follow(module, (name,))
         self._finish()
 
-    def take_whole(self, module: Module) -> None:
-        """With all that it imports, since the function that is asked of it may be one of those."""
-        self._follow(module, ())
+    def take(self, module: Module, name: str) -> None:
+        """One name of a module. Without one, the whole of it, with all that it imports."""
+        self._follow(module, (name,) if name else ())
         self._finish()
 
     def with_entry(self, name: str) -> "Reach":

@@ -11,6 +11,8 @@ Values = Mapping[str, Any]
 IDENTITY = {
     "datasets": {"title", "credit", "licence", "files", "sha256", "rows", "mirrors", "package"},
     "testbeds": {"covariates_file"},
+    "methods": {"title"},
+    "designs": set(),
     "studies": {"counted"},
     "derived": set(),
     "tables": {"title", "number"},

@@ -2,8 +2,8 @@
 
 import ast
 import re
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Iterable, Mapping
+from functools import cache, cached_property
 from inspect import Parameter, Signature
 from itertools import product
 from pathlib import Path
@@ -11,11 +11,15 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ...common.methods import LOOKS
 from ...common.strict import Strict
 from ...methods.registry import METHODS
+from ..designs import DESIGNS
 from ..records.compared import PRIMARY
-from ..records.scenario import Scenario, cross, label
+from ..records.scenario import DEFAULTS, Scenario, cross, label
+from ..studies.procedures import PROCEDURES, SWEPT
 from ..studies.simulation import NOT_FOR_DESIGNS
+from .fingerprints import fingerprint_of_file
 from .parameters import unknown
 from .study import Level, Name, Study
 
@@ -91,10 +95,7 @@ class OwnDesign(Strict):
         check_function(self.function, ["rng"], self.settings)
         return self
 
-    def study(self, name: str, own_methods: Iterable[str]) -> "DesignStudy":
-        known = [*(method for method in METHODS if method != "bounded"), *own_methods]
-        for method in set(self.methods) - set(known):
-            raise ValueError(f"designs.{name}: {unknown('method', method, known)}")
+    def study(self, name: str) -> "DesignStudy":
         return DesignStudy.model_construct(
             grid=[{"dgp": name, **self.settings}],
             replications=self.replications,
@@ -111,8 +112,33 @@ class DesignStudy(Study):
         return [(scenario, self.replications) for scenario in cross(self.grid[0])]
 
 
-def file_of(function: str) -> Path:
-    return Path(function.rpartition(":")[0]).expanduser()
+def check_names(
+    methods: Mapping[str, OwnMethod], designs: Mapping[str, OwnDesign], studies: Mapping[str, Study]
+) -> None:
+    """No name may stand for two things in a summary."""
+    for name in methods.keys() & {*METHODS, *PROCEDURES, *LOOKS}:
+        raise ValueError(f"methods.{name}: a shipped method has this name. Choose another")
+    known = {*METHODS, *methods} - SWEPT.keys()
+    for name, design in designs.items():
+        if name in DESIGNS:
+            raise ValueError(f"designs.{name}: a shipped design has this name. Choose another")
+        for method in set(design.methods) - known:
+            raise ValueError(f"designs.{name}: {unknown('method', method, known)}")
+    for name, study in studies.items():
+        taken = {"method", "metric", *(key for entry in study.grid for key in entry), *DEFAULTS}
+        for method in methods.keys() & study.methods:
+            for key in methods[method].settings.keys() & taken:
+                raise ValueError(
+                    f"studies.{name}: its summary could not tell the setting {key} of {method} "
+                    "from the parameter of that name. Rename the setting"
+                )
+
+
+@cache
+def fingerprint_of(function: str) -> str:
+    """Of this function and what it uses, so that another one in its file reruns nothing."""
+    file, _, name = function.rpartition(":")
+    return fingerprint_of_file(Path(file).expanduser(), name)
 
 
 def check_function(function: str, arguments: list[str], settings: Iterable[str]) -> None:
@@ -120,10 +146,11 @@ def check_function(function: str, arguments: list[str], settings: Iterable[str])
     file, _, name = function.rpartition(":")
     if not file.endswith(".py") or not name.isidentifier():
         raise ValueError(f"write `function` as FILE.py:NAME, not '{function}'")
-    if not file_of(function).is_file():
+    path = Path(file).expanduser()
+    if not path.is_file():
         raise ValueError(f"there is no file {file}. Its path is relative to {Path.cwd()}")
     try:
-        module = ast.parse(file_of(function).read_bytes(), file)
+        module = ast.parse(path.read_bytes(), file)
     except (SyntaxError, ValueError, OSError) as error:
         raise ValueError(f"{file} cannot be read as Python: {error}") from None
     bindings = [node for node in ast.walk(module) if _bound_name(node) in (name, "*")]
@@ -132,7 +159,11 @@ def check_function(function: str, arguments: list[str], settings: Iterable[str])
         problem = unknown("function", name, defined) if defined else "there is no function"
         raise ValueError(f"in {file}, {problem}")
     definition = bindings[0]
-    if len(bindings) == 1 and isinstance(definition, ast.FunctionDef) and not definition.decorator_list:
+    if (
+        len(bindings) == 1
+        and isinstance(definition, ast.FunctionDef)
+        and not definition.decorator_list
+    ):
         try:
             _signature(definition.args).bind(*arguments, **dict.fromkeys(settings))
         except TypeError as error:
@@ -160,7 +191,9 @@ def _signature(arguments: ast.arguments) -> Signature:
     kinds = [(one, Parameter.POSITIONAL_ONLY) for one in arguments.posonlyargs]
     positional = [*kinds, *((one, Parameter.POSITIONAL_OR_KEYWORD) for one in arguments.args)]
     defaults = [*[None] * (len(positional) - len(arguments.defaults)), *arguments.defaults]
-    parameters = [parameter(*one, default) for one, default in zip(positional, defaults, strict=True)]
+    parameters = [
+        parameter(*one, default) for one, default in zip(positional, defaults, strict=True)
+    ]
     if arguments.vararg:
         parameters.append(parameter(arguments.vararg, Parameter.VAR_POSITIONAL))
     for one, default in zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True):

@@ -9,8 +9,7 @@ from ...common.files import read_csv
 from ..records.digest import digest
 from ..records.scenario import DEFAULTS, parse, scaled
 from .blocks import cut
-from .commands import fingerprint_of_file
-from .own import file_of
+from .own import fingerprint_of
 from .plan import JOB_SECONDS, MOST_ROWS, SHARDS, SLOWEST_NODE, START_SECONDS, Plan
 
 BENCHMARK = Path("results/benchmark")
@@ -77,6 +76,7 @@ class OwnPlan:
         return [
             path
             for study, folders in self.plan.figure_scenarios(name).items()
+            if folders
             for path in self.shards(study, self.named_by(study))
             if Path(path).parents[1].name in folders
         ]
@@ -93,7 +93,7 @@ class OwnPlan:
     def code(self, method: str | None = None, study: str | None = None) -> list[str]:
         """Digests of the user's files that a job runs: the method's, and the study's design's."""
         entries = [self.config.methods.get(method or ""), self.config.designs.get(study or "")]
-        return [fingerprint_of_file(file_of(entry.function)) for entry in entries if entry]
+        return [fingerprint_of(entry.function) for entry in entries if entry]
 
     def block_spec(self, method: str, study: str, *block: Any) -> dict[str, Any]:
         """The study's other methods have no part in it, so a change to them reruns nothing here."""
@@ -135,25 +135,13 @@ class OwnPlan:
         each = self.seconds(wildcards["method"], wildcards["study"], wildcards["scenario"])
         return JOB_SECONDS + (int(wildcards["stop"]) - int(wildcards["start"])) * each
 
-    def titles(self, methods: Iterable[str]) -> dict[str, str]:
-        return {name: self.config.methods[name].title or name for name in methods}
-
-    def titles_in(self, studies: Iterable[str]) -> dict[str, str]:
-        """Of the methods that these studies name, themselves or through those that they read."""
-        titles: dict[str, str] = {}
-        for study in studies:
-            if study in self.config.derived:
-                titles |= self.titles_in(self.config.derived[study].studies)
-            else:
-                titles |= self.titles(self.named_by(study))
-        return titles
-
     @property
     def benchmark_titles(self) -> dict[str, str]:
         """By each method's name with its settings, as in `knn;k=5`."""
         titles = {}
-        for name, title in self.titles(self.config.methods).items():
-            for variant in self.config.methods[name].variants:
+        for name, entry in self.config.methods.items():
+            title = entry.title or name
+            for variant in entry.variants:
                 shown = ", ".join(f"{key} = {value}" for key, value in parse(variant).items())
                 titles[f"{name};{variant}".rstrip(";")] = f"{title} ({shown})" if shown else title
         return titles
@@ -176,7 +164,11 @@ def outcome(remarks: list[str], scale: float) -> list[str]:
         return []
     lines = [f"Preview at scale {scale:g}."] if scale < 1 else []
     for row in read_csv(BENCHMARK / "ranking.csv"):
-        precision = f", with RE {float(row['re']):.2f}" if row["re"] else ""
+        precision = ""
+        if row["re"] and row["relative_width"]:
+            precision = (
+                f", with RE {float(row['re']):.2f} and width {float(row['relative_width']):.2f}"
+            )
         lines.append(
             f"{row['rank']:>2}. {row['title']} keeps its coverage in {row['kept']} of "
             f"{row['scenarios']} scenarios{precision}."
@@ -190,4 +182,4 @@ def outcome(remarks: list[str], scale: float) -> list[str]:
         for method, listed in errors.items()
     ]
     where = f"Read {BENCHMARK}/ranking.md. The scores are beside it, and the figure in figures."
-    return [*remarks, "\n".join(lines), *failed, where]
+    return [*remarks, "\n".join(lines), *filter(None, ["\n".join(failed)]), where]

@@ -51,12 +51,25 @@ class Plan:
             self.config.scale,
         )
 
+    def shipped_methods(self, name: str) -> list[str]:
+        """Those in the study's shards. The user's own have theirs: see `own_plan`."""
+        return [one for one in self.config.studies[name].methods if one not in self.config.methods]
+
+    def shared_spec(self, name: str) -> dict[str, Any]:
+        """What all blocks of a study are told."""
+        spec = self.config.studies[name].model_dump(include=SHARED)
+        spec["methods"] = self.shipped_methods(name)
+        if name in self.config.designs:
+            spec["design"] = self.config.designs[name].function
+        return spec
+
     def blocks(self, name: str) -> list[tuple[str, int, int]]:
         """A study's (folder, start, stop), settled once so that it holds for the whole run."""
         if name not in self._blocks:
             self._blocks[name] = []
-            for folder, (_, replications) in self.scenarios.get(name, {}).items():
-                most = MOST_ROWS // len(self.config.studies[name].methods)
+            methods = self.shipped_methods(name) if name in self.scenarios else []
+            for folder, (_, replications) in self.scenarios[name].items() if methods else ():
+                most = MOST_ROWS // len(methods)
                 size = max(
                     min(int(self.config.block_seconds / self.seconds(name, folder)), most), 1
                 )
@@ -67,6 +80,8 @@ class Plan:
     def seconds(self, name: str, folder: str) -> float:
         """About how long one replication takes."""
         scenario = self.scenarios[name][folder][0]
+        if name in self.config.designs:  # Its parameters may mean anything.
+            return self.config.designs[name].cost / 1000
         work = scenario.get("n", DEFAULTS["n"]) / DEFAULTS["n"] * scenario.get("k", 1)
         study = self.config.studies[name]
         if scenario.get("model") == "ols" and "model" in study.common:  # The cost is the trees'.
@@ -88,22 +103,27 @@ class Plan:
             f"{SHARDS}/{name}/{at}/{start}-{stop}.parquet" for at, start, stop in self.blocks(name)
         ]
 
-    def figure_shards(self, name: str) -> list[str]:
-        """Those that a zip plot draws: of the scenarios under `at`, or of each study's first."""
+    def figure_scenarios(self, name: str) -> dict[str, list[str]]:
+        """By study, the folders that a zip plot draws: those under `at`, or else the first."""
         figure = self.config.figures[name]
-        if figure.module != "zip":
-            return []
-        paths = []
-        for study in figure.studies:
+        chosen = {}
+        for study in figure.studies if figure.module == "zip" else ():
             scenarios = self.scenarios.get(study, {})
             folders = [
                 folder
                 for folder, (scenario, _) in scenarios.items()
                 if any(matches(scenario, wanted) for wanted in figure.at)
             ]
-            chosen = folders if figure.at else list(scenarios)[:1]
-            paths += [path for path in self.shards(study) if Path(path).parent.name in chosen]
-        return paths
+            chosen[study] = folders if figure.at else list(scenarios)[:1]
+        return chosen
+
+    def figure_shards(self, name: str) -> list[str]:
+        return [
+            path
+            for study, folders in self.figure_scenarios(name).items()
+            for path in self.shards(study)
+            if Path(path).parent.name in folders
+        ]
 
     def scenario(self, name: str, folder: str) -> Scenario:
         if folder not in self.scenarios[name]:
@@ -112,14 +132,12 @@ class Plan:
 
     def block_code(self, name: str, folder: str) -> str:
         study = self.config.studies[name]
-        return block_code(study.kind, study.methods, self.scenario(name, folder))
+        return block_code(study.kind, self.shipped_methods(name), self.scenario(name, folder))
 
     def block_spec(self, name: str, folder: str, start: int, stop: int) -> dict[str, Any]:
         """All that decides a shard's content, but for the code and the data."""
         own = {"scenario": self.scenario(name, folder), "start": start, "stop": stop}
-        return (
-            self.config.studies[name].model_dump(include=SHARED) | own | {"seed": self.config.seed}
-        )
+        return self.shared_spec(name) | own | {"seed": self.config.seed}
 
     def summary_spec(self, name: str) -> dict[str, Any]:
         shards = [digest(self.block_spec(name, *block)) for block in self.blocks(name)]
@@ -152,7 +170,7 @@ class Plan:
                     for folder, (scenario, replications) in self.scenarios[name].items()
                 ]
                 own = {
-                    "block": self.config.studies[name].model_dump(include=SHARED),
+                    "block": self.shared_spec(name),
                     "scenarios": scenarios,
                 }
             recipes[name] = own | {"data": self.data(name)}

@@ -5,7 +5,7 @@ from functools import cached_property
 from inspect import signature
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StringConstraints, model_validator
+from pydantic import Field, StringConstraints, ValidationInfo, model_validator
 
 from ...common.strict import Strict
 from ...methods.registry import METHODS
@@ -68,9 +68,10 @@ class Study(Strict):
         return DESIGNS[str(scenario["dgp"])]
 
     @model_validator(mode="after")
-    def _runnable(self) -> Self:
+    def _runnable(self, info: ValidationInfo) -> Self:
+        """The context names the methods that the config defines."""
         procedures = {"simulation": [*PROCEDURES], "portfolio": [], "masking": [*ON_SPLITS]}
-        known = [*METHODS, *procedures[self.kind]]
+        known = [*METHODS, *procedures[self.kind], *(info.context or ())]
         for method in self.methods:
             if method not in known:
                 raise ValueError(unknown("method", method, known))

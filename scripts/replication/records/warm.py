@@ -20,7 +20,15 @@ SHARED = (
     *("numpy.ma", "numpy.random", "pyarrow.compute", "scipy.sparse", "scipy.special"),
 )
 # Only once a job asks for one of these, since a small run may never need it.
-ON_DEMAND = {"replication.exhibits.plot": ("..exhibits.plot", "matplotlib.backends.backend_pdf")}
+ON_DEMAND = {
+    "replication.exhibits.plot": ("..exhibits.plot", "matplotlib.backends.backend_pdf"),
+    # What users' methods most often import. Any other package is imported by each of their jobs.
+    "replication.studies.own.run_block": (
+        "..studies.own.run_block",
+        "pandas",
+        "sklearn.linear_model",
+    ),
+}
 
 
 def serve(listener: socket.socket) -> None:

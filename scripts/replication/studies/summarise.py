@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +26,18 @@ BUILT_ON_PPI = ("ppi_binary", "ppi_cuped", "bounded", "staged")
 
 
 def main(job: Job) -> None:
+    paths, facts = checked_shards(job)
+    with np.errstate(all="ignore"):
+        rows = [
+            replace(row, **job.spec["stamp"], **origin_of(facts))
+            for scenario, results in shards.read_all(paths)
+            for row in summarise(scenario, results, job.spec["stamp"]["seed"])
+        ]
+    write_rows(job.outputs[0], rows)
+
+
+def checked_shards(job: Job) -> tuple[list[Path], dict[str, Any]]:
+    """The job's shards, if they are of this run, and the facts of their data."""
     paths = job.inputs[: len(job.spec["shards"])]
     data = job.inputs[len(job.spec["shards"]) :]
     facts = read_facts(data[0]) if data else {}
@@ -41,13 +55,7 @@ def main(job: Job) -> None:
             + ", whose random streams differ, so no one run would give their mix. Draw the study "
             f"again: delete {paths[0].parents[1]}."
         )
-    with np.errstate(all="ignore"):
-        rows = [
-            replace(row, **job.spec["stamp"], **origin_of(facts))
-            for scenario, results in shards.read_all(paths)
-            for row in summarise(scenario, results, job.spec["stamp"]["seed"])
-        ]
-    write_rows(job.outputs[0], rows)
+    return paths, facts
 
 
 def summarise(scenario: Scenario, results: Results, seed: int) -> Iterator[Row]:

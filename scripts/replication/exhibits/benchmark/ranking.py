@@ -136,7 +136,9 @@ def _listed(counts: Counter[str], sizes: Counter[str]) -> str:
     )
 
 
-def records(ranked: list[tuple[int, Standing]], caveat: str) -> tuple[list[str], list[list[object]]]:
+def records(
+    ranked: list[tuple[int, Standing]], caveat: str
+) -> tuple[list[str], list[list[object]]]:
     header = ["rank", *Standing.__dataclass_fields__, "caveat"]
     return header, [[place, *vars(one).values(), caveat] for place, one in ranked]
 

@@ -7,7 +7,7 @@ from textwrap import fill
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 
 from ...records.compared import Titles, compared
 from ...records.scenario import Scenario
@@ -43,6 +43,12 @@ COLOURS = LinearSegmentedColormap.from_list("coverage", SHADES)
 def draw(summary: Summary, titles: Titles | None = None) -> Figure:
     methods = with_looks(compared(summary), titles)
     figure = Figure((WIDTH, 1.8 + 0.6 * len(methods)))
+    heat_maps(figure, summary, methods)
+    return figure
+
+
+def heat_maps(figure: FigureBase, summary: Summary, methods: Sequence[Drawn]) -> None:
+    """All of `PANELS`, with their scale."""
     panels = figure.subplots(len(PANELS))
     for axes, columns in zip(panels, PANELS, strict=True):
         heat_map(axes, summary, columns, methods)
@@ -57,7 +63,6 @@ def draw(summary: Summary, titles: Titles | None = None) -> Figure:
     bar.ax.spines[:].set_visible(False)
     note = "* outside the 95% Monte Carlo band around 0.95        n/a: not run"
     panels[-1].set_xlabel(note, labelpad=8)
-    return figure
 
 
 def heat_map(axes: Axes, summary: Summary, columns: list[Column], methods: Sequence[Drawn]) -> None:

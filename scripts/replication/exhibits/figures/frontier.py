@@ -31,8 +31,10 @@ def frontier(axes: Axes, summary: Summary, methods: Sequence[Drawn]) -> None:
     """A point for each method, from its `mean_re` and `mean_coverage`."""
     in_legend = []
     for method, settings, look in methods:
-        x = summary.get("mean_re", method, **settings)
-        y = summary.get("mean_coverage", method, **settings)
+        x = summary.find("mean_re", method, **settings)
+        y = summary.find("mean_coverage", method, **settings)
+        if x is None or y is None:
+            continue
         marker = look.line(markersize=13 if look.hollow else 7, linestyle="none")
         point = axes.errorbar(x.value, y.value, Z * y.mcse, Z * x.mcse, elinewidth=0.9, **marker)
         if method in OFFSETS:

@@ -21,15 +21,22 @@ CELLS: dict[str, dict[str, Scenario]] = {
 
 
 def derive(job: Job) -> Iterable[Row]:
-    summary = Summary.read(job.inputs)
+    return means(Summary.read(job.inputs))
+
+
+def means(summary: Summary) -> Iterable[Row]:
+    """Of each method that has a score in every cell. One that always fails there has no RE."""
     in_study = [compared(summary.of(study)) for cells in CELLS.values() for study in cells]
     in_all = [one for one in in_study[0] if all(one in methods for methods in in_study)]
     for metric, cells in CELLS.items():
         for method, settings in in_all:
             rows = [
-                summary.of(study).get(metric, method, **cell | settings)
+                row
                 for study, cell in cells.items()
+                if (row := summary.of(study).find(metric, method, **cell | settings))
             ]
+            if len(rows) < len(cells):
+                continue
             # The designs share no draws, so their errors add in quadrature. DGPs 1 to 5 do share
             # a library, so those spreads add outright, which bounds the spread of the mean.
             yield Row(

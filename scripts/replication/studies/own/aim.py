@@ -7,24 +7,28 @@ import numpy as np
 from ....common.errors import InputError
 from ....common.files import write_text
 from ....lib.streams import generator, stream_key
-from ....methods.registry import METHODS
+from ....methods.registry import METHODS, Adjusted
 from ...datasets.rows import Prepared
 from ...records.job import Job
 from ..masking import unmasked
 from .draws import unmasked_data
 from .method import Answer, OwnMethod
 
-ADJUSTED = ("ppi_cuped", "cuped")  # With no outcome masked: a slope for each arm, and one for both.
+REGRESSION = "ppi_cuped"  # With no outcome masked, it is regression adjustment within each arm.
 
 
 def main(job: Job) -> None:
     aim = job.spec["aim"]
     method = OwnMethod(**job.spec["own"])
     prepared = Prepared(job.inputs[0])
-    adjusted = [prepared.tau]
+    adjusted = {REGRESSION: prepared.tau}
     if prepared.finished.layout.covariates:
         whole = unmasked(prepared.finished)
-        adjusted = [float(METHODS[name](whole).value.item()) for name in ADJUSTED]
+        adjusted = {
+            name: float(shipped(whole).value.item())
+            for name, shipped in METHODS.items()
+            if isinstance(shipped, Adjusted)
+        }
 
     def on_all_outcomes(variant: str) -> Answer:
         rng = generator(stream_key(job.spec["seed"], "aim"))
@@ -36,7 +40,7 @@ def main(job: Job) -> None:
         if aim == "difference":
             targets[variant] = prepared.tau
         elif aim == "adjusted":
-            targets[variant] = adjusted[0]
+            targets[variant] = adjusted[REGRESSION]
         elif aim == "own":
             answer = on_all_outcomes(variant)
             if answer.error:
@@ -46,7 +50,8 @@ def main(job: Job) -> None:
                 )
             targets[variant] = answer.estimate
         else:
-            targets[variant] = nearest(on_all_outcomes(variant).estimate, prepared.tau, adjusted)
+            estimate = on_all_outcomes(variant).estimate
+            targets[variant] = nearest(estimate, prepared.tau, list(adjusted.values()))
     write_text(job.outputs[0], json.dumps(targets) + "\n")
 
 

@@ -16,7 +16,7 @@ def load(reference: str, arguments: list[str], settings: Iterable[str]) -> Calla
     """The function, which must take `arguments` by position and `settings` by name."""
     file, _, name = reference.rpartition(":")
     path = Path(file).expanduser().resolve()
-    sys.path.insert(0, str(path.parent))  # As for a script, so that it finds its neighbours.
+    sys.path[:0] = [str(path.parent), str(Path.cwd())]  # Where its local imports may lie.
     sys.dont_write_bytecode = True  # A cache would miss an edit within the same second.
     module_name = f"own_{path.stem}" if path.stem in sys.modules else path.stem
     spec = spec_from_file_location(module_name, path)
