@@ -101,7 +101,7 @@ def test_a_change_of_config_redoes_only_what_it_touches(tmp_path):
     assert {read_origin(tmp_path / path)["spec"]["seed"] for path in first} == {7}
 
 
-def test_an_edit_redoes_only_what_imports_it(tmp_path):
+def test_an_edit_redoes_only_what_runs_it(tmp_path):
     root, folder = tmp_path / "a copy", tmp_path / "work"
     copy_checkout(root)
     targets = [TARGET, "figures/timeline.pdf", "results/tables/theory.csv"]
@@ -124,7 +124,7 @@ def test_an_edit_redoes_only_what_imports_it(tmp_path):
         False,
         False,
     ]
-    assert redone("scripts/lib/hybrid.py", "EDITED = True\n") == [True, False, False, True]
+    assert redone("scripts/lib/hybrid.py", "HYBRID_CONSTANT = 2\n") == [True, False, False, True]
 
 
 def test_results_record_their_version_config_seed_and_data(tmp_path):

@@ -171,7 +171,7 @@ def _read(tree: object) -> Statement:
             taken[node.value] = (node.attr, *taken.get(node, ()))
         elif isinstance(node, ast.Subscript):
             key = node.slice
-            taken[node.value] = (f"[{key.value}]" if isinstance(key, ast.Constant) else ANY_KEY,)
+            taken[node.value] = (f"[{key.value!s}]" if isinstance(key, ast.Constant) else ANY_KEY,)
         elif isinstance(node, ast.Compare) and isinstance(node.ops[0], ast.In | ast.NotIn):
             taken[node.comparators[0]] = (ANY_KEY,)
         elif isinstance(node, ast.Call | ast.Import | ast.ImportFrom):
