@@ -41,10 +41,10 @@ rule run_own_method:
         method=one_of(settings.methods),
         start=r"\d+",
         stop=r"\d+",
-    group:
-        lambda wildcards: internals.as_group(workflow, own.batch(*own_block_of(wildcards)))
     # A mistake in the user's file shows before the paper's shards are spent on it.
     priority: 1
+    group:
+        lambda wildcards: internals.as_group(workflow, own.batch(*own_block_of(wildcards)))
     conda:
         CONDA
     resources:
@@ -70,9 +70,9 @@ rule run_own_design:
         scenario="[^/]+",
         start=r"\d+",
         stop=r"\d+",
+    priority: 2
     group:
         lambda wildcards: internals.as_group(workflow, plan.batch(*block_of(wildcards)))
-    priority: 2
     conda:
         CONDA
     resources:

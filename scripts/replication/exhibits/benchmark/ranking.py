@@ -145,7 +145,8 @@ def records(
 
 def markdown(ranked: list[tuple[int, Standing]], summary: Summary, remarks: list[str]) -> str:
     lines = [
-        "| Rank | Method | Keeps coverage in | Loses it in | Lowest | RE | Width | Regret | Failures |",
+        "| Rank | Method | Keeps coverage in | Loses it in | Lowest coverage "
+        "| RE | Width | Regret | Failures |",
         "|--:|:--|--:|:--|--:|--:|--:|--:|--:|",
     ]
     for place, one in ranked:

@@ -17,7 +17,7 @@ def draw(summary: Summary, titles: Titles) -> Figure:
     methods = with_looks([Compared(method, {}) for method in (*PRIMARY, *titles)], titles)
     height = 2.1 + 0.6 * len(methods)
     figure = Figure((WIDTH, height + FRONTIER_HEIGHT))
-    above, below = figure.subfigures(2, height_ratios=[height, FRONTIER_HEIGHT])
+    above, below = figure.subfigures(2, squeeze=False, height_ratios=[height, FRONTIER_HEIGHT]).flat
     heat_maps(above, summary, methods)
     above.suptitle("A. Coverage. A draw on which a method fails does not cover", x=0.01, ha="left")
     frontier(below.subplots(), Summary(means(summary)), methods)

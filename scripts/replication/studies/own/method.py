@@ -60,10 +60,9 @@ class OwnMethod:
         """Any other shape is a mistake in the function, and no failure on this one draw."""
         if isinstance(returned, float | np.floating) and np.isnan(returned):
             return [nan, nan]
-        if isinstance(returned, tuple | list | np.ndarray) and getattr(returned, "ndim", 1):
-            parts = list(returned)
-            if len(parts) in (2, 4) and all(map(_is_number, parts)):
-                return [float(np.asarray(part).item()) for part in parts]
+        parts = returned.ravel().tolist() if isinstance(returned, np.ndarray) else returned
+        if isinstance(parts, tuple | list) and len(parts) in (2, 4) and all(map(_is_number, parts)):
+            return [float(np.asarray(part).item()) for part in parts]
         shown = " ".join(repr(returned).split())[:80]
         raise InputError(
             f"{self.reference} returned {shown}. It must return the numbers `estimate, se`, or "
