@@ -113,6 +113,23 @@ def test_slurm(tmp_path, slurm):
     assert all("ProcCnt=1 " in job for job in jobs)
 
 
+def test_a_users_method_on_a_cluster(tmp_path):
+    queue = tmp_path / "submit"
+    queue.write_text(f'#!/bin/sh\necho job >> "{tmp_path}/submitted"\nsh "$1" >&2\necho 1\n')
+    queue.chmod(0o755)
+    shutil.copy(ROOT / "tests/support/own_functions.py", tmp_path / "mine.py")
+    options = ["--cluster-generic-submit-cmd", queue, "--seconds-between-status-checks", 1]
+    config = {
+        "methods": {"plain": {"function": "mine.py:difference"}},
+        "studies": {"tiny": TINY | {"methods": ["lo", "plain"]}},
+    }
+    run(tmp_path, TARGET, "--profile", "generic", "--retries", 0, *options, **config)
+    assert len(shards(tmp_path)) == 4
+    assert (tmp_path / "submitted").read_text().split() == ["job", "job"]
+    rows = [row for row in summary(tmp_path, "tiny") if row["metric"] == "re"]
+    assert [float(row["value"]) for row in rows] == pytest.approx([1] * 4)
+
+
 def test_a_generic_submit_command(tmp_path):
     queue = tmp_path / "submit"
     queue.write_text(f'#!/bin/sh\necho "$1 $2 $3" >> "{tmp_path}/submitted"\nsh "$4" >&2\necho 1\n')

@@ -12,7 +12,8 @@ from contextlib import redirect_stdout
 
 import options_page
 import pytest
-from pipeline import ROOT, copy_checkout
+import yaml
+from pipeline import ROOT, copy_checkout, with_benchmark_of
 
 import scripts
 from scripts.analysis import results
@@ -98,7 +99,16 @@ def test_a_guide(page, folder):
 
 def test_the_worked_extensions(folder):
     copy_checkout(folder)
+    small = {"benchmark": with_benchmark_of("dgp9")}
+    (folder / "config/small.yaml").write_text(yaml.safe_dump(small))
     follow("extending.md", folder, folder)
+    example = (ROOT / "examples/outside_method.py").read_text().split('"""\n\n')[1]
+    assert example in PAGES["extending.md"]
+    scores = read_csv(folder / "results/benchmark/scores.csv")
+    theirs, ours = ([row for row in scores if row["method"] == name] for name in ("ppi_py", "ppi"))
+    assert [row["study"] for row in theirs] == ["dgp9"] * 3 + ["skewed"] * 2
+    for outside, shipped in zip(theirs, ours, strict=True):
+        assert float(outside["width"]) == pytest.approx(float(shipped["width"]), rel=0.1)
     rows = read_csv(folder / "results/tables/heavy.csv")
     assert [row["method"] for row in rows] == ["lo", "ppi", "ppi_untuned"] * 2
     assert all(float(row["coverage"]) > 0.88 for row in rows)

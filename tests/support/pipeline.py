@@ -9,6 +9,7 @@ from pathlib import Path
 import yaml
 
 from scripts.common.files import read_csv
+from scripts.replication.planning.config import load
 
 ROOT = Path(__file__).parents[2]
 TINY = {
@@ -61,6 +62,11 @@ def bare(folder, *arguments, snakefile=ROOT / "Snakefile"):
         text=True,
         check=False,
     )
+
+
+def with_benchmark_of(*studies):
+    """The config's `benchmark` that leaves out every other shipped study."""
+    return dict.fromkeys(load(ROOT / "config", {}).studies, False) | dict.fromkeys(studies, True)
 
 
 def summary(folder, study):
