@@ -9,7 +9,8 @@ import venv
 import zipfile
 
 import pytest
-from pipeline import ROOT
+import yaml
+from pipeline import ROOT, with_benchmark_of
 
 FIGURE, TABLE = "figures/timeline.pdf", "results/tables/appendix_dgp8.md"
 
@@ -43,7 +44,12 @@ def test_the_wheel_holds_the_whole_pipeline_and_runs_under_a_path_with_a_space(t
         result = subprocess.run(command, cwd=work, capture_output=True, text=True, check=False)
         assert result.returncode == 0, result.stderr
 
-    tool("run", FIGURE, TABLE, "--config", "scale=0.02", "offline=true")
+    shutil.copy(ROOT / "tests/support/own_functions.py", work / "mine.py")
+    methods = {"plain": {"function": "mine.py:difference"}}
+    config = {"methods": methods, "benchmark": with_benchmark_of("dgp8"), "scale": 0.02}
+    (work / "mine.yaml").write_text(yaml.safe_dump(config))
+    tool("run", FIGURE, TABLE, "benchmark", "--configfile", "mine.yaml", "--config", "offline=true")
+    assert "| plain |" in (work / "results/benchmark/ranking.md").read_text()
     tool("example")
     roles = ["--treatment", "arm", "--outcome", "revenue", "--surrogates", "sessions"]
     tool("analyze", "example.csv", *roles, "--report", "page.html")

@@ -252,7 +252,7 @@ def test_a_method_follows_its_own_code_and_no_other_in_its_file(folder):
         return fingerprint_of.__wrapped__("mine.py:f")
 
     text = "import helper\ndef g(): return helper.C\ndef f(data, rng): return g(), 1\n"
-    assert digest(text) == digest(f"import sklearn\n{text}# More.\ndef second(data, rng): ...")
+    assert digest(text) == digest(f"import scipy\n{text}# More.\ndef h(): return scipy.pi")
     assert digest(text) != digest(text.replace("helper.C", "-helper.C"))
     assert digest(text) != digest(text, helper="C = 2")
 
