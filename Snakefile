@@ -20,8 +20,8 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
+        experiments_target,
         default_target,
-        rules.experiments.input,
         rules.collect_results.output,
         rules.compile_report.output,
     localrule: True

@@ -1,4 +1,4 @@
-# Analyse the user's own experiments.
+# Analyse the user's own experiments, and list them on one page.
 
 
 rule analyze_experiment:
@@ -25,7 +25,26 @@ rule analyze_experiment:
         command("analysis.commands.job")
 
 
+# Its files stand beside the experiments' folder, so that no experiment can have their name.
+rule list_experiments:
+    input:
+        data=expand("results/experiments/{name}.json", name=settings.experiments),
+        pages=expand("results/experiments/{name}.html", name=settings.experiments),
+    output:
+        multiext("results/experiments", ".csv", ".html", ".txt"),
+    log:
+        "logs/experiments.log",
+    localrule: True
+    conda:
+        CONDA
+    params:
+        code=code("analysis.commands.overview"),
+        spec=spec(experiments=list(settings.experiments)),
+    shell:
+        command("analysis.commands.overview")
+
+
 rule experiments:
     input:
-        expand("results/experiments/{name}.json", name=settings.experiments),
+        experiments_target,
     localrule: True

@@ -24,7 +24,7 @@ def benchmark_remarks():
 def benchmark_target(wildcards):
     if available.executing():
         remarks = benchmark_remarks()
-        terminal.ending = lambda: own_planning.outcome(remarks, settings.scale)
+        terminal.endings["benchmark"] = lambda: own_planning.outcome(remarks, settings.scale)
     return [*rules.score_benchmark.output, *rules.plot_benchmark.output]
 
 

@@ -77,11 +77,20 @@ terminal = screen.Terminal(logger, brief=not (talkative or is_module), work=work
 def default_target(wildcards):
     """The shards are named, so that a lost one is rebuilt even if its summary exists."""
     if available.executing():
-        terminal.ending = lambda: outcome.outcome(plan)
+        terminal.endings["all"] = lambda: outcome.outcome(plan)
     studies = available.runnable(settings.studies)
     shards = [shard for study in studies for shard in plan.shards(study)]
     shards += [shard for study in studies for shard in own.shards(study, own.named_by(study))]
     return available.exhibits() + shards
+
+
+def experiments_target(wildcards):
+    """Each experiment's files are named, so that a lost one is rebuilt even if the list exists."""
+    if not settings.experiments:
+        return []
+    if available.executing():
+        terminal.endings["experiments"] = outcome.experiments
+    return [*rules.list_experiments.input, *rules.list_experiments.output]
 
 
 def grown(amount):

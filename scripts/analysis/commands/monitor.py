@@ -135,6 +135,7 @@ def _look(look: LookEstimate, level: float, passes_holm: bool, spec: Spec) -> Lo
         means=effect.means,
         relative=effect.relative(level),
         margin=effect.margin(spec, level, look.is_withheld),
+        counts=look.counts,
     )
 
 

@@ -65,6 +65,7 @@ def _finished(name: str, columns: Columns, signals: list[str]) -> list[Finished]
             control=arm.control,
             units=int(arm.design.pair.labeled.sum()),
             contrasts=_contrasts(arm.design, signals),
+            control_mean=float(arm.design.pair.outcomes["control"].mean()),
         )
         for arm in reviews
         if arm.design

@@ -14,7 +14,7 @@ from ...methods.staged.fit import StagedFit
 from ...reading.names import fold
 from ..loading.record import ages_in, record_for
 from ..options import SECONDS, Duration
-from ..results import Basis, ForecastStage, Interval, Notice, Record, notice
+from ..results import Basis, ForecastStage, Interval, Notice, PastControls, Record, notice
 from ..sample.columns import Columns
 from ..sample.design import Design
 from ..sample.limits import Limits
@@ -53,12 +53,22 @@ class Forecast:
             units=int(self.design.pair.labeled.sum()),
             early=staged_interval(self.early, self.design.pair.spec.alpha),
             covered=self.stage.track.covered,
+            past_controls=_past_controls(self.stage),
         )
 
     @property
     def expected_variance(self) -> float:
         """The forecast's variance before seeing the effect. Choosing by it favours no answer."""
         return self.posterior.expected_variance(self.early.variance)
+
+
+def _past_controls(stage: ForecastStage) -> PastControls | None:
+    """Each experiment counts once. A record from an earlier release does not hold them."""
+    by_experiment = {row.experiment: row.control_mean for row in stage.track.rows}
+    levels = [level for level in by_experiment.values() if level is not None]
+    if not levels:
+        return None
+    return PastControls(median=float(np.median(levels)), lowest=min(levels), highest=max(levels))
 
 
 def forecasts(columns: Columns) -> dict[str, Forecast]:

@@ -111,7 +111,7 @@ def _level_effect(pair: Pair, design: Design, rows: Array) -> LevelEffect | None
 
 def _level(name: str, units: int, part: LevelEffect | None, alpha: float) -> Level:
     if part is None:
-        return Level(level=name, units=units, estimate=None, lower=None, upper=None, relative=None)
+        return Level(**dict(Level(level=name, units=units)))  # With every key set, to be written.
     lower, upper = part.effect.bounds(alpha)
     return Level(
         level=name,
@@ -120,6 +120,7 @@ def _level(name: str, units: int, part: LevelEffect | None, alpha: float) -> Lev
         lower=lower,
         upper=upper,
         relative=part.effect.relative(alpha),
+        means=part.effect.means,
     )
 
 

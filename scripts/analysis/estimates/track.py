@@ -26,6 +26,7 @@ class Finished:
     control: str
     units: int
     contrasts: Contrasts
+    control_mean: float
 
 
 def stage_of(
@@ -126,6 +127,7 @@ def _trial(past: Finished, effects: Effects, limits: list[float], expected: list
         expected_upper=expected_upper,
         covered=bool(expected_lower <= effects.final <= expected_upper),
         call="open" if not sign else "right" if sign * effects.final > 0 else "wrong",
+        control_mean=past.control_mean,
     )
 
 

@@ -1,10 +1,16 @@
 """The report of an analysis."""
 
+from dataclasses import replace
+
 from ...common.methods import LOOKS
 from ..results import Analysis, Comparison
-from . import arms, pictures, words
+from . import arms, forecasts, pictures, words
 from .blocks import (
+    FIGURE,
+    PAGE,
+    TEXT,
     Answer,
+    Block,
     Folded,
     Forest,
     Gallery,
@@ -13,15 +19,17 @@ from .blocks import (
     MethodRow,
     Paragraph,
     Report,
+    Scorecard,
     Section,
 )
-from .explanations import explanations, is_broken
+from .explanations import explanations, fine_print, is_broken
 from .plots import Axis, Plot
 from .scores import Score
 from .words import Tone
 
 # In results that were stored before warnings said so themselves, these were grave.
 ONCE_GRAVE = {"sample_ratio_mismatch", "repeated_units", "labeled_units_differ"}
+NEARLY = 0.02  # Of the primary interval's width. A row whose ends are this near repeats it.
 CLOSING = (
     "These intervals hold for one review, on a date that was fixed beforehand. To look more than "
     "once, use monitor."
@@ -31,7 +39,7 @@ CLOSING = (
 def report(analysis: Analysis) -> Report:
     metric = words.subject(analysis.options)
     blocks = [
-        *arms.summary(_scores(analysis), metric),
+        *arms.summary([score(analysis, arm) for arm in analysis.comparisons], metric),
         *(_section(analysis, comparison) for comparison in analysis.comparisons),
         Paragraph(CLOSING, quiet=True),
     ]
@@ -39,18 +47,51 @@ def report(analysis: Analysis) -> Report:
 
 
 def _section(analysis: Analysis, comparison: Comparison) -> Section:
-    methods = [
-        _forest(analysis, comparison),
-        Glossary(comparison.primary_reason or "", explanations(comparison)),
-    ]
+    title = words.title(analysis.options, comparison)
+    counts = _counts(analysis, comparison)
+    forest = _forest(analysis, comparison)
+    reason = comparison.primary_reason or ""
+    notes = explanations(comparison)
     is_only_arm = len(analysis.comparisons) == 1
-    blocks = [
-        Heading(words.title(analysis.options, comparison), _counts(analysis, comparison)),
-        _answer(analysis, comparison),
+    # Text on a lone arm starts with the answer. Among several, their summary has led already.
+    blocks: list[Block] = [
+        Heading(title, counts, where=PAGE if is_only_arm else TEXT | PAGE),
+        answer(analysis, comparison),
+        replace(forest, rows=forest.rows[:1], where=TEXT),
+    ]
+    if is_only_arm:
+        row = replace(score(analysis, comparison), caption=forest.rows[0].name)
+        blocks += [Paragraph(counts, where=TEXT), Scorecard([row], ("Arm", ""), where=PAGE)]
+    in_full = [forest, Glossary(reason, notes | fine_print(comparison))]
+    blocks += [
         Gallery(_plots(analysis, comparison)),
-        Folded("Every method, for those who check the statistics", methods, is_open=is_only_arm),
+        Folded("Every method, for those who check the statistics", in_full, where=PAGE | FIGURE),
+        *_other_methods(forest),
+        Glossary(reason, notes, where=TEXT),
     ]
     return Section(blocks)
+
+
+def _other_methods(forest: Forest) -> list[Block]:
+    """For text: the rows that differ from the primary one, and the names of those that do not."""
+    primary, *others = forest.rows
+    alike = [row for row in others if _repeats(row, primary)]
+    differing = [row for row in others if row not in alike]
+    blocks: list[Block] = []
+    if differing:
+        lead = Paragraph("Other methods, for those who check the statistics:", where=TEXT)
+        blocks += [lead, replace(forest, rows=differing, where=TEXT)]
+    if alike:
+        names = words.and_list([row.name for row in alike])
+        verb = "gives" if len(alike) == 1 else "give"
+        blocks.append(Paragraph(f"{names} {verb} nearly the primary interval.", where=TEXT))
+    return blocks
+
+
+def _repeats(row: MethodRow, primary: MethodRow) -> bool:
+    """A row whose assumption is broken stays, since it says so."""
+    gap = max(abs(row.span.lower - primary.span.lower), abs(row.span.upper - primary.span.upper))
+    return not row.is_broken and gap <= NEARLY * (primary.span.upper - primary.span.lower)
 
 
 def _counts(analysis: Analysis, comparison: Comparison) -> str:
@@ -68,7 +109,7 @@ def _counts(analysis: Analysis, comparison: Comparison) -> str:
     return text + words.limits_sentence(analysis.options)
 
 
-def _answer(analysis: Analysis, comparison: Comparison) -> Answer:
+def answer(analysis: Analysis, comparison: Comparison) -> Answer:
     headline = _headline(analysis, comparison)
     if comparison.borderline:
         headline += " This is borderline, and another --seed could change it."
@@ -80,18 +121,12 @@ def _answer(analysis: Analysis, comparison: Comparison) -> Answer:
     return Answer(tone, headline, _details(analysis, comparison), comparison.warnings)
 
 
-def _scores(analysis: Analysis) -> list[Score]:
-    return [
-        Score.of(
-            comparison.treated,
-            "forecast" if comparison.primary == "forecast" else "",
-            *_state(analysis, comparison),
-            absolute=comparison.headline,
-            relative=comparison.relative,
-            margin=comparison.margin,
-        )
-        for comparison in analysis.comparisons
-    ]
+def score(analysis: Analysis, comparison: Comparison) -> Score:
+    row = Score(comparison.treated, "", *_state(analysis, comparison), margin=comparison.margin)
+    if comparison.primary == "forecast" and comparison.forecast_basis:
+        row = replace(row, caption="forecast")
+        return row.with_forecast(comparison.headline, comparison.forecast_basis)
+    return row.with_effect(comparison.headline, comparison.relative, comparison.means)
 
 
 def _plots(analysis: Analysis, comparison: Comparison) -> list[Plot]:
@@ -108,6 +143,7 @@ def _forest(analysis: Analysis, comparison: Comparison) -> Forest:
     if comparison.conclusion == "withheld":
         title += " (withheld)"
     rows = [_row(comparison, method) for method in comparison.estimates]
+    rows.sort(key=lambda row: not row.is_primary)
     return Forest(rows, _shared_axis(analysis), words.level(analysis.options.alpha), title)
 
 
@@ -165,9 +201,10 @@ def _headline(analysis: Analysis, comparison: Comparison) -> str:
     interval = comparison.headline
     treated = comparison.treated
     is_forecast = comparison.primary == "forecast"
+    relative = score(analysis, comparison).relative
     if _sign(analysis, comparison):
         unit = words.points(analysis)
-        sentence = words.change(treated, metric, interval, comparison.relative, unit)
+        sentence = words.change(treated, metric, interval, relative, unit)
         return f"The forecast is that {sentence}" if is_forecast else sentence
     if interval.lower > 0 or interval.upper < 0:
         return (
@@ -175,7 +212,7 @@ def _headline(analysis: Analysis, comparison: Comparison) -> str:
             "that could be chance."
         )
     source = "The forecast does" if is_forecast else "The data do"
-    size = words.signed(comparison.relative or interval)
+    size = words.signed(relative or interval)
     sentence = f"{source} not show whether '{treated}' raises or lowers {metric}: {size}."
     if comparison.margin and comparison.margin.ruled_out:
         return f"{words.margin_sentence(comparison.margin)} {sentence}"
@@ -186,10 +223,7 @@ def _details(analysis: Analysis, comparison: Comparison) -> list[str]:
     interval = comparison.headline
     alpha = analysis.options.alpha
     if comparison.primary == "forecast" and comparison.forecast_basis:
-        sentences = [
-            words.forecast_sentence(interval, alpha),
-            words.basis_sentence(comparison.forecast_basis),
-        ]
+        sentences = forecasts.sentences(interval, comparison.forecast_basis, alpha)
     else:
         size = words.format_for(interval)(interval.estimate) + words.points(analysis)
         within = f"{words.level(alpha)} interval {words.ends(interval)}"

@@ -37,9 +37,9 @@ class Block:
 
 @dataclass(frozen=True)
 class Report:
-    """A page has the `title` at its head, and says what the `result` was made from."""
+    """A page has the `title` at its head, and says what any `result` was made from."""
 
-    result: Result
+    result: Result | None
     title: str
     blocks: Sequence[Block]
     lists_options: bool = True
@@ -173,11 +173,14 @@ class Scorecard(Block):
 
     @property
     def table(self) -> Table:
-        rows = [[*self.headings, "Effect", "Interval", "State"]]
+        rows = [[*self.headings, "Control", "Effect", "Interval", "State"]]
         for score in self.scores:
             state = f"{score.state}, since {score.since}" if score.since else score.state
-            rows.append([score.name, score.caption, score.effect, score.interval, state])
-        return Table(rows, "<<>><")
+            level = score.level
+            if level and score.horizon == "forecast":
+                level += " in the past"
+            rows.append([score.name, score.caption, level, score.effect, score.interval, state])
+        return Table(rows, "<<>>><")
 
     def axis(self, score: Score) -> Axis:
         return score.axis(self.scores if self.shares_axis else [])

@@ -1,7 +1,8 @@
 """What the paper's rows gain and risk, in a paragraph each."""
 
 from ..results import BlindSpot, Breakdown, Comparison, Diagnostic, Gain
-from .words import LIKE_EARLIER_UNITS, basis_sentence, format_for, formatter, p_text
+from .forecasts import basis_sentence
+from .words import LIKE_EARLIER_UNITS, amount, format_for, p_text
 
 LONG_TAIL = "a long tail"
 SMALL_GAIN = 1.25
@@ -23,13 +24,23 @@ def explanations(comparison: Comparison) -> dict[str, str]:
     if comparison.primary == "staged":
         paragraphs |= _of_staged(comparison)
     elif comparison.gain:
-        paragraphs["Gain"] = _gain(comparison, comparison.gain)
+        paragraphs["Gain"] = _gain(comparison.gain)
     if LONG_TAIL in comparison.broken.values():
         paragraphs["Long tail"] = TAIL
-    if is_broken(comparison, "ppi"):  # The rest compares two rows that do not hold here.
-        return paragraphs
-    if comparison.diagnostic and comparison.blind_spot and comparison.breakdown:
+    # It compares two rows, which must hold here.
+    if comparison.diagnostic and not is_broken(comparison, "ppi"):
         paragraphs["Diagnostic"] = _diagnostic(comparison, comparison.diagnostic)
+    return paragraphs
+
+
+def fine_print(comparison: Comparison) -> dict[str, str]:
+    """More paragraphs, for a page's folded part. No decision on the primary row turns on them."""
+    paragraphs: dict[str, str] = {}
+    if is_broken(comparison, "ppi"):
+        return paragraphs
+    if comparison.tuning is not None:
+        paragraphs["Tuning"] = f"PPI++ gives the index the weight λ = {comparison.tuning:.2f}."
+    if comparison.blind_spot and comparison.breakdown:
         paragraphs["Blind spot"] = _blind_spot(comparison.blind_spot)
         paragraphs["Breakdown"] = _breakdown(comparison, comparison.breakdown)
     return paragraphs
@@ -55,13 +66,13 @@ def _of_staged(comparison: Comparison) -> dict[str, str]:
     return paragraphs
 
 
-def _gain(comparison: Comparison, gain: Gain) -> str:
+def _gain(gain: Gain) -> str:
     ratio = gain.variance_ratio
     share = gain.labeled_share
     explained = gain.r_squared
     text = (
-        f"With λ = {comparison.tuning:.2f}, PPI++ is as precise as the matured units alone would "
-        f"be if there were {ratio:.2f} times as many."
+        f"PPI++ is as precise as the matured units alone would be if there were {ratio:.2f} times "
+        "as many."
     )
     if ratio >= SMALL_GAIN:
         return text
@@ -88,8 +99,8 @@ def _diagnostic(comparison: Comparison, test: Diagnostic) -> str:
 
 
 def _blind_spot(edges: BlindSpot) -> str:
-    damage = _size(edges.damage)
-    detection = _size(edges.detection)
+    damage = amount(edges.damage)
+    detection = amount(edges.detection)
     if edges.damage >= edges.detection:
         return (
             f"None here: a test at the 5% level would usually see a bias of {detection}, before "
@@ -115,9 +126,5 @@ def _breakdown(comparison: Comparison, breakdown: Breakdown) -> str:
         return f"The effect is {direction} whatever bound is put on the surrogate index's bias."
     return (
         f"Mixing in the surrogate index shows a {direction} effect only if its bias is known to be "
-        f"under {_size(breakdown.max_direct_effect)}."
+        f"under {amount(breakdown.max_direct_effect)}."
     )
-
-
-def _size(value: float) -> str:
-    return formatter(value)(value).lstrip("+")

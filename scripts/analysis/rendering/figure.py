@@ -29,7 +29,7 @@ from .plots import Axis, Plot
 from .scores import Score
 
 INKS = {"good": "#00684a", "bad": "#b22a00", "open": "#44546a", "withheld": "#8a5a00"}
-WIDTH, PLOT_HEIGHT, ROW_HEIGHT = 8, 3.2, 0.75  # Inches.
+WIDTH, PLOT_HEIGHT, ROW_HEIGHT = 8, 3.2, 0.85  # Inches.
 # A dollar sign in a user's label must not start a formula.
 STYLE = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}
 
@@ -132,12 +132,11 @@ def _forest(forest: Forest, axes: Axes) -> None:
 def _score(score: Score, scale: Axis, title: str, axes: Axes) -> None:
     """One row of a scorecard, with zero in the middle."""
     ink = INKS[score.tone]
-    ticks = {0.0: "0"}
-    if score.limit:
+    if score.limit and score.span:
         edge = scale.high if score.limit > 0 else scale.low
         axes.axvspan(score.limit, edge, color="#fbe9e4")
-        is_beside_zero = abs(score.limit) < scale.high / 4
-        ticks[score.limit] = "" if is_beside_zero else "margin"
+        side = "right" if scale(score.limit) % 50 > 25 else "left"  # Clear of zero and the edge.
+        axes.text(score.limit, 1, " margin ", ha=side, va="top", fontsize="x-small")
     if score.span:
         axes.hlines(0, score.span.lower, score.span.upper, ink, linewidth=3)
         axes.plot(
@@ -149,8 +148,10 @@ def _score(score: Score, scale: Axis, title: str, axes: Axes) -> None:
             markerfacecolor="white" if score.is_so_far else ink,
         )
     axes.axvline(0, color="#555", linewidth=0.8)
+    ticks = scale.outer_ticks if score.span else {}
     axes.set_xticks(list(ticks), list(ticks.values()), fontsize="small")
-    axes.set_yticks([0], [f"{score.name}\n{score.caption}"])
+    lines = [score.name, score.caption, f"{score.level_caption}: {score.level}" * bool(score.level)]
+    axes.set_yticks([0], ["\n".join(filter(None, lines))])
     axes.set(xlim=(scale.low, scale.high), ylim=(-1, 1))
     axes.spines["left"].set_visible(False)
     size = f"\n{score.effect} ({score.interval})" if score.shown else ""

@@ -1,18 +1,37 @@
 """The picture of a metric's intervals over the days, from the effect so far to the final one."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from ...common.methods import LOOKS
+from ..options import Amount
 from ..results import Estimate, Margin, Metric, Monitored
 from .plots import DAY, Axis, Plot, Series, instant, time_unit
 from .words import Span
 
 ALARM_COLOUR = MARGIN_COLOUR = "#B22A00"
 SO_FAR_COLOUR = "#777777"
+GAIN_COLOUR = "#0072B2"
 KEY = "Each band is an interval that holds across all looks. A final effect is on whole windows."
 
 
-def plot(title: str, metric: Metric | Monitored, margin: Margin | None) -> Plot | None:
+class Gain(NamedTuple):
+    """The gain worth finding, with the sign that a gain has."""
+
+    size: float
+    relative: bool
+
+
+def worth_finding(effect: str | None, better: str | None) -> Gain | None:
+    if not effect:
+        return None
+    amount = Amount(str(effect))
+    return Gain(-abs(amount.value) if better == "lower" else abs(amount.value), amount.is_percent)
+
+
+def plot(
+    title: str, metric: Metric | Monitored, margin: Margin | None, gain: Gain | None
+) -> Plot | None:
     """None until there are two dates to join. A review between looks adds its effect so far."""
     so_far = {look.date: look.so_far for look in metric.history if look.so_far}
     final = {look.date: look.final for look in metric.history if look.final}
@@ -24,9 +43,10 @@ def plot(title: str, metric: Metric | Monitored, margin: Margin | None) -> Plot 
         return None
     dates = sorted({*so_far, *(look.date for look in metric.history)}, key=instant)
 
-    # It is drawn in its margin's units, so that the picture agrees with the test.
+    # It is drawn in the units of its margin or gain, so that the picture agrees with the test.
     latest = [*so_far.values(), *final.values()][-1]
-    is_relative = latest.relative is not None and (margin is None or margin.relative)
+    bound = margin or gain
+    is_relative = latest.relative is not None and (bound is None or bound.relative)
     early, late = _spans(so_far, is_relative), _spans(final, is_relative)
     first, last = instant(dates[0]), instant(dates[-1])
     step = (last - first) / (len(dates) - 1)
@@ -43,6 +63,10 @@ def plot(title: str, metric: Metric | Monitored, margin: Margin | None) -> Plot 
         limit = margin.loss if margin.direction == "rise" else -margin.loss
         shown.append(limit)
         series.append(margin_line(limit, time))
+    if gain and gain.relative == is_relative:
+        shown.append(gain.size)
+        ends = [(time.low, gain.size), (time.high, gain.size)]
+        series.append(Series("Worth finding", GAIN_COLOUR, "line", ends))
     alarmed = [(at, early[at].estimate) for at in sorted({*map(instant, alarms)}) if at in early]
     if alarmed:
         series.append(Series("Alarm", ALARM_COLOUR, "rings", alarmed))

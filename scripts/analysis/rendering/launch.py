@@ -23,6 +23,7 @@ from .blocks import (
     Settings,
     Warnings,
 )
+from .forecasts import LIKE_THE_PAST
 from .launch_checks import checks_sentence, warnings_by_arm
 from .launch_metrics import details, score, so_far_note
 from .plots import Plot
@@ -84,7 +85,7 @@ def _summary(launch: Launch) -> list[Block]:
 def _section(launch: Launch, verdict: Verdict, warnings: list[Notice]) -> Section:
     tone, action = DECISIONS[verdict.decision]
     headline = action.format(words.joined([verdict.treated]))
-    reasons = _reasons(verdict)
+    reasons = reasons_of(verdict)
     grounds = list(filter(None, [*_assumptions(verdict), _maturity(launch, verdict)]))
     scores = [score(launch, name, metric) for name, metric in verdict.metrics.items()]
     blocks: list[Block] = []
@@ -107,7 +108,7 @@ def _section(launch: Launch, verdict: Verdict, warnings: list[Notice]) -> Sectio
     return Section(blocks)
 
 
-def _reasons(verdict: Verdict) -> list[str]:
+def reasons_of(verdict: Verdict) -> list[str]:
     deciding = [metric for metric in verdict.metrics.values() if metric.role != "watch"]
     if any(warning.code in words.DOUBTS for metric in deciding for warning in metric.warnings):
         return [verdict.reason, words.IN_DOUBT]
@@ -150,7 +151,7 @@ def _history(launch: Launch, verdict: Verdict) -> list[Block]:
         plot
         for name, metric in verdict.metrics.items()
         if metric.role != "watch"
-        for plot in _plots(name, metric)
+        for plot in _plots(launch, name, metric)
     ]
     if not plots:
         return []
@@ -159,8 +160,10 @@ def _history(launch: Launch, verdict: Verdict) -> list[Block]:
     return [Folded("Look by look", blocks, is_open, where=PAGE | FIGURE)]
 
 
-def _plots(name: str, metric: Metric) -> list[Plot]:
-    plot = history.plot(name, metric, metric.margin)
+def _plots(launch: Launch, name: str, metric: Metric) -> list[Plot]:
+    effect = launch.options.metrics[name].get("effect") if metric.role == "goal" else None
+    gain = history.worth_finding(effect, metric.better)
+    plot = history.plot(name, metric, metric.margin, gain)
     return [plot] if plot else []
 
 
@@ -177,7 +180,7 @@ def _notes(launch: Launch, verdict: Verdict) -> list[Block]:
     if note:
         blocks.append(Paragraph(note, quiet=True, where=PAGE))
     if forecasts:
-        blocks.append(Paragraph(words.LIKE_THE_PAST, quiet=True, where=PAGE))
+        blocks.append(Paragraph(LIKE_THE_PAST, quiet=True, where=PAGE))
     return [*blocks, Paragraph(checks, quiet=True, where=PAGE)]
 
 
@@ -185,7 +188,7 @@ def _more_on(launch: Launch, verdict: Verdict, name: str) -> Folded:
     metric = verdict.metrics[name]
     blocks: list[Block] = [Notes(details(launch, verdict, name))]
     if metric.role == "watch":
-        blocks.append(Gallery(_plots(name, metric)))
+        blocks.append(Gallery(_plots(launch, name, metric)))
     blocks.append(Settings(launch.options.metrics[name]))
     return Folded(Markup("More on '{}'").format(name), blocks, where=PAGE)
 

@@ -1,10 +1,8 @@
 """One metric in a launch's report: its row of the scorecard, and what lies behind that."""
 
-from dataclasses import replace
-
 from ...common.methods import LOOKS
 from ..results import Launch, Margin, Metric, Status, Verdict
-from . import progress, words
+from . import forecasts, progress, words
 from .scores import Score, span_of
 from .words import Tone
 
@@ -43,18 +41,20 @@ def score(launch: Launch, name: str, metric: Metric) -> Score:
         captions.append(f"{options['effect']} is worth finding")
     caption = ", ".join(captions + words.limits(options.get("cap"), options.get("floor")))
 
-    span, relative = span_of(metric) or metric.forecast, metric.relative
-    tone, state = _state(metric)
-    if span is None and metric.so_far:
-        row = Score.so_far(name, caption, tone, state, metric.so_far, metric.margin)
-    else:
-        row = Score.of(name, caption, tone, state, span, relative, metric.margin)
-    return replace(
-        row,
+    row = Score(
+        name,
+        caption,
+        *_state(metric),
+        margin=metric.margin,
+        horizon="so_far" if shows_so_far(metric) else "final",
         since=words.day(metric.shown_on, launch.review) if metric.shown_on else "",
-        is_so_far=shows_so_far(metric),
         instead=_why_empty(metric, options.get("after")),
     )
+    if span := span_of(metric):
+        return row.with_effect(span, metric.relative, metric.means)
+    if metric.forecast and metric.forecast_basis:
+        return row.with_forecast(metric.forecast, metric.forecast_basis)
+    return row.with_so_far(metric.so_far) if metric.so_far else row
 
 
 def _why_empty(metric: Metric, after: str | None) -> str:
@@ -121,8 +121,7 @@ def details(launch: Launch, verdict: Verdict, name: str) -> list[str]:
     alpha = launch.options.alpha
     if metric.forecast and metric.forecast_basis:
         sentences = [
-            words.forecast_sentence(metric.forecast, alpha),
-            words.basis_sentence(metric.forecast_basis),
+            *forecasts.sentences(metric.forecast, metric.forecast_basis, alpha),
             "A forecast never ships anything.",
         ]
     elif metric.method == "so_far" and shows_so_far(metric):

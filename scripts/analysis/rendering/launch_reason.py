@@ -46,7 +46,10 @@ def reason(
             f"{gaps}, and {'the plan has ended' if plan_has_ended else 'every unit has matured'}."
         )
     if next_look:
-        return f"{gaps}. The next look is on {words.day(next_look)}."
+        # The looks until then saw only the effect so far, though the page draws them too.
+        has_begun = any(metric.method for metric in metrics.values() if metric.role != "watch")
+        look = "next look" if has_begun else "first look that can decide"
+        return f"{gaps}. The {look} is on {words.day(next_look)}."
     dates = [metrics[name].next_result or "" for name in [*goals, *guardrails]]
     soonest = min(filter(None, dates), key=instant, default=None)
     if soonest:

@@ -1,7 +1,7 @@
 """The report of a monitored experiment."""
 
 from ..results import Look, Margin, Monitor, Monitored, Status
-from . import arms, history, monitor_looks, pictures, progress, words
+from . import arms, forecasts, history, monitor_looks, pictures, progress, words
 from .blocks import (
     FIGURE,
     PAGE,
@@ -31,7 +31,7 @@ def report(result: Monitor) -> Report:
     metric = words.subject(result.options)
     blocks = [
         *_alarm(result),
-        *arms.summary(_scores(result), metric),
+        *arms.summary([score(result, arm) for arm in result.comparisons], metric),
         *(_section(result, comparison) for comparison in result.comparisons),
         Gallery(pictures.by_calendar(result.activity, result.comparisons[0].control)),
         Paragraph(CLOSING, quiet=True),
@@ -70,8 +70,10 @@ def _margin(result: Monitor) -> Margin | None:
 def _section(result: Monitor, comparison: Monitored) -> Section:
     title = words.title(result.options, comparison)
     below = _standing(result) + words.limits_sentence(result.options)
-    blocks: list[Block] = [Heading(title, below), _answer(result, comparison)]
-    days = history.plot("From the effect so far to the final one", comparison, _margin(result))
+    blocks: list[Block] = [Heading(title, below), answer(result, comparison)]
+    worth = history.worth_finding(result.options.effect, result.options.better)
+    caption = "From the effect so far to the final one"
+    days = history.plot(caption, comparison, _margin(result), worth)
     if days and comparison.so_far:
         blocks.append(Picture(days, figure_title=title))
     elif not comparison.looks:
@@ -102,7 +104,7 @@ def _standing(result: Monitor) -> str:
     return f"{plan} The review on {review} is none of them, so it adds no look."
 
 
-def _answer(result: Monitor, comparison: Monitored) -> Answer:
+def answer(result: Monitor, comparison: Monitored) -> Answer:
     headline = _headline(result, comparison)
     in_doubt = any(warning.code in words.DOUBTS for warning in comparison.warnings)
     if in_doubt and comparison.decision != "withheld":
@@ -139,27 +141,12 @@ def _rests_on_so_far(result: Monitor, comparison: Monitored) -> bool:
     return comparison.decision != "stop" or _sign(comparison) == result.options.gain_sign
 
 
-def _scores(result: Monitor) -> list[Score]:
-    scores = []
-    for comparison in result.comparisons:
-        look = comparison.looks[-1] if comparison.looks else None
-        if comparison.so_far and (not look or _rests_on_so_far(result, comparison)):
-            state = _state(result, comparison)
-            scores.append(
-                Score.so_far(comparison.treated, "", *state, comparison.so_far, _margin(result))
-            )
-            continue
-        scores.append(
-            Score.of(
-                comparison.treated,
-                "",
-                *_state(result, comparison),
-                absolute=look,
-                relative=look.relative if look else None,
-                margin=look.margin if look else None,
-            )
-        )
-    return scores
+def score(result: Monitor, comparison: Monitored) -> Score:
+    look = comparison.looks[-1] if comparison.looks else None
+    row = Score(comparison.treated, "", *_state(result, comparison), margin=_margin(result))
+    if comparison.so_far and (not look or _rests_on_so_far(result, comparison)):
+        return row.with_so_far(comparison.so_far)
+    return row.with_effect(look, look.relative, look.means) if look else row
 
 
 def _since_decided(comparison: Monitored) -> list[Look]:
@@ -216,7 +203,9 @@ def _headline(result: Monitor, comparison: Monitored) -> str:
         if comparison.first_look is None:
             return f"{advice} Too few units have enrolled for any of the planned looks."
         first = words.day(comparison.first_look, result.review)
-        return f"{advice} Too few outcomes have matured, and the first look is on {first}."
+        return (
+            f"{advice} Too few outcomes have matured. The first look that can decide is on {first}."
+        )
     if comparison.decision in ("wait", "continue"):
         upcoming = words.day(str(result.next_look), result.review)
         return f"{advice} It is not yet clear {question}. The next look is on {upcoming}."
@@ -249,8 +238,7 @@ def _details(result: Monitor, comparison: Monitored) -> list[str]:
     is_settled = comparison.decision == "stop"
     if comparison.outlook and comparison.forecast_basis and not is_settled:
         return [
-            words.forecast_sentence(comparison.outlook, alpha),
-            words.basis_sentence(comparison.forecast_basis),
+            *forecasts.sentences(comparison.outlook, comparison.forecast_basis, alpha),
             "It is only an outlook, and is no reason to end the test.",
         ]
     sentences = []

@@ -44,6 +44,12 @@ class Axis:
         values = (at * step for at in range(ceil(self.low / step), floor(self.high / step) + 1))
         return {value: self._text(value, step) for value in values}
 
+    @property
+    def outer_ticks(self) -> dict[float, str]:
+        """Zero and the two ends, for an axis that has no room for more."""
+        ticks = self.ticks
+        return {value: ticks[value] if value else "0" for value in (min(ticks), 0, max(ticks))}
+
     def _text(self, value: float, step: float) -> str:
         if self.unit == "day":
             return f"{value / DAY:g}"

@@ -1,54 +1,85 @@
 """A row for each metric or arm: its effect, its interval against zero and any margin, its state."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
-from ..results import Interval, Level, Margin, Metric, Relative, SoFar
-from . import words
+from ..results import Basis, Interval, Level, Margin, Means, Metric, Relative, SoFar
+from . import forecasts, words
 from .plots import Axis
 from .words import Span, Tone
+
+Horizon = Literal["final", "so_far", "forecast"]
+CONTROL_CAPTIONS = {"final": "control", "so_far": "control so far", "forecast": "past controls"}
 
 
 @dataclass(frozen=True)
 class Score:
-    """`span` is what is drawn, and `limit` the margin on the same scale, with its sign."""
+    """`control` is the control's level, of which `relative` is a share."""
 
     name: str
     caption: str
     tone: Tone
     state: str
-    shown: Span | None = None  # What is printed: the relative effect, if there is one.
-    span: Span | None = None
-    limit: float | None = None
+    absolute: Span | None = None
+    relative: Relative | None = None
+    margin: Margin | None = None
+    control: float | None = None
+    horizon: Horizon = "final"
     since: str = ""  # The date of the look that showed the state.
-    is_so_far: bool = False
     instead: str = ""  # What stands for the interval while there is none.
+    link: str = ""  # Where its name leads, on a page.
+    note: str = ""  # A sentence under the row, on a page.
 
-    @classmethod
-    def of(
-        cls,
-        name: str,
-        caption: str,
-        tone: Tone,
-        state: str,
-        absolute: Span | None,
-        relative: Relative | None = None,
-        margin: Margin | None = None,
-    ) -> "Score":
-        """An interval is drawn in its margin's units, so that the picture agrees with the test."""
-        shown = relative or absolute
-        span = absolute if margin and not margin.relative else shown
-        limit = None
-        if margin and (relative or not margin.relative):
-            limit = margin.loss if margin.direction == "rise" else -margin.loss
-        return cls(name, caption, tone, state, shown, span, limit)
+    def with_effect(self, effect: Span, relative: Relative | None, means: Means | None) -> "Score":
+        control = means.control if means else None
+        return replace(self, absolute=effect, relative=relative, control=control)
 
-    @classmethod
-    def so_far(
-        cls, name: str, caption: str, tone: Tone, state: str, effect: SoFar, margin: Margin | None
-    ) -> "Score":
-        """It is printed in its margin's units too, since the control's mean is still growing."""
-        relative = None if margin and not margin.relative else effect.relative
-        return replace(cls.of(name, caption, tone, state, effect, relative, margin), is_so_far=True)
+    def with_so_far(self, effect: SoFar) -> "Score":
+        """It is printed in its margin's units, since the control's level is still growing."""
+        relative = None if self.margin and not self.margin.relative else effect.relative
+        return replace(self.with_effect(effect, relative, effect.means), horizon="so_far")
+
+    def with_forecast(self, forecast: Interval, basis: Basis) -> "Score":
+        return replace(
+            self,
+            absolute=forecast,
+            relative=forecasts.share(forecast, basis),
+            control=forecasts.past_level(basis),
+            horizon="forecast",
+        )
+
+    @property
+    def shown(self) -> Span | None:
+        """What is printed."""
+        return self.relative or self.absolute
+
+    @property
+    def span(self) -> Span | None:
+        """What is drawn. It is in its margin's units, so that the picture agrees with the test."""
+        return self.absolute if self.margin and not self.margin.relative else self.shown
+
+    @property
+    def is_in_percent(self) -> bool:
+        return isinstance(self.span, Relative)
+
+    @property
+    def limit(self) -> float | None:
+        """The margin on the scale of the drawing, with its sign."""
+        if not self.margin or (self.margin.relative and not self.relative):
+            return None
+        return self.margin.loss if self.margin.direction == "rise" else -self.margin.loss
+
+    @property
+    def is_so_far(self) -> bool:
+        return self.horizon == "so_far"
+
+    @property
+    def level(self) -> str:
+        return "" if self.control is None else words.amount(self.control)
+
+    @property
+    def level_caption(self) -> str:
+        return CONTROL_CAPTIONS[self.horizon] if self.level else ""
 
     @property
     def effect(self) -> str:
@@ -69,9 +100,11 @@ class Score:
 
     def axis(self, others: "list[Score]") -> Axis:
         """With zero in the middle. Rows of one metric share it, if they share their units."""
-        alike = [score for score in others if type(score.span) is type(self.span)]
+        alike = [
+            score for score in others if score.span and score.is_in_percent == self.is_in_percent
+        ]
         reach = 1.08 * max(score.reach for score in [self, *alike])
-        return Axis("", -reach, reach)
+        return Axis("", -reach, reach, "%" if self.is_in_percent else "")
 
 
 def span_of(effect: Metric | Level) -> Interval | None:

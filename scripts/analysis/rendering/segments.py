@@ -11,8 +11,8 @@ def differing(verdict: Verdict) -> list[Block]:
     blocks: list[Block] = []
     for segment in verdict.segments:
         if segment.differs:
-            rows = [row[:-1] for row in _scorecard(segment).table.rows]
-            blocks += [Subheading(_title(segment), where=TEXT), Table(rows, "<>>>", where=TEXT)]
+            rows = [row[:-1] for row in _scorecard(verdict, segment).table.rows]
+            blocks += [Subheading(_title(segment), where=TEXT), Table(rows, "<>>>>", where=TEXT)]
     return blocks
 
 
@@ -20,7 +20,7 @@ def folded(verdict: Verdict) -> list[Block]:
     """For a page: the levels of every segment, behind the summary."""
     blocks: list[Block] = []
     for segment in verdict.segments:
-        blocks += [Subheading(_title(segment)), _scorecard(segment)]
+        blocks += [Subheading(_title(segment)), _scorecard(verdict, segment)]
     return [Folded(summary(verdict), blocks, where=PAGE)] if blocks else []
 
 
@@ -45,14 +45,25 @@ def _title(segment: Segment) -> str:
         return f"'{segment.metric}' by '{segment.column}'. {segment.note}"
     finding = "differs" if segment.differs else "is not shown to differ"
     chance = words.p_text(segment.p_value_holm)
-    return f"The effect on '{segment.metric}' {finding} by '{segment.column}' ({chance})."
+    return f"The absolute effect on '{segment.metric}' {finding} by '{segment.column}' ({chance})."
 
 
-def _scorecard(segment: Segment) -> Scorecard:
-    """A level gets no verdict of its own: among many, some would look clear by chance."""
+def _scorecard(verdict: Verdict, segment: Segment) -> Scorecard:
+    """In the unit of the metric's own row.
+
+    A level gets no verdict of its own: among many, some would look clear by chance.
+    """
+    in_percent = verdict.metrics[segment.metric].relative is not None
     scores = []
     for level in segment.levels:
+        caption = f"{level.units:,} units"
         span = span_of(level)
-        state = "" if span else "Too few units"
-        scores.append(Score.of(level.level, f"{level.units:,} units", "open", state, span))
+        if span is None:
+            scores.append(Score(level.level, caption, "open", "Too few units"))
+            continue
+        relative = level.relative if in_percent else None
+        if relative:
+            caption += f", {words.format_for(span)(span.estimate)} absolute"
+        row = Score(level.level, caption, "open", "")
+        scores.append(row.with_effect(span, relative, level.means))
     return Scorecard(scores, (segment.column, ""), shares_axis=True)

@@ -6,7 +6,7 @@ from math import floor, log10
 from typing import Literal, Protocol
 
 from ..options import UNVALUED, Options
-from ..results import Basis, Interval, Margin, Means, Notice, Relative, Result, Sides
+from ..results import Margin, Means, Notice, Relative, Result, Sides
 
 Tone = Literal["good", "bad", "open", "withheld"]
 Show = Callable[[float], str]
@@ -21,7 +21,6 @@ DOUBTS = {
 }
 IN_DOUBT = "Read the warnings first, because they put an assumption in doubt."
 WITHHELD = "There is no conclusion, because the data have a problem. The warning says what to do."
-LIKE_THE_PAST = "A forecast assumes that the new experiment is like the past ones."
 LIKE_EARLIER_UNITS = "recent units will behave as earlier, similar units did"
 BASELINES = {
     "staged": "With early signals",
@@ -81,6 +80,11 @@ def sizes(span: Span) -> str:
     show = format_for(span)
     ordered = sorted([abs(span.lower), abs(span.upper)])
     return " to ".join(show(value).removeprefix("+") for value in ordered)
+
+
+def amount(value: float) -> str:
+    """A level to three digits, without a plus sign."""
+    return formatter(abs(value))(value).removeprefix("+") if value else "0"
 
 
 def percent(share: float) -> str:
@@ -203,16 +207,3 @@ def context(
     if margin and margin.ruled_out is not None:
         sentences.append(margin_sentence(margin))
     return sentences
-
-
-def forecast_sentence(forecast: Interval, alpha: float) -> str:
-    size = format_for(forecast)(forecast.estimate)
-    return f"The forecast of the final effect is {size} ({level(alpha)} interval {ends(forecast)})."
-
-
-def basis_sentence(basis: Basis) -> str:
-    return (
-        f"It rests on '{basis.stage}' for {basis.units:,} units, and on {basis.experiments} past "
-        f"experiments, of which {basis.covered:.0%} ended within their forecast's range. "
-        f"{LIKE_THE_PAST}"
-    )

@@ -109,6 +109,14 @@ class Activity(Part):
 Conclusion = Literal["raises", "lowers", "unclear", "withheld"]
 
 
+class PastControls(Part):
+    """The levels at which the controls of a record's experiments ended."""
+
+    median: float
+    lowest: float
+    highest: float
+
+
 class Basis(Part):
     """What a forecast rests on: a `stage` of the record, and the `early` effect on its index.
 
@@ -120,6 +128,7 @@ class Basis(Part):
     units: int
     early: Interval
     covered: float
+    past_controls: PastControls | None = None
 
 
 class Sides(Part):

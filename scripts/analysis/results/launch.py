@@ -49,6 +49,7 @@ class Level(Part):
     lower: float | None = None
     upper: float | None = None
     relative: Relative | None = None
+    means: Means | None = None
 
 
 class Segment(Part):

@@ -7,6 +7,7 @@ from .common import (
     Activity,
     Basis,
     Conclusion,
+    Count,
     Interval,
     Margin,
     Means,
@@ -38,6 +39,7 @@ class Look(Part):
     means: Means
     relative: Relative | None
     margin: Margin | None
+    counts: dict[str, Count] = {}
 
 
 class Monitored(Sides):

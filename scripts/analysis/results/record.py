@@ -28,6 +28,7 @@ class Trial(Sides):
     expected_upper: float
     covered: bool
     call: Literal["right", "wrong", "open"]
+    control_mean: FiniteFloat | None = None
 
 
 class Track(Part):

@@ -8,6 +8,15 @@ from .availability import STATUS, read_status
 from .plan import Plan
 
 VERDICT = Path("results/replication.csv")
+EXPERIMENTS = Path("results/experiments.txt")
+
+
+def experiments() -> list[str]:
+    """The table over the user's own experiments, as its job wrote it."""
+    if not EXPERIMENTS.exists():  # As after --until.
+        return []
+    page = EXPERIMENTS.with_suffix(".html").resolve()
+    return [EXPERIMENTS.read_text("utf-8").rstrip(), f"The page that links to each: {page}"]
 
 
 def outcome(plan: Plan) -> list[str]:
@@ -22,10 +31,9 @@ def outcome(plan: Plan) -> list[str]:
     if not VERDICT.exists():  # As after --until.
         return lines
     preview = f"Preview at scale {plan.config.scale:g}. " * (plan.config.scale < 1)
-    own = ", your experiments in results/experiments" * bool(plan.config.experiments)
     return [
         *lines,
         preview + headline(read_csv(VERDICT)),
-        f"Each number is in {VERDICT}, tables in results/tables, figures in figures{own}.\n"
+        f"Each number is in {VERDICT}, tables in results/tables, figures in figures.\n"
         f"Read the report: {Path('paper/replication.pdf').resolve()}",
     ]

@@ -40,7 +40,7 @@ class Terminal(logging.Filter):
         self.succeeded = False
         self.started = monotonic()
         self.due = 0.0
-        self.ending: Callable[[], list[str]] = list
+        self.endings: dict[str, Callable[[], list[str]]] = {}  # By the target that asks for it.
         self.work = work
         self.bar: tqdm | None = None
         self.folder = Path.cwd()
@@ -95,5 +95,6 @@ class Terminal(logging.Filter):
         if self.bar:
             self.bar.close()
         with chdir(self.folder):  # Snakemake has left a --directory by now.
-            for paragraph in self.ending() if self.succeeded else ():
-                self.say(f"\n{paragraph}")
+            for ending in self.endings.values() if self.succeeded else ():
+                for paragraph in ending():
+                    self.say(f"\n{paragraph}")
