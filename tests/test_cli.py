@@ -24,7 +24,9 @@ def test_the_command_the_function_and_the_pipeline_agree(file, capsys):
     status, printed = command(capsys, "analyze", file, *FLAGS, "--json")
     assert status == 0
     assert json.loads(printed) == scripts.analyze(file, **ROLES).to_dict()
-    run(file.parent, "experiments", experiments={"mine": {"file": file.name} | ROLES})
+    ending = run(file.parent, "experiments", experiments={"mine": {"file": file.name} | ROLES})
+    assert (file.parent / "results/experiments.txt").read_text() in ending
+    assert 'href="experiments/mine.html"' in (file.parent / "results/experiments.html").read_text()
     stored = json.loads((file.parent / "results/experiments/mine.json").read_text())
     assert stored == json.loads(printed)
     assert not shards(file.parent)

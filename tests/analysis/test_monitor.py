@@ -79,7 +79,7 @@ def test_a_real_effect_is_called_before_matured_units_would():
 def test_before_between_and_after_the_planned_looks():
     waiting = watch(review=5)
     assert (waiting.comparisons[0].decision, waiting.comparisons[0].first_look) == ("wait", day(14))
-    assert "first look is on 18 May" in " ".join(str(waiting).split())
+    assert "first look that can decide is on 18 May" in " ".join(str(waiting).split())
     assert watch(TABLE[:30], review=16).comparisons[0].first_look is None
     between, after = watch(review=21), watch(review=50)
     today, last_look = (result.comparisons[0] for result in (between, watch(review=20)))

@@ -3,7 +3,6 @@
 from ..results import Basis, Interval, Relative
 from . import words
 
-LIKE_THE_PAST = "A forecast assumes that the new experiment is like the past ones."
 # If past controls differ by more than this factor, their median says little about the new one.
 WIDEST_SPREAD = 2
 
@@ -42,7 +41,7 @@ def basis_sentence(basis: Basis) -> str:
     return (
         f"It rests on '{basis.stage}' for {basis.units:,} units, and on {basis.experiments} past "
         f"experiments, of which {basis.covered:.0%} ended within their forecast's range. "
-        f"{LIKE_THE_PAST}"
+        f"{words.LIKE_THE_PAST}"
     )
 
 

@@ -23,7 +23,6 @@ from .blocks import (
     Settings,
     Warnings,
 )
-from .forecasts import LIKE_THE_PAST
 from .launch_checks import checks_sentence, warnings_by_arm
 from .launch_metrics import details, score, so_far_note
 from .plots import Plot
@@ -180,7 +179,7 @@ def _notes(launch: Launch, verdict: Verdict) -> list[Block]:
     if note:
         blocks.append(Paragraph(note, quiet=True, where=PAGE))
     if forecasts:
-        blocks.append(Paragraph(LIKE_THE_PAST, quiet=True, where=PAGE))
+        blocks.append(Paragraph(words.LIKE_THE_PAST, quiet=True, where=PAGE))
     return [*blocks, Paragraph(checks, quiet=True, where=PAGE)]
 
 

@@ -30,6 +30,7 @@ LOST_EVENTS = {
     "cut_export",
     "lost_ids",
 }
+# Rendering may not import the engine's registry, so a test keeps this in step with it.
 CHECKS = [
     Check("the split is as planned", "counts", {"split"}, {"sample_ratio_mismatch"}),
     Check("each unit counts once", "counts", {"unit"}, {"repeated_units", "units_in_several_arms"}),

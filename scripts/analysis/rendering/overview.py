@@ -54,7 +54,14 @@ def entries_of(results: Mapping[str, Analysis | Launch | Monitor]) -> list[Entry
             entries += _of_monitor(name, result)
         else:
             entries += _of_analysis(name, result)
-    return sorted(entries, key=lambda entry: list(ATTENTION).index(entry.attention))
+    entries.sort(key=lambda entry: list(ATTENTION).index(entry.attention))
+    return [_without_effect(entry) if entry.attention == "withheld" else entry for entry in entries]
+
+
+def _without_effect(entry: Entry) -> Entry:
+    """Away from its warning, a withheld effect would be taken for a result."""
+    score = replace(entry.score, absolute=None, relative=None, control=None, instead="")
+    return replace(entry, score=score)
 
 
 def report(entries: list[Entry], pages: Mapping[str, str]) -> Report:

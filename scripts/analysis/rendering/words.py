@@ -21,6 +21,7 @@ DOUBTS = {
 }
 IN_DOUBT = "Read the warnings first, because they put an assumption in doubt."
 WITHHELD = "There is no conclusion, because the data have a problem. The warning says what to do."
+LIKE_THE_PAST = "A forecast assumes that the new experiment is like the past ones."
 LIKE_EARLIER_UNITS = "recent units will behave as earlier, similar units did"
 BASELINES = {
     "staged": "With early signals",
