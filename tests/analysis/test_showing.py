@@ -80,9 +80,11 @@ def test_an_analysis_starts_with_its_answer_and_primary_row():
     text, page = str(result), result.to_html()
     assert text.startswith("'1' raises orders by")
     assert text.index("PPI++ (primary)") < text.index("has matured") < text.index("Labeled-only")
-    assert "\n  AIPW " not in text and re.search("AIPW.* nearly the primary", text)
     for note in ("λ", "Blind spot", "Breakdown"):
         assert note not in text and page.index("<details>") < page.index(note)
+    # Once all have matured, PPI++ is the difference in means.
+    text = str(sm.analyze(TABLE, **ROLES, surrogates="early_orders", primary="ppi"))
+    assert "\n  Labeled-only " not in text and re.search("Labeled-only.* nearly the primary", text)
 
 
 @pytest.mark.parametrize(("better", "height"), [("higher", 0.15), ("lower", -0.15)])

@@ -14,11 +14,11 @@ from .words import Tone
 
 # What a row asks of its reader, from the most urgent, and how the summary counts it.
 ATTENTION = {
-    "alarm": "with an alarm",
-    "withheld": "with a problem in the data",
-    "bad": "with a bad result",
-    "good": "with a good result",
-    "open": "without a clear result",
+    "alarm": "an alarm",
+    "withheld": "a problem in the data",
+    "bad": "a bad result",
+    "good": "a good result",
+    "open": "no clear result",
 }
 CLOSING = (
     "A launch shows its decision, beside a goal or the metric that stands in the way. "
@@ -67,12 +67,14 @@ def _without_effect(entry: Entry) -> Entry:
 def report(entries: list[Entry], pages: Mapping[str, str]) -> Report:
     """`pages` has each experiment's link."""
     counts = Counter(entry.attention for entry in entries)
-    parts = [f"{count} {ATTENTION[attention]}" for attention, count in counts.items()]
-    headline = f"Treated arms: {words.and_list(parts)}."
+    headline, *details = (
+        f"{count} {'arm has' if count == 1 else 'arms have'} {ATTENTION[attention]}."
+        for attention, count in counts.items()
+    )
     scores = [_row(entry, pages[entry.experiment]) for entry in entries]
     blocks = [
-        Heading("Experiments", headline, where=TEXT),
-        Answer(scores[0].tone, headline, where=PAGE),
+        Heading("Experiments", " ".join([headline, *details]), where=TEXT),
+        Answer(scores[0].tone, headline, [" ".join(details)] if details else [], where=PAGE),
         Scorecard(scores, ("Experiment", "Arm and metric")),
         Paragraph(CLOSING, quiet=True),
     ]
@@ -109,6 +111,7 @@ def _row(entry: Entry, link: str) -> Score:
     state = entry.score.state
     if entry.alarm and state != "Alarm":
         state = f"Alarm; {state.lower()}"
+    summary = f"Look into it now. {entry.summary}" if entry.alarm else entry.summary
     caption = f"'{entry.arms.treated}' on {entry.metric}"
     if entry.score.horizon == "forecast":
         caption += ", a forecast"
@@ -120,7 +123,7 @@ def _row(entry: Entry, link: str) -> Score:
         state=state,
         since="",
         link=link,
-        note=f"As of {entry.date}: {entry.summary}" if entry.date else entry.summary,
+        note=f"As of {entry.date}: {summary}" if entry.date else summary,
     )
 
 
