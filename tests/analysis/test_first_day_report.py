@@ -31,7 +31,7 @@ def test_rows_hold_the_effect_so_far_and_only_checks_that_ran_have_passed():
     frame = table(lift=0.3)
     text = flat(decide(launch(frame, **LOOKS, review=EARLY_DAY, covariates=None)))
     known = frame[frame.day + EARLY <= EARLY_DAY].groupby("arm").early_orders.mean()
-    assert f"orders goal {known[1] / known[0] - 1:+.0%} so far" in text
+    assert f"orders goal {known[0]:.3f} {known[1] / known[0] - 1:+.0%} so far" in text
     assert "not the final effect" in text and "from the column 'early_orders'" in text
     assert f"the first will on day {WINDOW}" in text and "Alarm" not in text
     assert "Checks passed" not in text

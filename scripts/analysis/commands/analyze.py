@@ -57,6 +57,7 @@ def analyze(data: Any, options: AnalyzeOptions) -> Analysis:
         version=__version__,
         data=source_of(data, columns, left_out),
         options=stored(spec, AnalyzeOptions),
+        review=None if spec.timing.review is None else spec.timing.text(spec.timing.review),
         comparisons=_holm([_naming(waiting, shown) for shown in comparisons], spec.alpha),
         activity=activity(columns),
     )

@@ -28,5 +28,5 @@ def main(job: Any) -> None:
 def _reopened(path: Path) -> Analysis | Launch | Monitor:
     values = json.loads(path.read_text("utf-8"))
     if "metrics" in values["options"]:
-        return Launch(values)
-    return Monitor(values) if "planned" in values else Analysis(values)
+        return Launch(**values)
+    return Monitor(**values) if "planned" in values else Analysis(**values)

@@ -35,7 +35,7 @@ def of_analysis(result: Analysis) -> Rows:
                 **_fields(interval, *INTERVAL, "p_value"),
                 **_relative(comparison.relative if is_primary else None),
                 "conclusion": comparison.conclusion if is_primary else None,
-                "date": result.options.review,
+                "date": result.review or result.options.review,  # Older results have only that.
                 **_counts(comparison.counts),
                 **_means(comparison.means if is_primary else None),
             }

@@ -132,7 +132,7 @@ def _of_analysis(name: str, result: Analysis) -> Iterator[Entry]:
         yield Entry(
             experiment=name,
             kind="analysis",
-            date=result.options.review,
+            date=result.review,
             arms=comparison,
             metric=words.subject(result.options),
             score=analysis.score(result, comparison),

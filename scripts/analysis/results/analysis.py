@@ -101,5 +101,6 @@ class Comparison(Sides):
 
 class Analysis(Result):
     options: AnalyzeOptions
+    review: str | None = None
     comparisons: list[Comparison]
     activity: list[Activity] = []
