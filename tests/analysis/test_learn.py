@@ -134,7 +134,7 @@ def test_unfit_experiments_are_left_out_and_named(table, rng):
         return trial(rng, **shape)[0].assign(test=name)
 
     odd = [
-        extra("tiny", n=30),
+        extra("tiny", n=8),
         extra("running").assign(d60=lambda t: t.d60.mask(t.index % 2 == 0)),
         extra("coded").assign(d60=lambda t: t.d60.mask(t.index < 50, -9999)),
         extra("lonely").assign(arm=1),

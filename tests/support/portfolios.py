@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr, ndtri
 
 OPENING = pd.Timestamp("2026-06-01")
 DAYS = {"d3": 3, "d10": 10, "d60": 60}
@@ -16,6 +17,7 @@ OPTIONS = {
 LOGGED = {"treatment": "arm", "outcome": "value", "unit": "id", "time": "at", "control": 0}
 LOGGED |= {"enrolled": "joined", "window": "60d", "checkpoints": "3d,10d"}
 EARLY = {"enrolled": "joined", "review": "2026-06-21"}
+SMALL = {"treatment": "arm", "outcome": "y", "surrogates": ["early"], "control": 0}
 SPANS = np.diff([0, *DAYS.values()])
 
 
@@ -68,6 +70,36 @@ def past(rng, experiments=15, sizes=None, **shape):
         if sizes:
             shape["n"] = int(np.exp(rng.uniform(*np.log(sizes))))
         frames.append(trial(rng, **shape)[0].assign(test=f"t{number}"))
+    return pd.concat(frames, ignore_index=True)
+
+
+def small_trial(rng, n, kind="normal", slope=0.5, scale=1.0, rate=0.3):
+    """`n` units an arm with one signal, and the true effect on the outcome.
+
+    Both rest on latent normals. Those correlate at 0.7 between units, whatever the `slope` of
+    their effects. `kind` is "normal", "binary" (with this `rate`) or "skewed" (lognormal).
+    """
+    arm = np.repeat([0, 1], n)
+    early = rng.normal(0, 0.4)
+    final = slope * early + rng.normal(0, 0.1)
+    keen = rng.normal(size=2 * n)
+    signal = keen + early * arm
+    latent = 0.7 * keen + 0.51**0.5 * rng.normal(size=2 * n) + final * arm
+    outcome, truth = latent, final
+    if kind == "binary":
+        signal, outcome = (signal > 0.5) * 1, (latent > -ndtri(rate)) * 1
+        truth = ndtr(ndtri(rate) + final) - rate
+    elif kind == "skewed":
+        signal, outcome, truth = np.exp(signal), np.exp(latent), np.exp(0.5) * np.expm1(final)
+    return pd.DataFrame({"arm": arm, "early": scale * signal, "y": scale * outcome}), scale * truth
+
+
+def small_past(rng, experiments=60, sizes=(8, 30), scales=1, **shape):
+    """Their scales run from 1/`scales` to `scales`."""
+    frames = []
+    for number in range(experiments):
+        n, scale = rng.integers(*sizes, endpoint=True), scales ** rng.uniform(-1, 1)
+        frames.append(small_trial(rng, n, scale=scale, **shape)[0].assign(test=f"t{number}"))
     return pd.concat(frames, ignore_index=True)
 
 

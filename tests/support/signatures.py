@@ -67,9 +67,11 @@ def keywords_of(model):
         field = model.model_fields[name]
         # The rows of a log can be counted without an outcome.
         may_count = name == "outcome" and "events" in model.accepted()
-        yield keyword(
+        text = keyword(
             name, field, ... if name in model.required and not may_count else field.default
         )
+        has_several = (model.command, name) == ("learn", "control")
+        yield text.replace("Label", "Labels") if has_several else text
 
 
 def keywords_of_plan(model):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtrc
 
+from ...common.errors import TooEarly
 from ...lib.estimate import Array, divide
 from ...methods.staged.data import CONTROL, OTHER_ARM, TREATED, Column, Moments, StagedData
 from ...methods.staged.fit import StagedFit, fit_staged
@@ -53,7 +54,10 @@ def covariate_imbalance(design: Design) -> Iterator[Notice]:
     names = design.pair.sample.predictors.covariate_names
     if not names:
         return
-    fitted = design.fitted
+    try:
+        fitted = design.fitted
+    except TooEarly:  # A tiny past experiment can serve without a fit of its own.
+        return
     imbalances = _imbalances(design, fitted.moments, names)
     if not imbalances:
         return

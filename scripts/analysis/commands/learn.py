@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.errors import InputError, flag, with_flags
+from ...common.errors import InputError, flag, listing, with_flags
 from ...common.version import __version__
 from ...methods.forecast.posterior import FEWEST_EXPERIMENTS
 from ..checks.unused import unused_options
@@ -15,6 +15,7 @@ from ..estimates.track import Finished, stage_of
 from ..loading.portfolio import Portfolio, load_portfolio
 from ..options import SECONDS, LearnOptions, duration
 from ..results import ForecastStage, LeftOut, Source
+from ..results.record import by_reason
 from ..sample.columns import Columns
 from ..sample.limits import Limits
 from ..spec import Spec
@@ -123,8 +124,10 @@ def _too_few(usable: int, left_out: dict[str, str]) -> InputError:
         "so its interval would rest on the prior alone. Add experiments, or check "
         f"{flag('experiment')}."
     )
-    for name in list(left_out)[:NAMED_IN_AN_ERROR]:
-        message += f" '{name}' is left out. {left_out[name]}"
-    if len(left_out) > NAMED_IN_AN_ERROR:
-        message += f" So are {len(left_out) - NAMED_IN_AN_ERROR:,} more."
+    groups = list(by_reason(left_out).items())
+    for reason, names in groups[:NAMED_IN_AN_ERROR]:
+        who = listing(names, NAMED_IN_AN_ERROR)
+        message += f" {'Each of ' if len(names) > 1 else ''}{who} is left out. {reason}"
+    if others := sum(len(names) for _, names in groups[NAMED_IN_AN_ERROR:]):
+        message += f" Other reasons leave out {others:,} more."
     return InputError(message)

@@ -9,6 +9,7 @@ from scipy.special import chdtrc
 from ...lib.estimate import Array, critical_value, divide
 from ...methods.forecast.contrasts import Contrasts, index_weights
 from ...methods.forecast.mixture import Mixture
+from ...methods.forecast.pooling import Sampling
 from ...methods.forecast.posterior import Effects, Evidence, Posterior, learn
 from ..results import ForecastStage, Interval, Track, Trial
 
@@ -26,6 +27,8 @@ class Finished:
     control: str
     units: int
     contrasts: Contrasts
+    sampling: Sampling
+    is_small: bool  # Too small to estimate its own sampling covariance.
 
 
 def stage_of(

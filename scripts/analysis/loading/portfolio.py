@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...common.errors import InputError, flag
-from ...reading import Sheet
+from ...reading import Sheet, match_label
 from ...reading.logs.ids import chained
 from ...reading.logs.units import Units
+from ...reading.names import rejoined
 from ..sample.arms import NoComparison
 from ..sample.columns import Columns
 from ..spec import Spec
@@ -41,19 +42,30 @@ def load_portfolio(data: Any, spec: Spec) -> Portfolio:
             f"{MOST_EXPERIMENTS:,} experiments. Check that {flag('experiment')} names no id of "
             "units."
         )
+    controls = _several_controls(sheet, spec)
     experiments, left_out = {}, {}
     for name, part in sheets.items():
         if not _has_wanted_rows(part, spec):
             left_out[name] = f"{flag('where')} keeps none of its rows."
             continue
         try:
-            experiments[name] = columns_of(part, spec)
+            experiments[name] = columns_of(part, spec, controls)
         except NoComparison as error:
             left_out[name] = error.marked
     if spec.has_log and experiments:
         logged = _with_log(experiments, spec, sheet)
         experiments = dict(zip(experiments, logged, strict=True))
     return Portfolio(spec, sheet, experiments, left_out, unnamed_rows)
+
+
+def _several_controls(sheet: Sheet, spec: Spec) -> list[str]:
+    """The control's names, if it has several. A label of the table may itself hold commas."""
+    if not spec.control or "," not in spec.control:
+        return []
+    _, labels = sheet.labels(spec.treatment)
+    if match_label(spec.control, labels) is not None:
+        return []
+    return [name for name in rejoined(spec.control.split(","), labels) if name.strip()]
 
 
 def _has_wanted_rows(sheet: Sheet, spec: Spec) -> bool:

@@ -50,7 +50,7 @@ def _wanted(spec: Spec, header: Sequence[str] | None = None) -> list[str]:
     return with_role + [condition.column for condition in spec.conditions]
 
 
-def columns_of(sheet: Sheet, spec: Spec) -> Columns:
+def columns_of(sheet: Sheet, spec: Spec, controls: Sequence[str] = ()) -> Columns:
     """All that the table itself holds. With a log, the totals are still to be added."""
     selection = _selected(sheet, spec)
     sheet = selection.sheet
@@ -60,7 +60,7 @@ def columns_of(sheet: Sheet, spec: Spec) -> Columns:
     columns = Columns(
         spec=spec,
         selection=selection,
-        arms=Assignment.of(arm_codes, arm_names, spec),
+        arms=Assignment.of(arm_codes, arm_names, spec, controls),
         without_arm=int(np.count_nonzero(arm_codes < 0)),
         totals=[_measured(sheet, total.label) for total in in_table],
         signals={name: _measured(sheet, name) for name in spec.signals},

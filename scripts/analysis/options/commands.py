@@ -173,6 +173,9 @@ class LearnOptions(CommandOptions):
     command = "learn"
     required = ("treatment", "outcome", "experiment")
 
+    control: Text = Field(
+        None, title="A,B", description="the control arm, or each name that it has had"
+    )
     learner: Literal["ols"] = "ols"
 
     @model_validator(mode="after")

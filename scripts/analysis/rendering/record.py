@@ -2,7 +2,9 @@
 
 from markupsafe import Markup
 
+from ...common.errors import listing
 from ..results import ForecastStage, Record
+from ..results.record import by_reason
 from . import words
 from .blocks import (
     FIGURE,
@@ -59,12 +61,18 @@ def report(record: Record) -> Report:
 
 
 def _left_out(record: Record) -> list[Block]:
-    lead = "'{}' is left out."
     sentences = []
     cautions = []
-    for entry in record.left_out:
-        sentences.append(f"{lead.format(entry.experiment)} {entry.reason}")
-        cautions.append(Caution(Markup(lead).format(entry.experiment), entry.reason))
+    reasons = {entry.experiment: entry.reason for entry in record.left_out}
+    for reason, names in by_reason(reasons).items():
+        if len(names) == 1:
+            lead = "'{}' is left out."
+            sentences.append(f"{lead.format(*names)} {reason}")
+            cautions.append(Caution(Markup(lead).format(*names), reason))
+        else:
+            lead = f"Each of {len(names):,} experiments is left out."
+            sentences.append(f"{lead} {reason} They are {listing(names)}.")
+            cautions.append(Caution(lead, f"{reason} They are {listing(names, len(names))}."))
     return [Notes(sentences, where=TEXT), *cautions]
 
 

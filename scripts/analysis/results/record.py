@@ -61,6 +61,14 @@ class LeftOut(Part):
     reason: str
 
 
+def by_reason(left_out: dict[str, str]) -> dict[str, list[str]]:
+    """The experiments that each reason has left out, the commonest reason first."""
+    groups: dict[str, list[str]] = {}
+    for experiment, reason in left_out.items():
+        groups.setdefault(reason, []).append(experiment)
+    return dict(sorted(groups.items(), key=lambda group: -len(group[1])))
+
+
 class Record(Result):
     """`floor` and `cap` are the outcome's limits as numbers, since a quantile needs outcomes."""
 

@@ -1,6 +1,7 @@
 """Which arm is the control, what is compared with it, and what split was planned."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,7 +30,8 @@ class Assignment:
     control: int
 
     @classmethod
-    def of(cls, codes: Array, names: list[str], spec: Spec) -> "Assignment":
+    def of(cls, codes: Array, names: list[str], spec: Spec, controls: Sequence[str] = ()) -> "Assignment":
+        """Any `controls` are the names that the control may have, in place of the option's one."""
         column = spec.treatment
         if spec.arms:
             kept = sorted({_find(arm, names, flag("arms")) for arm in rejoined(spec.arms, names)})
@@ -49,6 +51,8 @@ class Assignment:
                 f"Column '{column}' has {found}. A comparison needs at least two: check "
                 f"{flag('treatment')}, and that the export holds every arm."
             )
+        if controls:
+            return cls(codes.astype(np.int8), names, _one_of(controls, names))
         return cls(codes.astype(np.int8), names, _control(codes, names, column, spec.control))
 
     def without(self, arms: list[int]) -> "Assignment":
@@ -117,6 +121,21 @@ def _find(given: str, names: list[str], option: str) -> int:
     if (found := match_label(given, names)) is None:
         raise NoComparison(f"{option} '{given}' is none of the arms: {listing(names, 20)}.")
     return found
+
+
+def _one_of(controls: Sequence[str], names: list[str]) -> int:
+    matches = {match_label(control, names) for control in controls}
+    found = sorted(arm for arm in matches if arm is not None)
+    if not found:
+        raise NoComparison(
+            f"None of its arms is in {flag('control')}: it has {listing(names, 20)}."
+        )
+    if len(found) > 1:
+        raise NoComparison(
+            f"More than one of its arms is in {flag('control')}: "
+            f"{listing([names[arm] for arm in found])}. Rename those that are not its control."
+        )
+    return found[0]
 
 
 def _control(codes: Array, names: list[str], column: str, given: str | None) -> int:
