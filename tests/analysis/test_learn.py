@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
-from portfolios import EARLY, LOGGED, OPTIONS, as_log, past, trial
+from portfolios import EARLY, LOGGED, OPTIONS, SMALL, as_log, past, small_past, trial
 
 from scripts import Analysis, InputError, Record, analyze, learn, monitor
 from scripts.cli import main
@@ -171,6 +171,70 @@ def test_a_past_effect_is_the_one_that_analyze_finds(rng, shape, options):
         own = one.estimates["staged"]
         assert row.final == pytest.approx(own.estimate, abs=0.15 * own.se)
         assert row.final_se == pytest.approx(own.se, rel=0.05)
+
+
+def rows_of(table, **options):
+    record = learn(table, experiment="test", **SMALL | options)
+    return pd.DataFrame([row.model_dump() for row in record.stages[0].track.rows])
+
+
+@pytest.mark.parametrize("options", [{}, {"covariates": "x"}, {"strata": "site"}])
+def test_small_experiments_get_nearly_their_true_standard_errors(rng, options):
+    table = small_past(rng, sizes=(5, 8))
+    table["x"] = rng.normal(size=len(table))
+    table["site"] = (table.groupby(["test", "arm"]).cumcount() == 0) * 1
+    table["y"] += 3 * table.x if "covariates" in options else 0
+    rows = rows_of(table, **options)
+    ratios = rows.final_se / np.sqrt(4 / rows.units)  # The outcome's variance is one.
+    assert len(rows) == 60 and ratios.between(0.8, 1.3).all()
+
+
+def test_small_experiments_keep_their_scale_and_large_ones_their_covariance(rng):
+    small = small_past(rng, experiments=20, sizes=(10, 15))
+    is_wide = small.test.isin([f"t{number}" for number in range(10)])
+    small.loc[is_wide, ["early", "y"]] *= 10
+    large = small_past(rng, experiments=1, sizes=(20, 20)).assign(test="large")
+    errors = rows_of(pd.concat([small, large])).set_index("experiment").final_se
+    assert errors["large"] == pytest.approx(np.hypot(*large.groupby("arm").y.sem()))
+    assert errors[small.test[is_wide].unique()].min() > errors[small.test[~is_wide].unique()].max()
+
+
+def test_tiny_experiments_stay_with_no_event_a_lost_unit_or_too_many_levels(rng):
+    table = small_past(rng, experiments=12, sizes=(6, 6), kind="binary")
+    table["x"] = rng.normal(size=len(table))
+    table["town"] = np.where(table.test == "t2", list("abcdefghijkl") * 12, "a")
+    table["y"] = table.y.mask(table.test == "t0", 0).drop([12, 23])
+    silent = small_past(rng, experiments=1, sizes=(100, 100)).assign(test="silent", y=0)
+    table = pd.concat([table, silent.assign(x=0, town="a")])
+    record = learn(table, experiment="test", covariates="x,town", empty="unknown", **SMALL)
+    (left_out,) = record.left_out
+    assert left_out.experiment == "silent" and "hardly varies" in left_out.reason
+    assert Record.model_validate_json(record.to_json()).experiments == 12
+    with pytest.raises(InputError, match="there are 0.*hardly varies"):
+        learn(table.assign(y=0), experiment="test", **SMALL)
+
+
+def test_a_reason_for_leaving_out_is_given_once(rng):
+    tiny = small_past(rng, experiments=10, sizes=(3, 4)).assign(test=lambda t: "<i>" + t.test)
+    record = learn(pd.concat([small_past(rng, experiments=5), tiny]), experiment="test", **SMALL)
+    text, page = " ".join(str(record).split()), record.to_html()
+    assert len(record.left_out) == 10
+    assert text.count("too small") == 1 and "Each of 10" in text and "and 2 more" in text
+    assert "&lt;i&gt;t9" in page and page.count("Each of 10") == 1
+
+
+def test_the_control_may_have_several_names(rng):
+    table = small_past(rng, experiments=8)
+    expected = rows_of(table[table.test < "t6"]).final.tolist()
+    names = {"t0": ("off", "on"), "t1": ("old, blue", "new"), "t6": ("A", "off"), "t7": ("x", "y")}
+    table["arm"] = [names.get(row.test, "AB")[row.arm] for row in table.itertuples()]
+    for control in (["A", "off", "old, blue"], "A,old, blue,off"):
+        record = learn(table, experiment="test", **SMALL | {"control": control})
+        assert [row.final for row in record.stages[0].track.rows] == pytest.approx(expected)
+        both, neither = (entry.reason for entry in record.left_out)
+        assert "More than one" in both and "None of its arms" in neither
+    one_label = table.replace({"arm": {"A": "off,x"}})
+    assert set(rows_of(one_label, control="off,x").control) == {"off,x"}
 
 
 def test_a_log_gives_the_tables_record_and_forecast(table, new, rng):

@@ -88,9 +88,17 @@ def _finished(name: str, columns: Columns, signals: list[str]) -> list[Finished]
         if arm.design:
             with suppress(EstimationError):
                 comparisons.append(_comparison(name, arm, arm.design, signals))
-    if not comparisons:
-        raise Unusable(TOO_ALIKE if str(reviews[0].too_early) == TOO_ALIKE else TOO_SMALL)
-    return comparisons
+    if comparisons:
+        return comparisons
+    if columns.covariates and np.count_nonzero(reviews[0].units.kept) < 2 * LARGE_UNITS:
+        # A category may have too many levels for so few units, and the effect does not need it.
+        return _finished(name, replace(columns, covariates={}), signals)
+    raise Unusable(_reason(reviews[0]))
+
+
+def _reason(arm: Review) -> str:
+    fewest = min(count.labeled for count in arm.counts.values())
+    return arm.too_early.marked if arm.too_early and fewest >= FEWEST_ARM_LABELS else TOO_SMALL
 
 
 def _require_finished(units: Enrolled) -> None:

@@ -96,6 +96,9 @@ def test_learn_agrees_with_the_pipeline_on_the_colorectal_trials(real_data, tmp_
             "alive": (followed.surv >= 1.5).astype(int),
         }
     )
+    table = table.groupby("trial").filter(
+        lambda one: one.arm.value_counts().min() >= 20 and 10 <= one.alive.sum() <= len(one) - 10
+    )
     record = learn(
         table, experiment="trial", treatment="arm", outcome="alive", surrogates=["response"]
     )
@@ -104,7 +107,7 @@ def test_learn_agrees_with_the_pipeline_on_the_colorectal_trials(real_data, tmp_
         return summary.get(metric, method, sample="large_trials", **cell).value
 
     stage = record.stages[0]
-    assert record.experiments == ours("trials") == 26 - len(record.left_out)
+    assert record.experiments == ours("trials") == table.trial.nunique()
     assert stage.slope == pytest.approx(ours("slope", "forecast"))
     assert stage.track.covered * record.experiments == ours("trials_in_range", "forecast")
     for row in stage.track.rows:
