@@ -210,7 +210,7 @@ def test_tiny_experiments_stay_with_no_event_a_lost_unit_or_too_many_levels(rng)
     (left_out,) = record.left_out
     assert left_out.experiment == "silent" and "hardly varies" in left_out.reason
     assert Record.model_validate_json(record.to_json()).experiments == 12
-    with pytest.raises(InputError, match="there are 0.*hardly varies"):
+    with pytest.raises(InputError, match=r"there are 0.*hardly varies"):
         learn(table.assign(y=0), experiment="test", **SMALL)
 
 

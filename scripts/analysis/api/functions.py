@@ -257,7 +257,7 @@ def learn(
     covariates: Names | None = None,
     categorical: Names | None = None,
     arms: Labels | None = None,
-    control: Label | None = None,
+    control: Labels | None = None,
     pool: bool = False,
     experiment: str,
     enrolled: str | None = None,

@@ -107,7 +107,9 @@ def _require_finished(units: Enrolled) -> None:
     everyone = np.count_nonzero(units.kept) + units.left_out.get("after_review", 0)
     finished = np.count_nonzero(units.labeled)
     if finished / everyone < FINISHED_SHARE and everyone - finished > FEW_LOST:
-        raise Unusable(f"It is unfinished: under {FINISHED_SHARE:.0%} of its units have an outcome.")
+        raise Unusable(
+            f"It is unfinished: under {FINISHED_SHARE:.0%} of its units have an outcome."
+        )
 
 
 def _obstacle(pair: Pair) -> str | None:

@@ -30,7 +30,9 @@ class Assignment:
     control: int
 
     @classmethod
-    def of(cls, codes: Array, names: list[str], spec: Spec, controls: Sequence[str] = ()) -> "Assignment":
+    def of(
+        cls, codes: Array, names: list[str], spec: Spec, controls: Sequence[str] = ()
+    ) -> "Assignment":
         """Any `controls` are the names that the control may have, in place of the option's one."""
         column = spec.treatment
         if spec.arms:

@@ -35,7 +35,9 @@ class Sampling:
         sizes = np.bincount(cell)
         parts = sizes
         if cluster is not None:
-            parts = np.bincount(np.unique(cluster.astype(np.int64) * len(sizes) + cell) % len(sizes))
+            parts = np.bincount(
+                np.unique(cluster.astype(np.int64) * len(sizes) + cell) % len(sizes)
+            )
         stratum_share = sizes.reshape(-1, 2).sum(axis=1) / len(cell)
         factors = divide(stratum_share.repeat(2) ** 2, sizes)
         measured = factors[parts > 1].sum()
