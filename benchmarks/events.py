@@ -27,6 +27,7 @@ BY_HAND = f"""duckdb.sql('''SELECT id, {SUMS}, sum(value) FILTER (time < joined)
 FROM 'events.parquet' JOIN 'units.parquet' USING (id) WHERE time < TIMESTAMP '2026-04-20'
 GROUP BY id''').to_arrow_table()"""
 ANALYZE = "analyze('units.parquet', **options)"
+QUANTILE = "analyze('units.parquet', **options, aggregate='p95')"
 DECIDE = "decide(options, file='units.parquet', metrics={})"
 METRICS = {
     "revenue": {"role": "goal", "events_where": "shelf!=0"},
@@ -91,12 +92,15 @@ def main() -> list[bool]:
         query, _ = in_own_process(PREPARE, BY_HAND, folder)
         whole, peak = in_own_process(PREPARE, ANALYZE, folder)
         print(f"By hand: {query:.1f} s. Ours: {whole:.1f} s.", flush=True)
+        tail, peak_of_tail = in_own_process(PREPARE, QUANTILE, folder)
         one, _ = in_own_process(PREPARE, DECIDE.format({"revenue": METRICS["revenue"]}), folder)
         five, peak_of_five = in_own_process(PREPARE, DECIDE.format(METRICS), folder)
     return [
         check("The whole analysis, over the query's time", whole / query, most=2),
         check("Peak memory in GB", peak, most=4),
         check("Time over that of a tenth", whole / tenth, most=12),
+        check("A p95, over a sum", tail / whole, most=2),
+        check("Its peak memory in GB", peak_of_tail, most=4),
         check("A launch with five metrics, over one with one", five / one, most=2.5),
         check("Its peak memory in GB", peak_of_five, most=4),
         check("55 looks at a million units, over one analysis", looks_over_analyze(True), most=15),

@@ -15,6 +15,7 @@ from ..common.errors import InputError, flag, with_keywords
 from ..common.verbatim import VerbatimLoader
 from .options import (
     OF_A_LOG,
+    UNVALUED,
     AnalyzeOptions,
     CommandOptions,
     MonitorOptions,
@@ -200,7 +201,7 @@ def _metric(
             with under(f"{key}.{option}"):
                 own[option] = _joined(inherited[option], entry[option], option, option in overrides)
     values = {option: value for option, value in (inherited | own).items() if value is not None}
-    if "outcome" not in values and values.get("aggregate") in (None, "sum"):
+    if "outcome" not in values and str(values.get("aggregate")) not in UNVALUED:
         values["outcome"] = name
     if "end" in values and "looks" not in values:
         raise InputError("end: it is the date of the last look, and needs `looks`.")

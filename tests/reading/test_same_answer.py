@@ -12,6 +12,7 @@ from engines import Spark
 from logs import LOGGED, TABLED, TIMED, day, draw, tabled
 
 from scripts import analyze, monitor
+from scripts.reading.logs import totals
 
 ZONE = "America/Los_Angeles"
 REVIEW = day(20)
@@ -137,3 +138,12 @@ def test_the_totals_so_far_at_each_look(engine, has_hours):
     assert [look.date for look in history] == [day(6), day(12), day(18)]
     for look in history:
         assert look.so_far.estimate == pytest.approx(watched(events, look.date).so_far.estimate)
+
+
+def test_a_quantile_from_a_band_of_the_values(engine, monkeypatch):
+    events = PURCHASES.assign(value=PURCHASES.value.round().where(PURCHASES.index % 50 > 0))
+    options = LOGGED | {"aggregate": "median", "review": REVIEW}
+    expected = ends(analyze(UNITS, events=events, **options))
+    monkeypatch.setattr(totals, "ends_of_band", lambda *_: (3.0, 14.0))
+    log = engine.store("events", pa.Table.from_pandas(events.astype({"at": "datetime64[us]"})))
+    assert ends(analyze(UNITS, events=log, **options)) == pytest.approx(expected)

@@ -160,6 +160,8 @@ def dominant_units(design: Design) -> Iterator[Notice]:
     pair = design.pair
     outcome = pair.spec.outcome
     sample = pair.sample
+    if sample.values:  # A large value does not move a quantile.
+        return
     checkpoints = sample.columns.running_totals
     named = set()
     for name, column in ({outcome: sample.outcome} | sample.signals).items():

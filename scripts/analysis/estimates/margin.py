@@ -50,6 +50,8 @@ def _range_of(spec: Spec, pair: Pair | None) -> tuple[float, float]:
         return 0, 1
     if pair is None:
         return 0 if spec.aggregate == "count" else -np.inf, np.inf
+    if values := pair.sample.values:
+        return 0 if values.value[0] >= 0 else -np.inf, np.inf
     outcome, *divisors = (values[pair.sample.labeled] for values in pair.sample.totals)
     if outcome.min() < 0 or not outcome.any():
         return -np.inf, np.inf

@@ -15,11 +15,12 @@ from ...lib.index import ROUNDING
 from ...methods.bounds.bias_aware import breakdown
 from ...methods.bounds.binary import ppi_binary
 from ...methods.registry import METHODS
+from ...methods.staged.fit import fit_staged
 from ..checks import LEVEL, labels
 from ..results import BlindSpot, Breakdown, Diagnostic, Gain, Interval, Notice, notice
 from ..sample.design import Design, no_variation
 from ..sample.pair import Pair
-from .effect import matured_difference, wald_interval, wald_p_value
+from .effect import matured_difference, staged_interval, wald_interval, wald_p_value
 from .side_fits import history_weights, labeling_model
 
 WARNING_LEVEL = 0.1
@@ -56,7 +57,11 @@ def paper_rows(design: Design) -> PaperRows:
 
 def plain_rows(design: Design) -> PaperRows:
     """Of the paper's estimators, only the difference between the matured units' means."""
-    plain = wald_interval(matured_difference(design.pair), design.pair.spec.alpha)
+    alpha = design.pair.spec.alpha
+    if design.pair.sample.values:  # A quantile's interval is not Wald's.
+        plain = staged_interval(fit_staged(design.matured()), alpha)
+    else:
+        plain = wald_interval(matured_difference(design.pair), alpha)
     return PaperRows(
         estimates={"lo": plain} if plain.se else {},
         notices=list(labels.labeled_shares(design.pair, design)),

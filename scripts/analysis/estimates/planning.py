@@ -21,6 +21,7 @@ from ..sample.arms import shares_of
 from ..sample.sample import Sample
 from ..sample.schedule import FEWEST_LABELS, check_number, counted_back, step_of
 from ..sample.strata import given_strata
+from ..sample.values import plain_tangent
 from ..spec import Spec
 
 FEWEST_UNITS = 50
@@ -62,6 +63,8 @@ class PastUnits:
         if obstacle := kind.obstacle(means):
             raise InputError(f"{obstacle}. Check {flag(kind.totals[-1].option)}.")
         values[-1] = kind.linearised(totals, means)
+        if sample.values:
+            values[-1] = plain_tangent(sample.values, sample)[rows]
         outcome = values[-1]
         enrolled = sample.columns.enrolled
         return cls(

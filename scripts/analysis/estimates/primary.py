@@ -236,6 +236,8 @@ def _effect(method: str, interval: Interval, design: Design, fit: Fit | None) ->
     staged = Effect.of(design.fitted, design.influence)
     if method == "staged":
         return staged
+    if pair.sample.values:  # A quantile's only other row.
+        return Effect.of(fit_staged(design.matured()))
 
     def bounds(alpha: float) -> tuple[float, float]:
         lower, upper = _estimate(method, pair, fit, alpha).bounds(alpha)

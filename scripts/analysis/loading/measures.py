@@ -53,6 +53,7 @@ class Wanted:
             filter=self.filters.get(total.conditions),
             after=after,
             dates=self.dates,
+            quantile=spec.quantile,
         )
 
     def request(self) -> Request:

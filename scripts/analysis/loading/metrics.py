@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -38,6 +39,9 @@ def load(
             first = loaded[positions[0]]
             units = with_others(units_of(first), first.selection.whole, str(first.spec.unit))
             settled = [loaded[at].spec for at in positions]
+            if any(spec.quantile for spec in settled):
+                names = {*more, *(name for spec in settled for name in spec.strata)}
+                units = replace(units, groupings=tuple(first.sheet.labels(n)[0] for n in names))
             logs = read_log(settled, units, progress.part(1 / len(groups)), dates)
             for at, totals in zip(positions, logs, strict=True):
                 loaded[at] = with_logs(loaded[at], totals)

@@ -2,10 +2,13 @@
 
 from ..options import Options
 from .mean import Mean, Total
+from .quantile import Quantile
 from .ratio import Ratio
 
 __all__ = ["Mean", "Total", "metric_of"]
 
 
 def metric_of(options: Options) -> Mean:
+    if options.quantile:
+        return Quantile(options)
     return Ratio(options) if options.per else Mean(options)

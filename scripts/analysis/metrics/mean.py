@@ -8,6 +8,8 @@ from ...common.conditions import Condition
 from ...lib.estimate import Array
 from ..options import UNVALUED, Options
 
+AGGREGATES: dict[str, Literal["sum", "count", "any"]] = {"count": "count", "any": "any"}
+
 
 @dataclass(frozen=True)
 class Total:
@@ -35,7 +37,7 @@ class Mean:
     def totals(self) -> list[Total]:
         """What it needs of each unit. The outcome comes first."""
         options = self.options
-        aggregate = options.aggregate or "sum"
+        aggregate = AGGREGATES.get(str(options.aggregate), "sum")
         is_unvalued = aggregate == "count" or options.outcome == UNVALUED.get(aggregate)
         column = None if is_unvalued else options.outcome
         conditions = tuple(options.event_conditions)

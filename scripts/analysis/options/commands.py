@@ -56,9 +56,16 @@ class CommandOptions(Options):
             )
         if self.margin and self.margin.number < 0:
             raise InputError(f"Give {flag('margin')} as the size of a loss, without a minus sign.")
+        for name in ("per", "cap", "floor", "past"):
+            if self.quantile and getattr(self, name) is not None:
+                raise InputError(
+                    f"{flag(name)} has no meaning for the quantile {self.aggregate}. Leave it out, "
+                    f"or in a launch, give this metric `{name}: null`."
+                )
+        of_a_log = [name for name in OF_A_LOG if name != "aggregate" or not self.quantile]
         if self.has_log:
             self.require(flag("events"), "unit", "time", "enrolled", "window")
-        elif stray := [flag(name) for name in OF_A_LOG if getattr(self, name)]:
+        elif stray := [flag(name) for name in of_a_log if getattr(self, name)]:
             verb = "describes" if len(stray) == 1 else "describe"
             raise InputError(f"{' and '.join(stray)} {verb} a log. Give {flag('events')}.")
         if self.first_exposure:
@@ -177,6 +184,8 @@ class LearnOptions(CommandOptions):
 
     @model_validator(mode="after")
     def _has_signals(self) -> Self:
+        if self.quantile:
+            raise InputError(f"`learn` forecasts means and ratios, and not the {self.aggregate}.")
         if not self.signals and not self.has_log:
             raise InputError(
                 f"Name the early signals with {flag('surrogates')}, or give {flag('events')}."

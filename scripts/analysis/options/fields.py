@@ -9,7 +9,19 @@ from pydantic import BaseModel, ConfigDict, Field
 from pydantic.fields import FieldInfo
 
 from ...common.conditions import Condition
-from .kinds import Filters, Learner, Names, Past, Size, Source, Span, Text, Traffic
+from .kinds import (
+    Aggregate,
+    Filters,
+    Learner,
+    Names,
+    Past,
+    Size,
+    Source,
+    Span,
+    Text,
+    Traffic,
+    quantile_in,
+)
 
 Primary = Literal[
     "staged",
@@ -242,8 +254,13 @@ class Options(BaseModel):
         "per_pass",
     )
     time: str | None = option(None, "COL", "each event's time", Group.LOG, TIMED, "per_pass")
-    aggregate: Literal["sum", "count", "any"] | None = option(
-        None, "sum|count|any", "how events become the outcome (default: sum)", Group.LOG, TIMED
+    aggregate: Aggregate = option(
+        None,
+        "sum|count|any|p95",
+        "how events become the outcome (default: sum); or any quantile, also of a table's outcomes",
+        Group.LOG,
+        TIMED,
+        hint="str",
     )
     events_where: Filters = option(
         [], "COL=A,B", "keep these events, as --where keeps units", Group.LOG, TIMED, "repeated"
@@ -427,9 +444,14 @@ class Options(BaseModel):
         return -1 if self.better == "lower" else 1
 
     @property
+    def quantile(self) -> float | None:
+        """Its level, such as 0.95, if the metric is one."""
+        return quantile_in(self.aggregate)
+
+    @property
     def metric(self) -> str:
         """What is measured, in words."""
-        name = self.outcome
+        name = f"{self.outcome} ({self.aggregate})" if self.quantile else self.outcome
         if self.per:
             name += " per event" if self.per == "events" else f" per {self.per}"
         return f"{name} after {self.after}" if self.after else name

@@ -107,6 +107,23 @@ def _parsed_as(kind: type[Duration] | type[Amount]) -> PlainValidator:
     return PlainValidator(parse)
 
 
+def quantile_in(aggregate: object) -> float | None:
+    """The level that `median` or a text such as `p99.9` names."""
+    if aggregate == "median":
+        return 0.5
+    found = re.fullmatch(r"p(\d\d?(?:\.\d{1,4})?)", str(aggregate))
+    return float(found[1]) / 100 if found else None
+
+
+def _aggregate(value: object) -> str | None:
+    if value is None or value in ("sum", "count", "any") or quantile_in(value):
+        return None if value is None else str(value)
+    raise InputError(
+        f"{flag('aggregate')} '{value}' is none of sum, count, any, median, or a quantile between "
+        f"p0 and p100, such as p95 or p99.9. For a mean per event, give {flag('per', 'events')}."
+    )
+
+
 def _filters(value: object, info: ValidationInfo) -> list[Filter]:
     """One text stands for a list of one. It is not split, since it may hold commas."""
     texts = [value] if isinstance(value, str) else value or []
@@ -172,3 +189,6 @@ Past = Annotated[Any, _stored_as("a record")]
 def duration(age: int) -> str:
     unit = "h" if age % SECONDS["d"] else "d"
     return f"{age / SECONDS[unit]:g}{unit}"
+
+
+Aggregate = Annotated[str | None, PlainValidator(_aggregate)]

@@ -43,7 +43,7 @@ class Arrival:
             has_lasting_gaps = (empty & ~pending[name]).any()
             if has_lasting_gaps:
                 columns[name] = [filled[name], empty.take]
-            elif units.spec.cap or units.spec.floor:
+            elif units.spec.cap or units.spec.floor or units.spec.quantile:  # The review sets them.
                 columns[name] = [filled[name]]
             else:  # A unit that waits for a value is never asked for it, so any will do.
                 columns[name] = [units.columns.once(partial(_without_gaps, name), (name,)).take]

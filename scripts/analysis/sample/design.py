@@ -13,6 +13,7 @@ from ..results import Period
 from .pair import Pair, periods
 from .sample import Sample
 from .strata import Strata
+from .values import with_tangent
 
 WHOLE = 0.8  # Clusters count as randomised if this share of units is in one with a single arm.
 
@@ -96,6 +97,8 @@ class Design:
         kind = self.pair.spec.kind
         if kind.is_plain:
             return stages
+        if (values := self.pair.sample.values) and self.pair.spec.quantile:
+            return with_tangent(stages, values, self.pair.spec.quantile)
         totals = self.pair.sample.totals
         fits = [fit_staged(_with_outcome(stages, values.take)) for values in totals]
         means = [fitted.means + fitted.origin for fitted in fits]  # [total][arm]

@@ -12,19 +12,22 @@ from .columns import BEFORE, Columns
 from .limits import Limits
 from .predictors import Predictors
 from .units import Enrolled, known_totals, without_small_arms
+from .values import Values, arm_cuts, excess_by_checkpoint
 
 
 @dataclass(frozen=True)
 class Sample(Enrolled):
     """The units with their values. `totals` count only where `labeled`, and have any limits.
 
-    A signal is NaN where it is not known yet.
+    A signal is NaN where it is not known yet. A quantile has its `values`, and from a log, its
+    total and running totals are then each unit's excess of values below that quantile.
     """
 
     totals: list[Array]
     signals: dict[str, Array]
     predictors: Predictors
     arrival: Arrival
+    values: Values | None
 
     @property
     def outcome(self) -> Array:
@@ -47,7 +50,14 @@ class Sample(Enrolled):
             limits = Limits.of(totals[0][units.labeled], spec)
             totals = spec.kind.limited(totals, limits.apply(totals[0]))
         young = _too_young(units)
-        return cls._with(units, totals, _known_signals(columns, young, limits), young)
+        signals = columns.signals
+        values = columns.once(Values.of) if spec.quantile else None
+        cuts = arm_cuts(values, units) if values else {}
+        if values and columns.log:
+            totals = [values.excess(units.arms.codes, cuts)]
+            signals = signals | excess_by_checkpoint(units, cuts)
+        signals = _known_signals(columns, signals, young, limits)
+        return cls._with(units, totals, signals, young, values)
 
     @classmethod
     def so_far(cls, units: Enrolled, totals: list[Array]) -> "Sample":
@@ -63,7 +73,10 @@ class Sample(Enrolled):
             with suppress(InputError):  # At first, a quantile may be zero, and leave nothing.
                 limits = Limits.of(totals[0][units.kept], spec)
                 totals = spec.kind.limited(totals, limits.apply(totals[0]))
-        return cls._with(units, totals, signals={}, young={})
+        values = Values.so_far(units, count=totals[0]) if spec.quantile else None
+        if values:
+            totals = [values.excess(units.arms.codes, arm_cuts(values, units))]
+        return cls._with(units, totals, signals={}, young={}, values=values)
 
     @classmethod
     def _with(
@@ -72,6 +85,7 @@ class Sample(Enrolled):
         totals: list[Array],
         signals: dict[str, Array],
         young: dict[str, Array],
+        values: Values | None,
     ) -> "Sample":
         predictors = _predictors(units.columns, signals, units.kept)
         return cls(
@@ -80,6 +94,7 @@ class Sample(Enrolled):
             signals=signals,
             predictors=predictors,
             arrival=Arrival.of(signals, predictors.filled, units, young),
+            values=values,
         )
 
 
@@ -95,10 +110,10 @@ def _too_young(units: Enrolled) -> dict[str, Array]:
 
 
 def _known_signals(
-    columns: Columns, young: dict[str, Array], limits: Limits | None
+    columns: Columns, signals: dict[str, Array], young: dict[str, Array], limits: Limits | None
 ) -> dict[str, Array]:
     """The signals, NaN where a unit is too young. Running totals share the outcome's limits."""
-    signals = dict(columns.signals)
+    signals = dict(signals)
     if limits:
         for name in columns.running_totals:
             signals[name] = limits.apply(signals[name])

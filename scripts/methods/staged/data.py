@@ -21,6 +21,8 @@ SIDES = 3  # Those that have rows in a chunk: all but OUTSIDE.
 BOTH_ARMS = slice(CONTROL, TREATED + 1)
 CHUNK_ROWS = 2**15
 Column = Callable[[Array], Array]  # From row numbers to values.
+# From the margins of the two arms' means to those below and above the effect.
+Inverted = Callable[[Array], tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ class StagedData:
     depth: Array
     stratum: Array
     cluster: Array | None = None
+    inverted: Inverted | None = None  # Where the outcome is the tangent of a quantile.
 
     @classmethod
     def of(

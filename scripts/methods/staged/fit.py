@@ -13,7 +13,7 @@ import numpy as np
 
 from ...lib.estimate import Array, Estimate, contrast, critical_value, divide
 from ..bounds.binary import mover
-from .data import CONTROL, TREATED, Chunk, Moments, StagedData
+from .data import CONTROL, TREATED, Chunk, Inverted, Moments, StagedData
 from .influence import InfluenceSums, StepSums, influence
 from .steps import Chain, chains_of
 
@@ -33,6 +33,7 @@ class StagedFit:
     steps: StepSums  # Each sum is by (arm, step), and the outcome's step is last.
     borrowed: Array  # [stratum]: it took others' intercepts in some step.
     origin: float = 0.0
+    inverted: Inverted | None = None
 
     @classmethod
     def of(cls, moments: Moments, chains: list[Chain], sums: InfluenceSums) -> "StagedFit":
@@ -81,6 +82,9 @@ class StagedFit:
         from scipy.special import stdtrit
 
         critical = -float(stdtrit(self.freedom, alpha / 2))
+        if self.inverted:
+            down, up = self.inverted(critical * np.sqrt(self.variance_by_arm))
+            return self.value - down, self.value + up
         if self.moments.binary:
             # Fewer units widen the limits as the t quantile would.
             discount = divide(critical_value(alpha), critical, otherwise=1) ** 2
@@ -171,7 +175,7 @@ def fit_staged(stages: StagedData, record: Array | None = None) -> StagedFit:
     is_small = stages.side.size * len(stages.columns) < KEPT_VALUES
     kept = list(stages.chunks()) if is_small else None
     (fitted,) = fit_all(lambda: ((0, chunk) for chunk in kept or stages.chunks()), record)
-    return replace(fitted, origin=float(stages.origin[-1]))
+    return replace(fitted, origin=float(stages.origin[-1]), inverted=stages.inverted)
 
 
 def as_estimate(fits: list[StagedFit], alpha: float) -> Estimate:

@@ -16,7 +16,8 @@ class Measure:
     `column` and `filter` are the log's aliases of a number and of a filter. An event needs a value
     in `column`, if there is one, also to be counted. Totals at ages beyond `after`, which is zero
     or one of `ages`, hold only the events from `after` on. The window's total is also taken as it
-    stood at each of `dates`, which are rising seconds since 1970.
+    stood at each of `dates`, which are rising seconds since 1970. For a `quantile` of the
+    amounts, the totals count the events.
     """
 
     ages: tuple[int, ...]
@@ -25,6 +26,7 @@ class Measure:
     filter: str | None = None
     after: int = 0
     dates: tuple[int, ...] = ()
+    quantile: float | None = None
 
     @property
     def amount(self) -> str:

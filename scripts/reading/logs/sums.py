@@ -11,6 +11,7 @@ import pyarrow as pa
 from ...common.progress import Progress
 from ...lib.estimate import Array
 from ..values.dates import DAY
+from .band import Band, Ends
 from .dated_sums import DatedSums
 from .events import Frame
 from .joined import UnitIndex, kept_by_any
@@ -28,7 +29,8 @@ class Batch:
     time: Array | None  # Where a measure has dates: one with the same dates before and after it.
     events: Array  # How many the group stands for.
     kept: dict[str, Array]  # Whether they pass a filter, by `Measure.kept`.
-    amounts: dict[str, Array]  # What they add, by `Measure.amount`.
+    amounts: dict[str, Array]  # What they add, by `Sums.amount`.
+    values: dict[str, Array]  # Each group's one value if it is in a band, and else NaN.
 
 
 class Sums:
@@ -36,6 +38,10 @@ class Sums:
 
     def __init__(self, measure: Measure, starts: Array, step: int, slack: int) -> None:
         self.measure = measure
+        self.amount = measure.amount
+        self.amounts = {self.amount: nw.col(self.amount)}  # What the engine adds up.
+        self.values: dict[str, nw.Expr] = {}  # What it keeps apart.
+        self.step = step
         self.units = units = len(starts)
         self.dated = DatedSums.empty(measure, starts, slack) if measure.dates else None
         self.after = measure.after // step
@@ -50,7 +56,7 @@ class Sums:
         chosen = np.flatnonzero(kept & (batch.age < self.edges[-1]))
         period = np.searchsorted(self.edges, batch.age[chosen], side="right")
         cell = period * self.units + batch.unit[chosen]
-        amounts = batch.amounts[self.measure.amount]
+        amounts = batch.amounts[self.amount]
         np.add.at(self.by_period.reshape(-1), cell, amounts[chosen])
         if self.dated and batch.time is not None:
             chosen = chosen[batch.age[chosen] >= self.after]
@@ -69,10 +75,55 @@ class Sums:
             self.dated.accumulate()
         return before, running
 
+    def band(self) -> Band | None:
+        return None
+
+
+class QuantileSums(Sums):
+    """Counts of the events that have a value, and of those below a band, and the band's events."""
+
+    def __init__(
+        self, measure: Measure, starts: Array, step: int, slack: int, ends: Ends, name: str
+    ) -> None:
+        super().__init__(measure, starts, step, slack)
+        self.below = Sums(measure, starts, step, slack)
+        self.amount, self.below.amount, self.near = f"valued_{name}", f"below_{name}", f"in_{name}"
+        self.parts: list[list[Array]] = []
+        low, high = ends
+        value = nw.col(measure.amount)
+        valued = ~value.is_null()
+        is_below = valued & (~valued if low is None else value < low)
+        is_near = valued & ~is_below if high is None else ~is_below & (value <= high)
+        self.amounts = {
+            self.amount: nw.when(valued).then(1).otherwise(0),
+            self.below.amount: nw.when(is_below).then(1).otherwise(0),
+        }
+        self.values = {self.near: nw.when(is_near).then(value)}
+
+    def add(self, batch: Batch) -> None:
+        super().add(batch)
+        self.below.add(batch)
+        value = batch.values[self.near]
+        chosen = np.flatnonzero(~np.isnan(value) & batch.kept[self.measure.kept])
+        chosen = chosen[(batch.age[chosen] >= 0) & (batch.age[chosen] < self.edges[-1])]
+        chosen = chosen.repeat(batch.amounts[self.amount][chosen].astype(int))
+        unit, age = batch.unit[chosen], batch.age[chosen] * self.step
+        times = [] if batch.time is None else [batch.time[chosen]]
+        self.parts.append([value[chosen], unit.astype(np.int32), age, *times])
+
+    def band(self) -> Band:
+        columns = [np.concatenate(part) for part in zip(*self.parts, strict=True)]
+        columns = columns or [np.empty(0, int)] * 4
+        order = np.argsort(columns[0])
+        value, unit, age, *times = (column[order] for column in columns)
+        _, below = self.below.accumulate()
+        return Band(unit, age, times[0] if times else None, value, below, self.below.dated)
+
 
 def summed(
     events: Frame,
     measures: Sequence[Measure],
+    bands: dict[Measure, Ends],
     roster: UnitIndex,
     in_process: bool,
     by_day: bool,
@@ -82,10 +133,15 @@ def summed(
     # Ages are counted in the longest step on which every checkpoint falls.
     step = gcd(*(age for measure in measures for age in measure.ages))
     slack = DAY if by_day else 0  # Ages then count on the local clock, and dates do not.
-    sums = [Sums(measure, roster.starts, step, slack) for measure in measures]
+    sums = [
+        QuantileSums(measure, roster.starts, step, slack, bands[measure], f"band{number}")
+        if measure in bands
+        else Sums(measure, roster.starts, step, slack)
+        for number, measure in enumerate(measures)
+    ]
     active = np.zeros(len(roster), bool)
     has_repeats = not roster.once.all()
-    for batch in _batches(events, measures, step, in_process):
+    for batch in _batches(events, sums, step, in_process):
         progress.advance(batch.events.sum())
         active[batch.unit] = True
         if has_repeats:  # An event is counted once, though it adds to each row with its id.
@@ -95,27 +151,27 @@ def summed(
     return sums, active
 
 
-def _batches(
-    events: Frame, measures: Sequence[Measure], step: int, in_process: bool
-) -> Iterator[Batch]:
+def _batches(events: Frame, sums: Sequence[Sums], step: int, in_process: bool) -> Iterator[Batch]:
     """The events that any measure keeps, a batch at a time. `step` is in seconds.
 
     A user's engine adds them up first, so that little leaves it. Our own hands them over one by
     one: arrays take them faster than its hash table does, and need a fraction of the memory.
     """
+    measures = [part.measure for part in sums]
     filters = list(dict.fromkeys(measure.kept for measure in measures))
-    amounts = list(dict.fromkeys(measure.amount for measure in measures))
+    amounts = {name: amount for part in sums for name, amount in part.amounts.items()}
+    values = {name: value for part in sums for name, value in part.values.items()}
     longest = max(measure.ages[-1] for measure in measures)
     age = nw.col("time") - nw.col("start")
     steps = nw.when(age < 0).then(-1).when(age < longest).then(age // step)
-    keys = {"step": steps.otherwise(longest // step)}
+    keys = {"step": steps.otherwise(longest // step)} | values
     if dates := sorted({date for measure in measures for date in measure.dates}):
         keys["dated"] = nw.col("instant") if in_process else _rounded(dates, age, longest)
-    rows = events.filter(kept_by_any(measures)).select("unit", *filters, *amounts, **keys)
+    rows = events.filter(kept_by_any(measures)).select("unit", *filters, **amounts, **keys)
     if in_process:
         tables = rows.to_native().to_arrow_reader(BATCH_ROWS)
     else:
-        grouped = rows.group_by("unit", *keys, *filters).agg(nw.col(amounts).sum(), rows=nw.len())
+        grouped = rows.group_by("unit", *keys, *filters).agg(nw.col(*amounts).sum(), rows=nw.len())
         tables = grouped.collect("pyarrow").to_native().to_batches(BATCH_ROWS)
     for table in tables:
         yield Batch(
@@ -127,6 +183,7 @@ def _batches(
             else _filled(table["rows"], pa.int64()),
             kept={name: _filled(table[name], pa.bool_()) for name in filters},
             amounts={name: _filled(table[name], pa.float64()) for name in amounts},
+            values={name: np.asarray(table[name].cast(pa.float64())) for name in values},
         )
 
 

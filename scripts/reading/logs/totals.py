@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from ...common.progress import SILENT, Progress
 from ...lib.estimate import Array
+from .band import Band, ends_of_band
 from .dated_sums import DatedSums
 from .events import Events
 from .excerpts import EventSample, excerpts
@@ -35,6 +36,7 @@ class Totals:
     running: list[Array]
     before: Array
     dated: DatedSums | None
+    band: Band | None
     unknown_id: int
     matched: int  # The events of the units. The rest are unknown, or of rows that were left out.
     ids: pa.Array
@@ -142,8 +144,13 @@ def totals(
     progress.advance(0.2)
 
     by_row = progress.part(0.55 / max(whole.rows, 1))
+    bands = {
+        measure: ends_of_band(measure, sample, roster, units.groupings)
+        for measure, sample in zip(measures, samples, strict=True)
+        if measure.quantile
+    }
     of_units = joined(log, events, roster)
-    sums, active = summed(of_units, measures, roster, log.ours, whole.by_day, by_row)
+    sums, active = summed(of_units, measures, bands, roster, log.ours, whole.by_day, by_row)
     unmatched = [overview.rows - part.matched for overview, part in zip(seen, sums, strict=True)]
     of_others = count_of_others(log, events, roster, other_keys, measures) if any(unmatched) else {}
     found = []
@@ -155,6 +162,7 @@ def totals(
                 running=running,
                 before=before,
                 dated=measure_sums.dated,
+                band=measure_sums.band(),
                 unknown_id=strays - of_others.get(measure_sums.measure.kept, 0),
                 matched=measure_sums.matched,
                 ids=units.ids,

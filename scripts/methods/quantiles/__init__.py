@@ -1,0 +1,1 @@
+"""Quantiles of values that cluster in units."""
