@@ -107,6 +107,17 @@ def test_ties_give_no_sign_to_a_step_that_chance_explains():
     assert conclusion(1000, 3000) == "lowers"
 
 
+def test_both_arms_may_be_off_by_a_step():
+    """The control's median is 17 by a hair, and the other 18 by a hair. They may be 16 and 19."""
+    rounds = [
+        *np.repeat([15, 16, 17], [3000, 1990, 5010]),
+        *np.repeat([18, 19, 20], [5010, 1990, 3000]),
+    ]
+    table = pd.DataFrame({"arm": np.repeat([0, 1], 10_000), "rounds": rounds})
+    found = analyze(table, treatment="arm", outcome="rounds", aggregate="median").comparisons[0]
+    assert (found.headline.lower, found.headline.upper) == pytest.approx((1, 3))
+
+
 def test_a_plan_foretells_the_standard_error():
     options = OPTIONS | {"aggregate": "p95", "review": day(24)}
     planned = plan(UNITS, events=EVENTS, **options, effect="5%", daily=250, days=12)

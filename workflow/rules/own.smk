@@ -1,31 +1,6 @@
 # The user's own methods and designs, in shards of their own, and the benchmark that ranks them.
 
 naming_own = [name for name in settings.studies if own.named_by(name)]
-BENCHMARK_SUMMARY = "results/benchmark/summaries/{study}.csv"
-
-
-def own_block_of(wildcards):
-    return wildcards.method, *block_of(wildcards)
-
-
-def benchmark_summaries(studies):
-    return [BENCHMARK_SUMMARY.format(study=study) for study in available.runnable(studies)]
-
-
-def benchmark_shards():
-    studies = available.runnable(own.benchmark_studies)
-    return [path for study in studies for path in own.shards(study, settings.methods)]
-
-
-def benchmark_remarks():
-    return own.remarks(available.missing(own.benchmark_studies))
-
-
-def benchmark_target(wildcards):
-    if available.executing():
-        remarks = benchmark_remarks()
-        terminal.endings["benchmark"] = lambda: own_planning.outcome(remarks, settings.scale)
-    return [*rules.score_benchmark.output, *rules.plot_benchmark.output]
 
 
 rule run_own_method:

@@ -235,5 +235,10 @@ def _details(analysis: Analysis, comparison: Comparison) -> list[str]:
     if margin and margin.ruled_out and interval.lower <= 0 <= interval.upper:
         margin = None  # The headline has it.
     return sentences + words.context(
-        comparison, interval, comparison.means, comparison.relative, margin
+        comparison,
+        interval,
+        comparison.means,
+        comparison.relative,
+        margin,
+        result.options.aggregate,
     )

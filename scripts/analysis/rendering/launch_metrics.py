@@ -145,7 +145,8 @@ def _final_effect(launch: Launch, verdict: Verdict, metric: Metric) -> list[str]
     if margin and metric.role == "guardrail" and metric.status != "withheld":
         # The state allows for earlier looks and for other arms, which this one interval does not.
         margin = margin.model_copy(update={"ruled_out": metric.status == "within_margin"})
-    sentences += words.context(verdict, span, metric.means, metric.relative, margin)
+    aggregate = launch.options.metrics[name].get("aggregate")
+    sentences += words.context(verdict, span, metric.means, metric.relative, margin, aggregate)
     matured = sum(count.labeled for count in metric.counts.values())
     units = sum(count.units for count in metric.counts.values())
     sentences.append(f"The outcome has matured for {matured:,} of {units:,} units.")

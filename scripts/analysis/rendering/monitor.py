@@ -262,4 +262,6 @@ def _details(result: Monitor, comparison: Monitored) -> list[str]:
     within = f"{words.level(alpha)} interval {words.ends(look)}"
     effect = "final effect" if comparison.primary == "so_far" else "effect"
     sentences.append(f"On {words.day(look.date, result.review)} the {effect} is {size} ({within}).")
-    return sentences + words.context(comparison, look, look.means, look.relative, look.margin)
+    return sentences + words.context(
+        comparison, look, look.means, look.relative, look.margin, result.options.aggregate
+    )

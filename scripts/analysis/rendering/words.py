@@ -6,6 +6,7 @@ from math import floor, log10
 from typing import Literal, Protocol
 
 from ..options import UNVALUED, Options
+from ..options.kinds import quantile_in
 from ..results import Margin, Means, Notice, Relative, Result, Sides
 
 Tone = Literal["good", "bad", "open", "withheld"]
@@ -176,11 +177,10 @@ def and_list(phrases: Sequence[str], word: str = "and") -> str:
     return f" {word} ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
 
 
-def means_sentence(comparison: Sides, means: Means, show: Show) -> str:
+def means_sentence(comparison: Sides, means: Means, show: Show, noun: str) -> str:
     treated, control = (show(mean).lstrip("+") for mean in (means.treated, means.control))
-    return (
-        f"The mean is {treated} in '{comparison.treated}' and {control} in '{comparison.control}'."
-    )
+    arms = f"{treated} in '{comparison.treated}' and {control} in '{comparison.control}'"
+    return f"The {noun} is {arms}."
 
 
 def margin_size(margin: Margin) -> str:
@@ -198,13 +198,15 @@ def context(
     means: Means | None,
     share: Relative | None,
     margin: Margin | None,
+    aggregate: str | None,
 ) -> list[str]:
-    """The arms' means, and what became of the margin."""
+    """The arms' means or quantiles, and what became of the margin."""
+    noun = str(aggregate) if quantile_in(aggregate) else "mean"
     sentences = []
     if means:
-        sentences.append(means_sentence(comparison, means, format_for(span)))
+        sentences.append(means_sentence(comparison, means, format_for(span), noun))
     if means and not share:
-        sentences.append("The control's mean may be zero, so there is no relative effect.")
+        sentences.append(f"The control's {noun} may be zero, so there is no relative effect.")
     if margin and margin.ruled_out is not None:
         sentences.append(margin_sentence(margin))
     return sentences

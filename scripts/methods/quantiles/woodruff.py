@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...lib.estimate import Array
+from ...lib.estimate import Array, divide
 
 # The distances from a level, in its standard errors, at which the quantile function is kept.
-STEPS = np.append(0, np.geomspace(0.02, 200, 200))
+STEPS = np.append(0, np.geomspace(0.02, 200, 400))
+ANGLES = np.linspace(0, np.pi / 2, 33)
 
 
 @dataclass(frozen=True)
@@ -75,16 +76,21 @@ class Inversion:
     reach: Array
     distances: Array
 
-    def margins(self, margin: float) -> list[float]:
-        """How far the limits lie below and above, where the tangent's lie `margin` away."""
-        reach = margin / self.slope if self.slope else 0
-        return [float(np.interp(reach, self.reach, side)) for side in self.distances]
+    def margins(self, margins: Array) -> Array:
+        """By (side, margin), how far the limits lie where the tangent's lie `margins` away."""
+        reach = divide(margins, self.slope)
+        return np.array([np.interp(reach, self.reach, side) for side in self.distances])
 
 
 def margins_of_difference(arms: list[Inversion], margins: Array) -> tuple[float, float]:
-    """Below and above the treated quantile less the control's, by MOVER. The control is first."""
-    control, treated = (arm.margins(margin) for arm, margin in zip(arms, margins, strict=True))
+    """Below and above the treated quantile less the control's, which is the first of `arms`.
+
+    They are the extremes over all ways in which the arms can share one margin's error. For smooth
+    values that is the root of the summed squares. Among ties, both arms may be off by a step.
+    """
+    control = arms[0].margins(margins[0] * np.cos(ANGLES))
+    treated = arms[1].margins(margins[1] * np.sin(ANGLES))
     # Among ties a limit is often exactly zero, and rounding must not give it a sign.
     rounding = 1e-9 * max(abs(arm.value) + arm.slope for arm in arms)
-    below, above = np.hypot(treated, control[::-1]) + rounding
+    below, above = (treated + control[::-1]).max(axis=1) + rounding
     return float(below), float(above)
