@@ -19,9 +19,10 @@ from ..common.errors import InputError
 from ..common.parts import parts_of
 from .launch_file import PATHS, launch_plan, values_of
 from .options import AnalyzeOptions, Options, names_of
+from .options.kinds import is_today
 
 # The keys that name an arm or a column, or hold a split.
-TEXTS = {"segments"} | {
+TEXTS = {"segments", "name"} | {
     name
     for name, field in Options.model_fields.items()
     if field.annotation in (str, str | None, list[str]) and name != "missing"
@@ -77,8 +78,14 @@ class LaunchEntry(BaseModel, Inputs):
 
     @model_validator(mode="after")
     def _is_a_launch(self) -> Self:
-        for metric in launch_plan(self.model_extra, {}).metrics:
+        top = self.model_extra or {}
+        plan = launch_plan(top, {})
+        for metric in plan.metrics:
             _require_grave(metric.options)
+        # The job's parameters hold the date itself, so that it runs again on the next day.
+        for keys in filter(None, [top, *top["metrics"].values()]):
+            if is_today(keys.get("review")):
+                keys["review"] = plan.shared.review
         return self
 
     @property
@@ -86,7 +93,8 @@ class LaunchEntry(BaseModel, Inputs):
         top = self.model_extra or {}
         found = {key: top[key] for key in PATHS if top.get(key)}
         for name, metric in top["metrics"].items():
-            found |= {f"metrics.{name}.{key}": metric[key] for key in PATHS if metric.get(key)}
+            paths = {key: metric[key] for key in PATHS if metric and metric.get(key)}
+            found |= {f"metrics.{name}.{key}": path for key, path in paths.items()}
         return found
 
 

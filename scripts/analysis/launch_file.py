@@ -29,7 +29,7 @@ Role = Literal["goal", "guardrail", "watch"]
 OPTIONS = names_of("analyze", "monitor")
 OF_A_PLAN = [name for name in names_of("plan") if name not in OPTIONS]
 PATHS = ["file", *names_with("path")]
-FILTERS = ("where", "events_where")
+FILTERS = ("where", "events_where", "per_where")
 MOST_METRICS = 50
 LARGEST_FILE = 2**20
 
@@ -54,6 +54,7 @@ class LaunchPlan:
     segments: list[str]
     heirs: dict[str, list[str]]  # By option at the top, the metrics that take it from there.
     where: Any = None  # The conditions at the top, as they were given.
+    name: str | None = None
 
     @property
     def shared(self) -> CommandOptions:
@@ -89,7 +90,7 @@ def launch_plan(
     With `traffic`, the options that only `plan` has, each metric gets the options of a plan.
     """
     top = dict(values_of(source)) | dict(overrides)
-    _require_known(top, {*OPTIONS, "file", "metrics", "segments", "format"}, "")
+    _require_known(top, {*OPTIONS, "file", "metrics", "segments", "format", "name"}, "")
     if top.pop("format", 1) not in (1, "1"):
         raise InputError("format: this release reads format 1. Upgrade surrogate-metrics.")
     if top.get("file") is None:
@@ -100,6 +101,10 @@ def launch_plan(
             f"metrics: give 1 to {MOST_METRICS} metrics by name, as in "
             "`metrics: {revenue: {role: goal}}`."
         )
+    title = top.get("name")
+    if isinstance(title, Mapping | list):
+        raise InputError("name: give the launch's title as text, as in `name: New checkout`.")
+    entries = {name: {} if entry is None else entry for name, entry in entries.items()}
     inherited = {key: value for key, value in top.items() if key in OPTIONS}
     metrics = [_metric(str(name), entries[name], inherited, overrides, traffic) for name in entries]
     _require_one_decision(metrics)
@@ -111,7 +116,14 @@ def launch_plan(
         for option, value in inherited.items()
         if value is not None
     }
-    return LaunchPlan(top["file"], metrics, list(dict.fromkeys(segments)), heirs, top.get("where"))
+    return LaunchPlan(
+        file=top["file"],
+        metrics=metrics,
+        segments=list(dict.fromkeys(segments)),
+        heirs=heirs,
+        where=top.get("where"),
+        name=None if title is None else str(title),
+    )
 
 
 def _heirs(
@@ -180,11 +192,11 @@ def _metric(
         raise InputError(f"{key}: give its role and options, as in `{name}: {{role: goal}}`.")
     _require_known(entry, {*OPTIONS, "role"}, f"{key}.")
     own = {option: entry[option] for option in entry if option not in ("role", *overrides)}
-    role: Any = entry.get("role")
+    role: Any = entry.get("role") or "watch"
     if role not in get_args(Role):
-        guess = f" Did you mean {_nearest(role, get_args(Role))}?" if role else ""
-        raise InputError(f"{key}.role: give goal, guardrail or watch.{guess}")
-    if traffic and entry.get("events", "") is None:  # The past units' log is not for it either.
+        guess = _nearest(role, get_args(Role))
+        raise InputError(f"{key}.role: give goal, guardrail or watch. Did you mean {guess}?")
+    if entry.get("events", "") is None:  # A log in place of the launch's is not for it either.
         own["events"] = None
     if "events" in own and own["events"] is None:  # This metric is a column of the table.
         inherited = {option: inherited[option] for option in inherited if option not in OF_A_LOG}
@@ -200,6 +212,12 @@ def _metric(
             with under(f"{key}.{option}"):
                 own[option] = _joined(inherited[option], entry[option], option, option in overrides)
     values = {option: value for option, value in (inherited | own).items() if value is not None}
+    if "per" not in values and not entry.get("per_where"):
+        values.pop("per_where", None)  # That at the top is for the ratios.
+    if values.get("per_where") and inherited.get("events_where"):
+        with under(f"{key}.per_where"):
+            shared, is_override = inherited["events_where"], "events_where" in overrides
+            values["per_where"] = _joined(shared, values["per_where"], "per_where", is_override)
     if "outcome" not in values and values.get("aggregate") in (None, "sum"):
         values["outcome"] = name
     if "end" in values and "looks" not in values:
@@ -251,8 +269,11 @@ def _joined(shared: Any, own: Any, option: str, is_override: bool) -> Any:
 
 
 def _require_one_decision(metrics: list[MetricPlan]) -> None:
-    if not any(metric.role == "goal" for metric in metrics):
-        raise InputError("metrics: a launch needs a goal. Give one metric `role: goal`.")
+    if all(metric.role == "watch" for metric in metrics):
+        raise InputError(
+            "metrics: all are only watched, and so decide nothing. A launch needs a goal or a "
+            "guardrail. Give a metric `role: goal`, or `role: guardrail` and a `margin`."
+        )
     first = metrics[0]
     for metric in metrics:
         for option in names_with("per_launch"):
@@ -265,7 +286,7 @@ def _require_one_decision(metrics: list[MetricPlan]) -> None:
 
 def _require_known(values: Mapping[Any, Any], known: set[str], prefix: str) -> None:
     for key in values:
-        if key in ("file", "segments", "metrics") and key not in known:
+        if key in ("file", "segments", "metrics", "name") and key not in known:
             raise InputError(f"{prefix}{key}: it belongs at the top of the launch.")
         if key not in known:
             raise InputError(f"{prefix}{key}: no such key. Did you mean {_nearest(key, known)}?")

@@ -19,8 +19,10 @@ def main(argv: list[str] | None = None) -> int:
     notes = arguments.pop("notes", [])
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    code = 0
     try:
-        print(example(**arguments) if name == "example" else answer(name, **arguments), flush=True)
+        text, code = (example(**arguments), 0) if name == "example" else answer(name, **arguments)
+        print(text, flush=True)
     except BrokenPipeError:  # The reader has left, as `head` does. Python would flush once more.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, OSError) as error:
@@ -28,4 +30,4 @@ def main(argv: list[str] | None = None) -> int:
         return 2
     for note in notes:
         print(f"surrogate-metrics: warning: {printable(note)}", file=sys.stderr)
-    return 0
+    return code

@@ -8,19 +8,22 @@ from ..analysis.launch_file import is_launch
 from ..analysis.options import checked, names_with
 from ..common.errors import InputError
 from ..common.files import write_text
-from .arguments import COMMANDS
+from .arguments import COMMANDS, EXIT_CODES
 
 
 def answer(
     name: str,
+    /,
     file: Path,
     json: bool,
     report: Path | None = None,
     out: Path | None = None,
+    exit_code: bool = False,
     **options: Any,
-) -> str:
-    if "past_units" in options:
-        options["file"] = options.pop("past_units")
+) -> tuple[str, int]:
+    """The text, and the code to exit with."""
+    if "table" in options:
+        options["file"] = options.pop("table")
     inputs = [file, *(options.get(key) for key in ("file", *names_with("path")))]
     check_output(report, "--report", (".html", ".htm"), inputs)
     check_output(out, "--out", (".json",), inputs)
@@ -33,7 +36,16 @@ def answer(
         write_output(out, "--out", result.to_json() + "\n")
     if report:
         write_output(report, "--report", result.to_html())
-    return str(result.to_json() if json else result)
+    return str(result.to_json() if json else result), code_of(result) if exit_code else 0
+
+
+def code_of(launch: Any) -> int:
+    """An alarm outranks a decision to ship or to go on, since a job must not pass over it."""
+    outcomes = {
+        "alarm" if arm.alarm and arm.decision not in ("do_not_ship", "withheld") else arm.decision
+        for arm in launch.comparisons
+    }
+    return next(code for outcome, code in EXIT_CODES.items() if outcome in outcomes)
 
 
 def check_output(

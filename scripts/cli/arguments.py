@@ -18,6 +18,8 @@ PURPOSE = (
 )
 LOG = "users.csv --events orders.csv --unit user --time time --outcome revenue --enrolled enrolled"
 WIDTH = 78
+# Of `decide --exit-code`. With several arms, the first that applies counts. 1 and 2 are errors.
+EXIT_CODES = {"alarm": 7, "ship": 0, "withheld": 6, "wait": 3, "inconclusive": 5, "do_not_ship": 4}
 
 
 class Command(NamedTuple):
@@ -145,7 +147,7 @@ def _add_options(command: argparse.ArgumentParser, model: type[CommandOptions]) 
     if model.command == "plan":
         command.add_argument(
             "--file",
-            dest="past_units",
+            dest="table",
             type=Path,
             default=argparse.SUPPRESS,
             metavar="UNITS",
@@ -180,9 +182,17 @@ def _add_flag(group: Any, name: str, field: FieldInfo, text: str, required: bool
 
 def _add_launch_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", type=Path, metavar="FILE", help="the launch, as YAML")
-    command.add_argument_group("Dates").add_argument(
-        "--review", default=argparse.SUPPRESS, metavar="DATE", help="in place of the file's"
+    group = command.add_argument_group(
+        "In place of the file's keys", argument_default=argparse.SUPPRESS
     )
+    group.add_argument("--name", metavar="TEXT", help="the page's title")
+    group.add_argument("--file", dest="table", type=Path, metavar="UNITS", help="a row per unit")
+    for name in ("events", "where", "review"):
+        field = models.Options.model_fields[name]
+        _add_flag(group, name, field, str(field.description))
+    by_code = sorted((code, outcome.replace("_", " ")) for outcome, code in EXIT_CODES.items())
+    codes = ", ".join(f"{code} for {outcome}" for code, outcome in by_code)
+    command.add_argument("--exit-code", action="store_true", help=f"exit with {codes}")
 
 
 def _add_outputs(command: argparse.ArgumentParser, writes_record: bool) -> None:

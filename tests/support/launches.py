@@ -46,6 +46,19 @@ def launch(table, signals=True, **options):
     return {"file": table, "metrics": metrics} | shared | options
 
 
+def rivals(rng, lifts, n=400, shares=None, cluster=1):
+    """Arms 1, 2, ... raise `sales` by their `lifts`. Each `shop` of `cluster` units has one arm."""
+    arm = rng.choice(len(lifts) + 1, n // cluster, p=shares).repeat(cluster)
+    shop = np.arange(len(arm)) // cluster
+    before = rng.normal(size=len(arm))
+    shared = rng.normal(size=len(arm))[shop]
+    sales = 10 + np.array([0, *lifts])[arm] + before + shared + rng.normal(0, 0.5, len(arm))
+    day = rng.integers(3, size=len(arm))
+    table = pd.DataFrame({"arm": arm, "shop": shop, "day": day, "before": before, "sales": sales})
+    return {"file": table, "treatment": "arm", "control": 0, "metrics": {"sales": {"role": "goal"}}}
+
+
+RIVALS_LOOKS = {"enrolled": "day", "window": "2d", "looks": "2,3,4", "review": 4}
 GOAL = {"role": "goal", "effect": "15%"}
 GUARDRAILS = {
     "visits": {"role": "guardrail", "margin": "7%"},

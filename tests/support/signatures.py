@@ -36,6 +36,7 @@ OF_A_LAUNCH = [
     "file: Table = None",
     "metrics: Mapping[str, Mapping[str, Any]] | None = None",
     "segments: Names | None = None",
+    "name: str | None = None",
 ]
 
 

@@ -6,12 +6,13 @@ from contextlib import suppress
 import numpy as np
 from scipy.special import chdtrc
 
-from ...common.errors import InputError, listing
+from ...common.conditions import Condition
+from ...common.errors import InputError, as_flag, listing
 from ...lib.estimate import Array, divide
 from ...reading import Sheet, match_label
 from ..loading.rows import names_experiments
 from ..results import Notice, notice
-from ..sample.columns import Columns
+from ..sample.columns import Columns, Log
 from ..spec import Spec
 from . import LEVEL
 
@@ -135,17 +136,42 @@ def _p_value(kept: Array, arms: Array, cells: Array, groups: Array | None) -> fl
 
 
 def several_kinds(columns: Columns) -> Iterator[Notice]:
-    """Warn if events of several kinds add to any of the metric's totals."""
-    log = columns.logs[0]
-    filtered = [condition.column for condition in columns.spec.event_conditions]
-    for column in log.totals.excerpt.kinds:
-        by_total = [part.totals.excerpt.kinds[column] for part in columns.logs]
-        kinds = list(dict.fromkeys(kind for kinds in by_total for kind in kinds))
-        if len({kind.casefold() for kind in kinds}) > 1 and match_label(column, filtered) is None:
-            yield notice(
-                "several_kinds_of_event",
-                f"Column '{column}' of {log.name} holds several kinds of event: {listing(kinds)}. "
-                "All of them now add to the outcome. Name those that should, as in "
-                f"--events-where '{column}={kinds[0]}', with commas between several.",
-                grave=True,
+    """Warn if events of several kinds add to the totals that one filter chooses."""
+    by_filter: dict[tuple[str, tuple[Condition, ...]], list[Log]] = {}
+    for total, log in zip(columns.spec.kind.totals, columns.logs, strict=True):
+        by_filter.setdefault((total.filter_option, total.conditions), []).append(log)
+    for (option, conditions), logs in by_filter.items():
+        filtered = [condition.column for condition in conditions]
+        for column in logs[0].totals.excerpt.kinds:
+            by_total = [log.totals.excerpt.kinds[column] for log in logs]
+            kinds = list(dict.fromkeys(kind for kinds in by_total for kind in kinds))
+            are_several = len({kind.casefold() for kind in kinds}) > 1
+            if are_several and match_label(column, filtered) is None:
+                yield notice(
+                    "several_kinds_of_event",
+                    f"Column '{column}' of {logs[0].name} holds several kinds of event: "
+                    f"{listing(kinds)}. All of them now add to the outcome. Name those that "
+                    f"should, as in {as_flag(option)} '{column}={kinds[0]}', with commas between "
+                    "several.",
+                    grave=True,
+                )
+
+
+def absent_events(columns: Columns) -> Iterator[Notice]:
+    """Warn of a filter that no unit's event has passed. It may be misspelled."""
+    for total, log in zip(columns.spec.kind.totals, columns.logs, strict=True):
+        if not log.absence:
+            continue
+        message = (
+            f"No unit has an event with {' and '.join(map(str, total.conditions))} in its window "
+            f"yet, so that counts as zero in all arms. {log.absence.hint}"
+        )
+        if log.absence.may_be_misspelled:
+            message += (
+                f" Check {as_flag(total.filter_option)}. If it is right, give --accept "
+                "no_such_event. Until then it rules out no margin."
             )
+        is_accepted = "no_such_event" in columns.spec.accept
+        yield notice("no_such_event", message).model_copy(update={"accepted": is_accepted})
+        if total.conditions == columns.spec.kind.totals[-1].conditions:
+            return  # The other total has the same events.

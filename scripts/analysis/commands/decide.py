@@ -11,6 +11,7 @@ from ...common.progress import Progress, progress_bar
 from ...common.version import __version__
 from ..checks.unused import unused_in_launch
 from ..engine.alarm import alarms
+from ..engine.best import best_arm
 from ..engine.review import spec_of
 from ..engine.rule import Levels, Standing, decision_of, last_of, standings
 from ..engine.threads import one_blas_thread
@@ -98,6 +99,8 @@ def _decided(plan: LaunchPlan, progress: Progress) -> Launch:
     has_ended = bool(first.spec.looks) and upcoming is None
     next_look = None if upcoming is None else timing.text(upcoming)
     table = first.selection.whole
+    verdicts = [_verdict(arm, control, rows[arm], has_ended, next_look) for arm in arms]
+    goal = next((columns for columns in loaded if columns.spec.role == "goal"), None)
     return Launch(
         format=1,
         version=__version__,
@@ -108,9 +111,11 @@ def _decided(plan: LaunchPlan, progress: Progress) -> Launch:
             left_out=_most_left_out(row for by_name in rows.values() for row in by_name.values()),
         ),
         options=_settings(plan, loaded),
+        name=plan.name,
         review=None if timing.review is None else timing.text(timing.review),
         next_look=next_look,
-        comparisons=[_verdict(arm, control, rows[arm], has_ended, next_look) for arm in arms],
+        best=best_arm(goal, verdicts, levels.between_arms) if goal else None,
+        comparisons=verdicts,
     )
 
 

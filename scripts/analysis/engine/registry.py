@@ -1,7 +1,7 @@
 """Every check, once, in the order of the report. The manual's list is tested against this."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any, Literal
 
@@ -17,6 +17,7 @@ from ..checks.unused import unused_options
 from ..estimates import forecast, primary, so_far
 from ..results import Notice
 from ..sample.columns import Columns
+from ..sample.units import Enrolled
 
 # What a check needs, which is also its one argument.
 Need = Literal[
@@ -39,6 +40,7 @@ class Check:
 
     Those `for_past_units` also run where the rows are not of the experiment to be decided.
     Until there is an effect on whole windows, those `for_so_far` run on the totals so far.
+    Those `for_divisor` run again on the events that `per_where` chooses.
     """
 
     run: Callable[[Any], Iterable[Notice]]
@@ -47,6 +49,7 @@ class Check:
     mild: tuple[str, ...] = ()
     for_past_units: bool = False
     for_so_far: bool = False
+    for_divisor: bool = False
 
 
 CHECKS = [
@@ -54,9 +57,10 @@ CHECKS = [
     Check(selection.several_experiments, "table", ("several_experiments",), for_past_units=True),
     Check(selection.moved_filters, "table", ("filter_moved",), for_past_units=True),
     Check(selection.several_kinds, "log", ("several_kinds_of_event",), for_past_units=True),
-    Check(retries, "log", ("retried_events",), for_past_units=True),
-    Check(two_clocks, "log", ("two_clocks",), for_past_units=True),
-    Check(lost_ids, "log", ("lost_ids",), for_past_units=True),
+    Check(selection.absent_events, "log", mild=("no_such_event",), for_past_units=True),
+    Check(retries, "log", ("retried_events",), for_past_units=True, for_divisor=True),
+    Check(two_clocks, "log", ("two_clocks",), for_past_units=True, for_divisor=True),
+    Check(lost_ids, "log", ("lost_ids",), for_past_units=True, for_divisor=True),
     Check(cut_export, "log", ("cut_export",), for_past_units=True),
     Check(
         assignment.rows_left_out,
@@ -85,6 +89,7 @@ CHECKS = [
         "units",
         mild=("guessed_encoding", "unknown_ids", "repeated_events", "incomplete_events"),
         for_past_units=True,
+        for_divisor=True,
     ),
     Check(
         missing_events,
@@ -92,6 +97,7 @@ CHECKS = [
         grave=("log_ends_early", "log_gap", "arm_lacks_events"),
         mild=("log_starts_late",),
         for_past_units=True,
+        for_divisor=True,
     ),
     Check(primary.primary_broken, "choice", ("primary_broken",)),
     Check(
@@ -120,7 +126,8 @@ CHECKS = [
     Check(forecast.outside_record, "forecast", mild=("outside_record",)),
 ]
 GRAVE_CODES = sorted({code for check in CHECKS for code in check.grave})
-STILL_ACCEPTED = ("unusual_days",)  # It is never grave, but launch files that name it still run.
+# These are never grave. Accepting the first lets a guardrail pass, and the second does nothing.
+ALSO_ACCEPTED = ("no_such_event", "unusual_days")
 # These say what a command skipped or assumed, and nothing of the data.
 COMMAND_CODES = ("look_skipped", "known_at_once")
 
@@ -140,8 +147,29 @@ def run_checks(
             or (totals_so_far and not check.for_so_far)
         )
         if subjects.get(check.needs) is not None and not is_skipped:
-            warnings += check.run(subjects[check.needs])
+            of_outcome = list(check.run(subjects[check.needs]))
+            warnings += of_outcome
+            if check.for_divisor:
+                warnings += _of_divisor(check, subjects[check.needs], of_outcome)
     return warnings
+
+
+def _of_divisor(check: Check, subject: Columns | Enrolled, said: list[Notice]) -> list[Notice]:
+    """The check's warnings about the events that divide, beyond the kinds already `said`."""
+    columns = subject if isinstance(subject, Columns) else subject.columns
+    if not columns.spec.per_where or len(columns.logs) < 2:
+        return []
+    swapped = columns.once(Columns.of_divisor)
+    known = {(warning.code, warning.grave) for warning in said}
+    about = f"Among the events with {' and '.join(columns.spec.per_where)}"
+    warnings = check.run(
+        swapped if isinstance(subject, Columns) else replace(subject, columns=swapped)
+    )
+    return [
+        warning.model_copy(update={"message": f"{about}: {warning.message}"})
+        for warning in warnings
+        if (warning.code, warning.grave) not in known
+    ]
 
 
 def table_warnings(columns: Columns) -> list[Notice]:
@@ -151,8 +179,8 @@ def table_warnings(columns: Columns) -> list[Notice]:
 
 def require_grave(accepted: list[str]) -> None:
     for code in accepted:
-        if code not in (*GRAVE_CODES, *STILL_ACCEPTED):
-            nearest = get_close_matches(code, GRAVE_CODES, 1, 0)[0]
+        if code not in (*GRAVE_CODES, *ALSO_ACCEPTED):
+            nearest = get_close_matches(code, [*GRAVE_CODES, "no_such_event"], 1, 0)[0]
             raise BadOption(
                 f"{flag('accept')} '{code}' is no grave warning. Did you mean {nearest}?"
             )

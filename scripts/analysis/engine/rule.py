@@ -6,6 +6,7 @@ Each kind of mistake has a one-sided rate of α/2, which the treated arms share.
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
+from math import comb
 from typing import NamedTuple
 
 from ..estimates.effect import Effect
@@ -22,23 +23,26 @@ class Levels:
 
     Any one goal can ship a launch, and any one goal or guardrail can stop it, so those claims
     divide the level. A margin must be ruled out for all guardrails at once, and the gain worth
-    finding for all goals, so those claims need no division.
+    finding for all goals, so those claims need no division. Any two treated arms may come to
+    be compared, so their pairs divide it.
     """
 
     better: float
     worse: float
     ruled_out: float
     watched: float
+    between_arms: float
 
     @classmethod
     def of(cls, alpha: float, roles: list[Role], treated_arms: int) -> "Levels":
         each_arm = alpha / treated_arms
         goals = roles.count("goal")
         return cls(
-            better=each_arm / goals,
+            better=each_arm / max(goals, 1),
             worse=each_arm / (goals + roles.count("guardrail")),
             ruled_out=each_arm,
             watched=each_arm,
+            between_arms=alpha / max(comb(treated_arms, 2), 1),
         )
 
 
@@ -68,6 +72,14 @@ def standings(role: Role, timeline: Timeline, levels: Levels) -> dict[Date, Stan
     final = standing(timeline, timeline.final, _shown(timeline.final, claims, spec))
     so_far = standing(timeline, timeline.so_far, _shown(timeline.so_far, of_gain, spec))
     return {date: together(final[date], so_far[date]) for date in timeline.dates}
+
+
+def is_shown_worse(timeline: Timeline, alpha: float) -> bool:
+    """Whether a loss stands now, in the effect on which a goal would ship."""
+    sequence = timeline.so_far if timeline.spec.primary == "so_far" else timeline.final
+    by_date = standing(timeline, sequence, _shown(sequence, {"worse": alpha}, timeline.spec))
+    is_withheld = any(warning.grave for warning in timeline.warnings)
+    return last_of(by_date).status == "worse" and not is_withheld
 
 
 def together(final: Standing, so_far: Standing) -> Standing:
@@ -146,6 +158,6 @@ def decision_of(statuses: Iterable[tuple[Role, Status]], has_ended: bool) -> Dec
         return "withheld"
     if "worse" in goals | guardrails or goals == {"too_small"}:
         return "do_not_ship"
-    if "better" in goals and guardrails <= {"within_margin"}:
+    if ("better" in goals or not goals) and guardrails <= {"within_margin"}:
         return "ship"
     return "inconclusive" if has_ended else "wait"

@@ -48,7 +48,9 @@ class Effect:
     def allowing_for_few_events(self, pair: Pair) -> "Effect":
         """With an interval that holds for as few events as the pair's matured units have."""
         has_bound = pair.spec.margin or pair.spec.effect
-        effect = replace(self, shows_event_size=not has_bound or pair.shows_event_size)
+        shows_size = not has_bound or pair.shows_event_size
+        is_doubtful = pair.sample.columns.has_doubtful_filter
+        effect = replace(self, shows_event_size=shows_size and not is_doubtful)
         events = pair.few_events
         if not events:
             return effect

@@ -3,21 +3,23 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
 
+from ...common.conditions import Condition
 from ...common.errors import InputError, flag, listing
 from ...common.progress import SILENT, Progress
 from ...reading import Sheet, name_of
 from ...reading.logs.events import Events
 from ...reading.logs.measures import Measure
-from ...reading.logs.overview import commonest_labels
+from ...reading.logs.overview import commonest_labels, holds_anywhere
 from ...reading.logs.totals import Totals, totals
 from ...reading.logs.units import Units
 from ...reading.table import distinct
 from ..metrics.mean import Total
 from ..options import duration
-from ..sample.columns import Columns, Log
+from ..sample.columns import Absence, Columns, Log
 from ..sample.dates import check_calendar
 from ..spec import Spec
 from .measures import Wanted
@@ -48,16 +50,13 @@ def read_log(
             progress=progress,
         )
         by_measure = {sums.measure: sums for sums in summed}
-        for spec in specs:
-            outcome = wanted.measure(spec, spec.kind.totals[0])
-            _require_events(by_measure[outcome], spec, wanted, events)
-    return [
-        [
-            _log_of(spec, total, by_measure[wanted.measure(spec, total)], units, events.notes)
-            for total in spec.kind.totals
-        ]
-        for spec in specs
-    ]
+
+        def log_of(spec: Spec, total: Total) -> Log:
+            sums = by_measure[wanted.measure(spec, total)]
+            absence = _absence(spec, total, sums, wanted, events)
+            return replace(_log_of(spec, total, sums, units, events.notes), absence=absence)
+
+        return [[log_of(spec, total) for total in spec.kind.totals] for spec in specs]
 
 
 def units_of(columns: Columns) -> Units:
@@ -105,7 +104,9 @@ def with_logs(columns: Columns, logs: list[Log]) -> Columns:
 
 def _log_of(spec: Spec, total: Total, summed: Totals, units: Units, notes: list[str]) -> Log:
     name = name_of(spec.events)
-    if summed.overview.rows and not summed.matched:
+    # A rare event may be of other ids alone, if another total shows that the ids do match.
+    is_rare = bool(total.conditions) and summed.active.any()
+    if summed.overview.rows and not summed.matched and not is_rare:
         flags = (
             f"{flag('unit')} and {flag('events_unit')} mean"
             if spec.events_unit
@@ -129,23 +130,58 @@ def _named_ages(label: str, measure: Measure) -> dict[str, int]:
     }
 
 
-def _require_events(summed: Totals, spec: Spec, wanted: Wanted, events: Events) -> None:
-    """Refuse a filter that keeps no event, and show what there is: it may be misspelled."""
-    if summed.overview.keeps_any or not spec.events_where:
-        return
-    columns = dict.fromkeys(condition.column for condition in spec.event_conditions)
-    held = [
-        f"Column '{column}' holds "
-        f"{listing(commonest_labels(events.frame, wanted.labels[column])) or 'nothing'}."
-        for column in columns
-        if wanted.labels[column] in events.frame.columns
+def _absence(
+    spec: Spec, total: Total, summed: Totals, wanted: Wanted, events: Events
+) -> Absence | None:
+    """What the log has, if no unit has an event that passes the total's filter.
+
+    A launch goes on. A plan, or a command with this one metric, needs the event to be in the log.
+    """
+    if not total.conditions or any(running.any() for running in reversed(summed.running)):
+        return None
+    has_more_to_show = spec.role is not None and not spec.is_of_past_units
+    if not summed.overview.keeps_any and not has_more_to_show:
+        columns = dict.fromkeys(condition.column for condition in total.conditions)
+        held = [
+            f"Column '{column}' holds {listing(_labels(column, wanted, events)) or 'nothing'}."
+            for column in columns
+            if wanted.labels[column] in events.frame.columns
+        ]
+        raise InputError(
+            f"No event in {name_of(spec.events)} passes {flag(total.filter_option)} "
+            f"{' and '.join(getattr(spec, total.filter_option))}. {' '.join(held)}",
+            option=total.filter_option,
+            metric=spec.name,
+        )
+    if summed.overview.keeps_any:
+        return Absence("The log has such events at other times, or of other ids.", False)
+    unmet = [
+        condition
+        for condition in total.conditions
+        if not holds_anywhere(events.frame, wanted.filters[(condition,)])
     ]
-    raise InputError(
-        f"No event in {name_of(spec.events)} passes {flag('events_where')} "
-        f"{' and '.join(spec.events_where)}. {' '.join(held)}",
-        option="events_where",
-        metric=spec.name,
-    )
+    if not unmet:
+        return Absence("Each condition holds for some events, and never all at once.", False)
+    hints = [_nearest(condition, _labels(condition.column, wanted, events)) for condition in unmet]
+    return Absence(" ".join(hints), may_be_misspelled=True)
+
+
+def _labels(column: str, wanted: Wanted, events: Events) -> list[str]:
+    alias = wanted.labels[column]
+    return commonest_labels(events.frame, alias) if alias in events.frame.columns else []
+
+
+def _nearest(condition: Condition, labels: list[str]) -> str:
+    """For a condition that holds nowhere, a sentence with the value that may have been meant."""
+    nowhere = f"Nothing in the log has {condition}"
+    if condition.operator != "=" or not labels:
+        return f"{nowhere}."
+    spelled = {label.casefold(): label for label in labels}
+    nearest = [
+        spelled[get_close_matches(value.casefold(), spelled, n=1, cutoff=0)[0]]
+        for value in condition.values
+    ]
+    return f"{nowhere}, and the nearest value is {listing(list(dict.fromkeys(nearest)))}."
 
 
 def _codes(spec: Spec) -> list[float]:

@@ -31,9 +31,10 @@ class Wanted:
         self.dates = dates
         totals = [total for spec in specs for total in spec.kind.totals]
         self.numbers = _aliases("number", (total.column for total in totals if total.column))
-        self.filters = _aliases(
-            "filter", (total.conditions for total in totals if total.conditions)
-        )
+        filters = [total.conditions for total in totals if total.conditions]
+        # Each condition alone tells a misspelled value from an event that has not happened.
+        alone = [(condition,) for conditions in filters for condition in conditions]
+        self.filters = _aliases("filter", [*filters, *alone])
         self.labels = _aliases("label", (part.column for parts in self.filters for part in parts))
 
     @property

@@ -87,6 +87,7 @@ def _definition(options: Options) -> dict[str, object]:
         "aggregate": options.aggregate or "sum",
         "per": options.per and fold(options.per),
         "events_where": {fold(str(condition)) for condition in options.event_conditions},
+        "per_where": {fold(str(text.condition)) for text in options.per_where},
         "cap": options.cap and (options.cap.number, options.cap.is_percent),
         "floor": options.floor and (options.floor.number, options.floor.is_percent),
     }

@@ -18,6 +18,7 @@ class Total:
     column: str | None  # None where a log's events are only counted.
     aggregate: Literal["sum", "count", "any"]
     conditions: tuple[Condition, ...]  # On the events.
+    filter_option: str = "events_where"  # The one that states them.
 
 
 @dataclass(frozen=True)

@@ -24,9 +24,19 @@ class Ratio(Mean):
             divisor = replace(outcome, option="per", label="number of events", aggregate="count")
         else:
             divisor = replace(outcome, option="per", label=per, column=per, aggregate="sum")
+        conditions = tuple(text.condition for text in self.options.per_where)
+        if conditions and set(conditions) != set(outcome.conditions):
+            # Other events count whether or not they have a value for the outcome.
+            column = None if per == PER_EVENTS else per
+            label = f"{divisor.label} with {' and '.join(self.options.per_where)}"
+            divisor = replace(divisor, label=label, column=column, conditions=conditions)
+            return [outcome, replace(divisor, filter_option="per_where")]
         counts_twice = divisor.aggregate == outcome.aggregate == "count"
         if self.options.has_log and (counts_twice or divisor.label == outcome.label):
-            raise InputError(f"{flag('per')} {per} is the outcome itself. Name another column.")
+            raise InputError(
+                f"{flag('per')} {per} is the outcome itself. Name another column, or other "
+                f"events with {flag('per_where')}."
+            )
         return [outcome, divisor]
 
     def limited(self, totals: Sequence[Array], outcome: Array) -> list[Array]:

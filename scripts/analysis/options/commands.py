@@ -8,7 +8,7 @@ from pydantic.fields import FieldInfo
 
 from ...common.errors import InputError, flag
 from .fields import ABOUT, OF_A_LOG, UNVALUED, Group, Options, Primary, names_of
-from .kinds import Text
+from .kinds import Text, is_today, today_in
 
 
 class CommandOptions(Options):
@@ -36,6 +36,8 @@ class CommandOptions(Options):
             return values
         if counted := UNVALUED.get(str(values.get("aggregate"))):
             values = values | {"outcome": values.get("outcome") or counted}
+        if is_today(values.get("review")):
+            values = values | {"review": today_in(values.get("zone"))}
         for name in cls.required:
             if name not in values:
                 raise InputError(f"{flag(name)}: Field required.")
@@ -61,6 +63,11 @@ class CommandOptions(Options):
         elif stray := [flag(name) for name in OF_A_LOG if getattr(self, name)]:
             verb = "describes" if len(stray) == 1 else "describe"
             raise InputError(f"{' and '.join(stray)} {verb} a log. Give {flag('events')}.")
+        if self.per_where and not self.per:
+            raise InputError(
+                f"{flag('per_where')} chooses the events to divide by. To count them, give "
+                f"{flag('per')} events."
+            )
         if self.first_exposure:
             self.require(flag("first_exposure"), "unit", "enrolled")
         if self.after and self.after.seconds >= self.window_seconds:

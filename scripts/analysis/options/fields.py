@@ -209,7 +209,7 @@ class Options(BaseModel):
     review: Text = option(
         None,
         "DATE",
-        "the date of the review, which decides what has matured",
+        "the date of the review, or today; it decides what has matured",
         Group.DATES,
         TIMED,
         "per_launch",
@@ -247,6 +247,14 @@ class Options(BaseModel):
     )
     events_where: Filters = option(
         [], "COL=A,B", "keep these events, as --where keeps units", Group.LOG, TIMED, "repeated"
+    )
+    per_where: Filters = option(
+        [],
+        "COL=A,B",
+        "the events that --per divides by, in place of --events-where",
+        Group.LOG,
+        TIMED,
+        "repeated",
     )
     events_unit: str | None = option(
         None, "COL", "the log's name for the id, if it is another", Group.LOG, TIMED, "per_pass"
@@ -288,7 +296,7 @@ class Options(BaseModel):
         unused_in=LEARN,
     )
     accept: Names = option(
-        [], "CODE", "a grave warning that you have looked into", Group.DECISION, TIMED, "list"
+        [], "CODE", "a warning that you have looked into", Group.DECISION, TIMED, "list"
     )
     checkpoints: Text = option(
         None,
@@ -432,6 +440,8 @@ class Options(BaseModel):
         name = self.outcome
         if self.per:
             name += " per event" if self.per == "events" else f" per {self.per}"
+        if self.per_where:
+            name += f" with {' and '.join(self.per_where)}"
         return f"{name} after {self.after}" if self.after else name
 
     @property

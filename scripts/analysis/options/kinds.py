@@ -5,7 +5,7 @@ A parsed value is still the text that was given, which is how results store it.
 
 import re
 from collections.abc import Iterable
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from math import isfinite
 from os import PathLike
 from typing import Annotated, Any, Self
@@ -97,6 +97,17 @@ def _text(value: object) -> str | None:
     if isinstance(value, timedelta) and value >= timedelta(0):
         return str(Duration.of(value.total_seconds()))
     return None if value is None else str(value)
+
+
+def is_today(date: object) -> bool:
+    return isinstance(date, str) and date.strip().lower() == "today"
+
+
+def today_in(zone: object) -> str:
+    """The date on the zone's clock. Results store it, so that they can be repeated."""
+    from ...reading.values.zones import zone_named  # NumPy is slow to import.
+
+    return datetime.now(zone_named(str(zone)) if zone else UTC).date().isoformat()
 
 
 def _parsed_as(kind: type[Duration] | type[Amount]) -> PlainValidator:

@@ -23,6 +23,7 @@ from .blocks import (
     Settings,
     Warnings,
 )
+from .launch_best import choice
 from .launch_checks import checks_sentence, warnings_by_arm
 from .launch_metrics import details, score, so_far_note
 from .plots import Plot
@@ -38,9 +39,12 @@ DECISIONS: dict[Decision, tuple[Tone, str]] = {
 
 
 def report(launch: Launch) -> Report:
-    title = f"Launch decision, as of {launch.review}" if launch.review else "Launch decision"
+    title = launch.name or "Launch decision"
+    if launch.review:
+        title += f", as of {launch.review}"
     warnings = warnings_by_arm(launch)
     blocks = [
+        Notes([title] if launch.name else [], where=TEXT),
         *_alarm(launch),
         *_summary(launch),
         Warnings.grave(warnings.get(None, [])),
@@ -75,7 +79,10 @@ def _summary(launch: Launch) -> list[Block]:
     actions = []
     for decision, (tone, action) in DECISIONS.items():
         arms = [verdict.treated for verdict in launch.comparisons if verdict.decision == decision]
-        if arms:
+        if decision == "ship" and launch.best:
+            tones.append(tone)
+            actions += choice(launch, launch.best)
+        elif arms:
             tones.append(tone)
             actions.append(action.format(words.joined(arms, "or" if "ship" in decision else "and")))
     return [Notes(actions, where=TEXT), Answer(tones[0], actions[0], actions[1:], where=PAGE)]
@@ -83,6 +90,8 @@ def _summary(launch: Launch) -> list[Block]:
 
 def _section(launch: Launch, verdict: Verdict, warnings: list[Notice]) -> Section:
     tone, action = DECISIONS[verdict.decision]
+    if verdict.decision == "ship" and launch.best and launch.best.arm != verdict.treated:
+        action = "{} could ship too."
     headline = action.format(words.joined([verdict.treated]))
     reasons = _reasons(verdict)
     grounds = list(filter(None, [*_assumptions(verdict), _maturity(launch, verdict)]))

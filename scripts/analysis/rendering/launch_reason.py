@@ -31,6 +31,8 @@ def reason(
     if decision == "ship":
         held = named("within_margin", "guardrail")
         stay = "stays within its margin" if len(held) == 1 else "stay within their margins"
+        if not wins:
+            return f"{words.joined(held)} {stay}, and the launch has no goal to meet."
         kept = f", and {words.joined(held)} {stay}" if held else ""
         return f"It improves {words.and_list(wins)}{kept}."
     goals = [] if wins else named("open", "goal")

@@ -33,7 +33,17 @@ from .common import (
     notice,
     reviewed,
 )
-from .launch import Decision, DecisionAtLook, Launch, Level, Metric, Segment, Settings, Verdict
+from .launch import (
+    Best,
+    Decision,
+    DecisionAtLook,
+    Launch,
+    Level,
+    Metric,
+    Segment,
+    Settings,
+    Verdict,
+)
 from .monitor import Look, Monitor, Monitored
 from .plan import Day, Plan, PlannedMetric, Stopping
 from .progress import Estimate, Maturity, MetricAtLook, SoFar, Status
@@ -45,6 +55,7 @@ __all__ = [
     "Analysis",
     "Backtest",
     "Basis",
+    "Best",
     "Bin",
     "BlindSpot",
     "Breakdown",

@@ -39,6 +39,13 @@ class Metric(Part):
     history: list[MetricAtLook] = []
     warnings: list[Notice] = []
 
+    @property
+    def gain(self) -> float | None:
+        """The estimate, with the sign that makes more better."""
+        if self.estimate is None:
+            return None
+        return self.estimate if self.better == "higher" else -self.estimate
+
 
 class Level(Part):
     """The effect among the units with one value of a segment's column."""
@@ -80,6 +87,16 @@ class Verdict(Sides):
     segments: list[Segment]
 
 
+class Best(Part):
+    """The `arm` that ships with the largest gain in the first goal.
+
+    It `is_clear` if it is shown to beat every other arm that ships.
+    """
+
+    arm: str
+    is_clear: bool
+
+
 class Settings(Part):
     """A launch's own options, and under `metrics` each metric's as its command took them."""
 
@@ -90,6 +107,8 @@ class Settings(Part):
 
 class Launch(Result):
     options: Settings
+    name: str | None = None
     review: str | None
     next_look: str | None
+    best: Best | None = None
     comparisons: list[Verdict]

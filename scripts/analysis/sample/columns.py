@@ -39,6 +39,13 @@ class Selection:
     left_out: dict[str, int] = field(default_factory=dict)
 
 
+class Absence(NamedTuple):
+    """No unit has an event that passes a filter. The `hint` says what the log has."""
+
+    hint: str
+    may_be_misspelled: bool  # Some condition holds nowhere in the log.
+
+
 @dataclass(frozen=True, eq=False)
 class Log:
     """One total over a log, for each unit. `ages` are the checkpoints' by name, in seconds."""
@@ -47,6 +54,7 @@ class Log:
     ages: dict[str, int]
     totals: Totals
     notes: tuple[str, ...] = ()  # What was guessed in reading the log.
+    absence: Absence | None = None
 
     @property
     def outcome(self) -> Array:
@@ -136,6 +144,16 @@ class Columns:
     def log(self) -> Log | None:
         """The outcome's."""
         return self.logs[0] if self.logs else None
+
+    @property
+    def has_doubtful_filter(self) -> bool:
+        """Whether a zero may come from a slip in a filter, which the user has yet to check."""
+        in_doubt = any(log.absence and log.absence.may_be_misspelled for log in self.logs)
+        return in_doubt and "no_such_event" not in self.spec.accept
+
+    def of_divisor(self) -> "Columns":
+        """With the total that divides in the outcome's place, for the checks of its events."""
+        return replace(self, totals=self.totals[::-1], logs=self.logs[::-1])
 
     @property
     def comparisons(self) -> dict[str, list[int]]:

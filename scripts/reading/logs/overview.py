@@ -108,6 +108,11 @@ def commonest_labels(events: Frame, alias: str) -> list[str]:
     return [str(label) for label in top[alias].to_list()]
 
 
+def holds_anywhere(events: Frame, alias: str) -> bool:
+    """Whether any event passes a filter."""
+    return len(events.filter(nw.col(alias)).select(alias).head(1).collect("pyarrow")) > 0
+
+
 def _by_day(events: Frame, measures: Sequence[Measure], review: int | None) -> pa.Table:
     """The engine's count of the events of each day, apart for each combination of the marks."""
     time = nw.col("time")
