@@ -110,7 +110,7 @@ def test_a_migration_turns_on_its_guardrails(rng, harm, margin, decision):
 def test_a_migration_is_planned_as_its_one_guardrail_is(rng):
     past = enrolling(rng, 500)
     planned = plan(
-        to_plan(past, {"returns": CRASHES | {"aggregate": None, "margin": "15%"}}),
+        to_plan(past, {"returns": CRASHES | {"aggregate": None, "margin": 0.06}}),
         daily=400,
         days=30,
     )
@@ -121,7 +121,7 @@ def test_a_migration_is_planned_as_its_one_guardrail_is(rng):
         covariates="before",
         window="6d",
         better="lower",
-        margin="15%",
+        margin=0.06,
         effect=0,
         daily=400,
         days=30,

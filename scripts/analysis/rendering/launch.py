@@ -118,9 +118,20 @@ def _section(launch: Launch, verdict: Verdict, warnings: list[Notice]) -> Sectio
 
 def _reasons(verdict: Verdict) -> list[str]:
     deciding = [metric for metric in verdict.metrics.values() if metric.role != "watch"]
+    reasons = [verdict.reason]
     if any(warning.code in words.DOUBTS for metric in deciding for warning in metric.warnings):
-        return [verdict.reason, words.IN_DOUBT]
-    return [verdict.reason]
+        reasons.append(words.IN_DOUBT)
+    absent = [
+        name
+        for name, metric in verdict.metrics.items()
+        if metric.role != "watch"
+        and any(one.code == "no_such_event" and not one.accepted for one in metric.warnings)
+    ]
+    if absent:
+        reasons.append(
+            f"No unit has had the event of {words.joined(absent, 'or')}: see the warning."
+        )
+    return reasons
 
 
 def _assumptions(verdict: Verdict) -> list[str]:
