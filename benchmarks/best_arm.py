@@ -1,4 +1,7 @@
-"""How often `decide` calls the best of several arms clear, wrongly and rightly: [RUNS]."""
+"""How often `decide` calls the best of several arms clear, wrongly and rightly.
+
+Its arguments are [RUNS] [WORD ...], where words choose among the settings by their names.
+"""
 
 import sys
 
@@ -34,6 +37,8 @@ def main() -> list[bool]:
     runs = int(sys.argv[1]) if sys.argv[1:] else 1000
     results = []
     for name, setting in TIED.items():
+        if sys.argv[2:] and not any(word in name for word in sys.argv[2:]):
+            continue
         calls = clear_calls(runs, *setting)
         share = float(np.mean([arm is not None for arm in calls]))
         limit = 0.05 + 2 * (0.05 * 0.95 / len(calls)) ** 0.5  # Two Monte Carlo errors.

@@ -73,7 +73,7 @@ def test_an_idle_option_is_accepted_with_a_notice():
 
 
 def test_decide_takes_every_key_of_a_launch():
-    expected = {*names_of("analyze", "monitor"), "file", "metrics", "segments"}
+    expected = {*names_of("analyze", "monitor"), "file", "metrics", "segments", "name"}
     assert keywords(sm.decide) == dict.fromkeys(expected)
 
 

@@ -81,6 +81,7 @@ VALUES = {
 }
 # These make up the settings, and nothing runs without them.
 STRUCTURAL = {"treatment", "outcome", "enrolled", "events", "time", "events_unit", "looks"}
+STRUCTURAL |= {"per_where"}  # It is refused without `per`.
 # These guard or confirm: on sound data they rightly change nothing.
 GUARDS = {
     "split": "is tested against the arms' sizes",
