@@ -15,6 +15,7 @@ from ..common.errors import InputError, flag, with_keywords
 from ..common.verbatim import VerbatimLoader
 from .options import (
     OF_A_LOG,
+    UNVALUED,
     AnalyzeOptions,
     CommandOptions,
     MonitorOptions,
@@ -218,7 +219,7 @@ def _metric(
         with under(f"{key}.per_where"):
             shared, is_override = inherited["events_where"], "events_where" in overrides
             values["per_where"] = _joined(shared, values["per_where"], "per_where", is_override)
-    if "outcome" not in values and values.get("aggregate") in (None, "sum"):
+    if "outcome" not in values and str(values.get("aggregate")) not in UNVALUED:
         values["outcome"] = name
     if "end" in values and "looks" not in values:
         raise InputError("end: it is the date of the last look, and needs `looks`.")

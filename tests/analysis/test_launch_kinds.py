@@ -264,3 +264,12 @@ def test_today_is_the_zones_date_also_in_the_pipelines_parameters(app, zone):
         reviews.append(parameters["review"])
     assert list(parameters["metrics"]) == ["taps", "value"]
     assert set(reviews) <= dates | {str(datetime.now(ZoneInfo(zone)).date())}
+
+
+def test_a_quantile_ranks_arms_and_may_lack_its_event(app, rng):
+    best = decide(rivals(rng, [1, 2.5], n=1500), aggregate="median").best
+    assert (best.arm, best.is_clear) == ("2", True)
+    slow = {"outcome": "value", "aggregate": "p95", "events_where": "event=crash"}
+    verdict = decide(launch_of(*app, taps=TAPS, slow=slow)).comparisons[0]
+    assert verdict.decision == "ship"
+    assert warned(verdict.metrics["slow"], "no_such_event")

@@ -9,6 +9,7 @@ from scipy.special import chdtrc
 from ...lib.estimate import Array, critical_value, divide
 from ...methods.forecast.contrasts import Contrasts, index_weights
 from ...methods.forecast.mixture import Mixture
+from ...methods.forecast.pooling import Sampling
 from ...methods.forecast.posterior import Effects, Evidence, Posterior, learn
 from ..results import ForecastStage, Interval, Track, Trial
 
@@ -26,6 +27,9 @@ class Finished:
     control: str
     units: int
     contrasts: Contrasts
+    sampling: Sampling
+    is_small: bool  # Too small to estimate its own sampling covariance.
+    control_mean: float
 
 
 def stage_of(
@@ -126,6 +130,7 @@ def _trial(past: Finished, effects: Effects, limits: list[float], expected: list
         expected_upper=expected_upper,
         covered=bool(expected_lower <= effects.final <= expected_upper),
         call="open" if not sign else "right" if sign * effects.final > 0 else "wrong",
+        control_mean=past.control_mean,
     )
 
 

@@ -93,7 +93,7 @@ def _section(launch: Launch, verdict: Verdict, warnings: list[Notice]) -> Sectio
     if verdict.decision == "ship" and launch.best and launch.best.arm != verdict.treated:
         action = "{} could ship too."
     headline = action.format(words.joined([verdict.treated]))
-    reasons = _reasons(verdict)
+    reasons = reasons_of(verdict)
     grounds = list(filter(None, [*_assumptions(verdict), _maturity(launch, verdict)]))
     scores = [score(launch, name, metric) for name, metric in verdict.metrics.items()]
     blocks: list[Block] = []
@@ -116,7 +116,7 @@ def _section(launch: Launch, verdict: Verdict, warnings: list[Notice]) -> Sectio
     return Section(blocks)
 
 
-def _reasons(verdict: Verdict) -> list[str]:
+def reasons_of(verdict: Verdict) -> list[str]:
     deciding = [metric for metric in verdict.metrics.values() if metric.role != "watch"]
     reasons = [verdict.reason]
     if any(warning.code in words.DOUBTS for metric in deciding for warning in metric.warnings):
@@ -170,7 +170,7 @@ def _history(launch: Launch, verdict: Verdict) -> list[Block]:
         plot
         for name, metric in verdict.metrics.items()
         if metric.role != "watch"
-        for plot in _plots(name, metric)
+        for plot in _plots(launch, name, metric)
     ]
     if not plots:
         return []
@@ -179,8 +179,10 @@ def _history(launch: Launch, verdict: Verdict) -> list[Block]:
     return [Folded("Look by look", blocks, is_open, where=PAGE | FIGURE)]
 
 
-def _plots(name: str, metric: Metric) -> list[Plot]:
-    plot = history.plot(name, metric, metric.margin)
+def _plots(launch: Launch, name: str, metric: Metric) -> list[Plot]:
+    effect = launch.options.metrics[name].get("effect") if metric.role == "goal" else None
+    gain = history.worth_finding(effect, metric.better)
+    plot = history.plot(name, metric, metric.margin, gain)
     return [plot] if plot else []
 
 
@@ -205,7 +207,7 @@ def _more_on(launch: Launch, verdict: Verdict, name: str) -> Folded:
     metric = verdict.metrics[name]
     blocks: list[Block] = [Notes(details(launch, verdict, name))]
     if metric.role == "watch":
-        blocks.append(Gallery(_plots(name, metric)))
+        blocks.append(Gallery(_plots(launch, name, metric)))
     blocks.append(Settings(launch.options.metrics[name]))
     return Folded(Markup("More on '{}'").format(name), blocks, where=PAGE)
 

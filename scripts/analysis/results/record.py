@@ -28,6 +28,7 @@ class Trial(Sides):
     expected_upper: float
     covered: bool
     call: Literal["right", "wrong", "open"]
+    control_mean: FiniteFloat | None = None
 
 
 class Track(Part):
@@ -59,6 +60,14 @@ class ForecastStage(Part):
 class LeftOut(Part):
     experiment: str
     reason: str
+
+
+def by_reason(left_out: dict[str, str]) -> dict[str, list[str]]:
+    """The experiments that each reason has left out, the commonest reason first."""
+    groups: dict[str, list[str]] = {}
+    for experiment, reason in left_out.items():
+        groups.setdefault(reason, []).append(experiment)
+    return dict(sorted(groups.items(), key=lambda group: -len(group[1])))
 
 
 class Record(Result):
