@@ -240,5 +240,5 @@ def _details(analysis: Analysis, comparison: Comparison) -> list[str]:
         comparison.means,
         comparison.relative,
         margin,
-        result.options.aggregate,
+        analysis.options.aggregate,
     )

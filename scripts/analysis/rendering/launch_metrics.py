@@ -128,13 +128,14 @@ def details(launch: Launch, verdict: Verdict, name: str) -> list[str]:
         finals = [look.final for look in metric.history if look.final]
         sentences = [f"The final effect is put at {words.signed(last)}." for last in finals[-1:]]
     else:
-        sentences = _final_effect(launch, verdict, metric)
+        sentences = _final_effect(launch, verdict, name)
     if metric.so_far and metric.so_far.elapsed < 1:
         sentences.append(progress.so_far_sentence(metric.so_far, alpha))
     return sentences
 
 
-def _final_effect(launch: Launch, verdict: Verdict, metric: Metric) -> list[str]:
+def _final_effect(launch: Launch, verdict: Verdict, name: str) -> list[str]:
+    metric = verdict.metrics[name]
     alpha = launch.options.alpha
     span = span_of(metric)
     if span is None:

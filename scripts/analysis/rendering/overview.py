@@ -160,6 +160,8 @@ def _of_launch(name: str, launch: Launch) -> Iterator[Entry]:
         key, metric = min(verdict.metrics.items(), key=lambda named: _rank(named[1]))
         tone, _ = DECISIONS[verdict.decision]
         state = verdict.decision.replace("_", " ").capitalize()
+        if launch.best and launch.best.arm == verdict.treated:
+            state += ", the best arm" if launch.best.is_clear else ", the leading arm"
         row = launch_metrics.score(launch, key, metric)
         if metric.alarm and metric.so_far and metric.status != "worse":
             row = row.with_so_far(metric.so_far)
