@@ -39,12 +39,27 @@ class Panel(NamedTuple):
     height: float = PLOT_HEIGHT
 
 
+class ClosedFigure(Figure):
+    """A figure that pyplot holds only once it is asked to show.
+
+    An open one would show twice in a notebook, and would never be freed in a loop that saves.
+    """
+
+    def show(self, warn: bool = True) -> None:
+        """Open a window, or draw in the notebook. A script waits until the window is closed."""
+        pyplot.close(self)  # It may have been shown before.
+        # From matplotlib 3.11, this can be `pyplot.figure(self)`.
+        pyplot.figure(FigureClass=lambda **_: self)  # type: ignore[arg-type]
+        pyplot.show()
+
+
 def write(report: Report) -> Figure:
-    """Through pyplot, so that a notebook can show it. Closed, so that it shows only once."""
+    """The report's figure. It is made through pyplot, which teaches a notebook to draw it."""
     panels = _blocks(report.blocks)
     heights = [panel.height for panel in panels]
     with rc_context(STYLE):  # type: ignore[arg-type]
-        figure = pyplot.figure(figsize=(WIDTH, fsum(heights) + 0.4), layout="constrained")
+        size = WIDTH, fsum(heights) + 0.4
+        figure = pyplot.figure(figsize=size, layout="constrained", FigureClass=ClosedFigure)
         grid = figure.subplots(len(panels), squeeze=False, height_ratios=heights)
         for panel, axes in zip(panels, grid.flat, strict=True):
             panel.draw(axes)
