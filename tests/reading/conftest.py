@@ -4,9 +4,8 @@ import os
 import shutil
 
 import pytest
-from engines import ENGINES
+from engines import ENGINES, SESSION_ZONE
 
-SESSION_ZONE = "America/Lima"  # Neither UTC nor any zone in which the tests' times are written.
 SPARK_SETTINGS = {
     "spark.driver.host": "127.0.0.1",
     "spark.driver.bindAddress": "127.0.0.1",

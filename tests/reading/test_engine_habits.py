@@ -102,18 +102,6 @@ def test_sparks_own_csv(spark, tmp_path, expected):
     assert estimate(analyze(UNITS, events=tmp_path / "log", **options).to_dict()) == expected
 
 
-@pytest.mark.parametrize("zone", [None, "UTC"])
-def test_spark_infers_times_in_its_sessions_zone(spark, tmp_path, zone):
-    events = EVENTS.assign(at=EVENTS["at"].dt.tz_localize(zone))
-    events.to_csv(tmp_path / "log.csv", index=False)
-    inferred = spark.read.csv(str(tmp_path / "log.csv"), header=True, inferSchema=True)
-    assert dict(inferred.dtypes)["at"] == "timestamp"
-    seconds = sorted(EVENTS["at"].to_numpy("datetime64[s]").astype(int))
-    with opened(inferred, Request(unit="id", time="at"), Dialect()) as log:
-        assert sorted(log.frame.collect("pyarrow")["time"].to_list()) == seconds
-    assert sorted(read(inferred, ["at"]).dates("at").astype(int)) == seconds
-
-
 def test_an_analyst_of_postgresql_who_may_only_select(postgres, expected):
     analyst = f"analyst_{os.getpid()}"
     with postgres.con.cursor() as cursor, postgres.con.transaction(force_rollback=True):

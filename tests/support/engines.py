@@ -10,6 +10,9 @@ import pyarrow as pa
 from pyarrow import parquet
 from pyarrow.types import is_timestamp
 
+# It has daylight saving, and is no zone in which the tests' times are written.
+SESSION_ZONE = "America/New_York"
+
 
 def as_pandas(table):
     return table.to_pandas(integer_object_nulls=True)

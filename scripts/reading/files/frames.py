@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from ...common.errors import InputError
 from ..names import Wanted
 from ..table import Column, Table, spell
-from .warehouses import failures_reported, fetch_ibis, fetch_spark
+from .warehouses import failures_reported, fetch_ibis, fetch_spark, without_ibis
 
 
 def load_frame(frame: Any, wanted: Wanted, name: str) -> Table:
@@ -22,6 +22,8 @@ def load_frame(frame: Any, wanted: Wanted, name: str) -> Table:
 
     if isinstance(frame, pa.RecordBatch | pa.RecordBatchReader):
         frame = pa.table(frame)
+    with failures_reported(name):
+        frame = without_ibis(frame)
     wrapped = nw.from_native(frame, pass_through=True)
     if not isinstance(wrapped, nw.DataFrame | nw.LazyFrame):
         raise InputError(f"Give a data frame or a file's path, not {type(frame).__name__}.")

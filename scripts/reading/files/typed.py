@@ -1,5 +1,6 @@
 """Files whose columns have types: parquet, Feather, ORC, Stata, SPSS and SAS."""
 
+import base64
 import io
 import struct
 from collections.abc import Iterable, Iterator
@@ -16,6 +17,7 @@ from ..table import Column, Table
 from .frames import load_frame, of_arrow, of_series
 
 BATCH_ROWS = 1 << 16
+WRITTEN_BY_SPARK = b"org.apache.spark.sql.parquet.row.metadata"
 
 
 @contextmanager
@@ -37,7 +39,12 @@ def load_parquet(stream: BinaryIO, wanted: Wanted, name: str, whole: bool) -> It
     import pyarrow.parquet as pq
 
     with damage_reported(name, "a parquet file", pa.ArrowException):
-        file = pq.ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
+        file = pq.ParquetFile(
+            stream,
+            buffer_size=1 << 20,
+            pre_buffer=False,
+            coerce_int96_timestamp_unit="us",  # In nanoseconds, the year 9999 would wrap around.
+        )
         positions = wanted.positions(file.schema_arrow.names, name)
         if whole:
             yield _whole_parquet(file, positions)
@@ -45,11 +52,44 @@ def load_parquet(stream: BinaryIO, wanted: Wanted, name: str, whole: bool) -> It
             yield from _parquet_batches(file, positions)
 
 
+def parquet_schema(file: Any) -> pa.Schema:
+    """A parquet file's schema, in which an instant that is stored as INT96 has a zone.
+
+    INT96 does not say whether it holds an instant or a local time, so the writer has to. Spark's
+    is always an instant, and Arrow keeps the type that it was given.
+    """
+    schema = file.schema_arrow.remove_metadata()
+    stored = {column.path for column in file.schema if column.physical_type == "INT96"}
+    footer = file.metadata.metadata or {}
+    if not stored or not footer.keys() & {WRITTEN_BY_SPARK, b"ARROW:schema"}:
+        return schema
+    if WRITTEN_BY_SPARK not in footer:
+        given = pa.ipc.read_schema(pa.py_buffer(base64.b64decode(footer[b"ARROW:schema"])))
+        stored &= {leaf.name for leaf in _leaves(given) if getattr(leaf.type, "tz", None)}
+    return pa.schema(_with_zone(field, field.name, stored) for field in schema)
+
+
+def _leaves(fields: Iterable[pa.Field]) -> Iterator[pa.Field]:
+    """The fields, with those of a struct in its place, under dotted names."""
+    for field in fields:
+        yield from _leaves(field.flatten()) if pa.types.is_struct(field.type) else [field]
+
+
+def _with_zone(field: pa.Field, path: str, instants: set[str]) -> pa.Field:
+    if pa.types.is_struct(field.type):
+        inner = [_with_zone(child, f"{path}.{child.name}", instants) for child in field.type]
+        return field.with_type(pa.struct(inner))
+    if path in instants and pa.types.is_timestamp(field.type):
+        return field.with_type(pa.timestamp(field.type.unit, "UTC"))
+    return field
+
+
 def _parquet_batches(file: Any, positions: list[int]) -> Iterator[Table]:
-    header = file.schema_arrow.names
+    schema = parquet_schema(file)
+    header = schema.names
     start = 1
     for batch in file.iter_batches(BATCH_ROWS, columns=[header[i] for i in positions]):
-        columns = {i: of_arrow(batch[header[i]]) for i in positions}
+        columns = {i: of_arrow(batch[header[i]].cast(schema[i].type)) for i in positions}
         yield Table(header, columns, size=len(batch), rows=start + np.arange(len(batch)))
         start += len(batch)
 

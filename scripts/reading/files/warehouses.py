@@ -1,23 +1,19 @@
 """Columns of Ibis and Spark, freed of what depends on the server or on its session."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from decimal import Decimal
 from functools import cache
 from types import SimpleNamespace
 from typing import Any
-from urllib.parse import unquote
 
 import pyarrow as pa
 
 from ...common.errors import InputError
 from ..table import spell
+from .spark_times import spark_assumed_its_zone
 
 LIBRARIES = ("duckdb", "_duckdb", "ibis", "polars", "psycopg", "py4j", "pyspark", "sqlite3")
-UTC_NAMES = ("UTC", "Etc/UTC", "GMT", "Etc/GMT", "Z", "+00:00")
-CLOCK = r"\d:\d\d:\d\d(?:\.\d+)?"
-SAMPLED_LINES = 100
 
 
 @contextmanager
@@ -49,6 +45,8 @@ def server_functions() -> SimpleNamespace:
     def json_extract_string(text, path): ...  # type: ignore[no-untyped-def]
     def json_object_field(json, key): ...  # type: ignore[no-untyped-def]
     def json_object_field_text(json, key): ...  # type: ignore[no-untyped-def]
+    def quote(cell): ...  # type: ignore[no-untyped-def]
+    def date(text, shift): ...  # type: ignore[no-untyped-def]
 
     returns = {
         isfinite: "boolean",
@@ -59,12 +57,28 @@ def server_functions() -> SimpleNamespace:
         json_extract_string: "string",
         json_object_field: "json",
         json_object_field_text: "string",
+        quote: "string",
+        date: "string",
     }
     declared = {}
     for function, kind in returns.items():
         function.__annotations__["return"] = ibis.dtype(kind)
         declared[function.__name__] = ibis.udf.scalar.builtin(function)
     return SimpleNamespace(**declared)
+
+
+def without_ibis(frame: Any) -> Any:
+    """For a table of Ibis on Polars or Spark, that library's own frame. Others stay as they are."""
+    if type(frame).__module__.partition(".")[0] != "ibis":
+        return frame
+    import ibis
+
+    database = ibis.get_backend(frame)
+    if database.name == "polars":
+        return database.compile(frame)
+    if database.name == "pyspark":
+        return database.raw_sql(database.compile(frame))
+    return frame
 
 
 def ibis_column(cells: Any, server: str) -> Any:
@@ -76,7 +90,20 @@ def ibis_column(cells: Any, server: str) -> Any:
         return cells.cast("decimal")
     if server in ("postgres", "duckdb") and (kind.is_timestamp() or kind.is_date()):
         return server_functions().isfinite(cells).ifelse(cells, None)
+    if server == "sqlite" and (kind.is_numeric() or kind.is_boolean()):
+        return _of_any_type(cells)
     return cells
+
+
+def _of_any_type(cells: Any) -> Any:
+    """A column of numbers in SQLite, as text if a cell is text, which any column there may hold."""
+    column = cells.name("cells").as_table()
+    if not column.filter(column.cells.typeof() == "text").limit(1).count().execute():
+        return cells
+    whole = cells.cast("int64")
+    exact = server_functions().quote(cells)  # A cast would keep only 15 digits.
+    number = (whole == cells.cast("float64")).ifelse(whole.cast("string"), exact)
+    return (cells.typeof() == "real").ifelse(number, cells.cast("string"))
 
 
 def fetch_ibis(table: Any, positions: Sequence[int]) -> pa.Table:
@@ -98,7 +125,7 @@ def _restored(column: pa.ChunkedArray, kind: Any) -> Any:
     if kind.is_decimal():
         return pa.array([text and spell(Decimal(text)) for text in column.to_pylist()], pa.string())
     if kind.is_integer():
-        with suppress(pa.ArrowInvalid):  # SQLite lets any column hold anything.
+        with suppress(pa.ArrowInvalid):  # SQLite lets such a column hold fractions.
             return column.cast(kind.to_pyarrow())
     return column
 
@@ -106,28 +133,8 @@ def _restored(column: pa.ChunkedArray, kind: Any) -> Any:
 def fetch_spark(frame: Any, positions: Sequence[int]) -> pa.Table:
     """Some columns, by position, since Spark reads dots and backticks in a name."""
     chosen = frame.toDF(*map(str, range(len(frame.columns)))).select(*map(str, positions))
-    times = [name for name, kind in chosen.dtypes if kind == "timestamp"]
-    if times and spark_assumed_its_zone(frame):
-        chosen = chosen.withColumns({name: chosen[name].cast("timestamp_ntz") for name in times})
+    for (name, kind), position in zip(chosen.dtypes, positions, strict=True):
+        cells = chosen[name]
+        if kind == "timestamp" and spark_assumed_its_zone(chosen, cells, frame.columns[position]):
+            chosen = chosen.withColumn(name, cells.cast("timestamp_ntz"))
     return chosen.toArrow()
-
-
-def spark_assumed_its_zone(frame: Any) -> bool:
-    """Whether the frame's times were read from text that names no zone.
-
-    Spark then takes them to be in its session's zone, and their type no longer shows it.
-    """
-    session = frame.sparkSession
-    if session.conf.get("spark.sql.session.timeZone") in UTC_NAMES:
-        return False
-    files = frame.inputFiles()
-    if not files or files[0].endswith((".parquet", ".orc", ".avro")):
-        return False
-    text = "\n".join(row[0] for row in session.read.text(_spark_path(files[0])).head(SAMPLED_LINES))
-    zoned = re.search(rf"{CLOCK} ?(Z|UTC|GMT|[-+]\d\d)", text)
-    return not zoned and not text.startswith(("PAR1", "ORC"))
-
-
-def _spark_path(uri: str) -> str:
-    """A file's address as a pattern that matches it alone."""
-    return re.sub(r"([\\*?\[\]{}])", r"\\\1", unquote(uri))

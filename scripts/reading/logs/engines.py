@@ -19,7 +19,7 @@ from pyarrow import parquet
 from ...common.errors import InputError, flag
 from ..dialect import Dialect
 from ..files.sources import name_of, read_pieces
-from ..files.warehouses import failures_reported
+from ..files.warehouses import failures_reported, without_ibis
 from ..names import NoColumn
 from ..values.sheet import Sheet
 from .backends import Backend
@@ -40,7 +40,7 @@ def opened(source: Any, request: Request, dialect: Dialect) -> Iterator[Events]:
     with failures_reported(f"the events in {name_of(source)}"), ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory()))
         database = stack.enter_context(_connect(folder))
-        backend = _backend(source, database)
+        backend = _backend(without_ibis(source), database)
         if backend:
             stack.enter_context(closing(backend))
         try:

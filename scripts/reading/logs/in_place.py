@@ -1,5 +1,6 @@
 """A log whose columns have types, read where it lives."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -14,7 +15,7 @@ from ..values.dates import DAY, parse_date
 from . import expressions
 from .backends import Backend, Kind
 from .events import Events, Request, notable_aliases
-from .expressions import NUMBERS, TIMES, Cells
+from .expressions import FLOATS, NUMBERS, TIMES, Cells
 
 EXACT_UP_TO = {"single": 2.0**24, "float": 2.0**53}
 LABELS = (*NUMBERS, "text", "uuid")
@@ -43,6 +44,7 @@ class TypedLog:
         self.places = {name: locate_field(name, backend.header, source) for name in names}
         typed = {name: backend.column(*self.places[name]) for name in names}
         self.kinds = {name: typed[name].kind for name in names}
+        self.may_be_infinite: dict[str, nw.Expr] = {}  # Those that were read as numbers.
         self.aliases = {name: f"column_{number}" for number, name in enumerate(names)}
         self.frame = backend.select({self.aliases[name]: typed[name].expression for name in names})
 
@@ -62,6 +64,7 @@ class TypedLog:
             tests = [self._holds(condition) for condition in conditions]
             always = self._stored(request.time).is_null() | nw.lit(True)
             columns[alias] = nw.all_horizontal(tests or [always], ignore_nulls=False)
+        self._refuse_infinities()
         return Events(
             frame=self.frame.select(**columns),
             send=self.backend.send,
@@ -123,7 +126,26 @@ class TypedLog:
             or self._any(expressions.is_no_number(cells.values, self.dialect))
         ):
             raise NeedsParsing(self.source, name, "numbers")
+        if cells.kind in (*FLOATS, "decimal"):  # PostgreSQL's decimals can be infinite too.
+            self.may_be_infinite[name] = cells.values
         return cells
+
+    def _refuse_infinities(self) -> None:
+        """Raise for an infinite number, unless it is a code for unknown. One query serves all."""
+        refused = {math.inf, -math.inf}
+        for code in self.dialect.missing or ():
+            with suppress(ValueError):
+                refused.discard(float(code))
+        tests = {
+            name: values.cast(nw.Float64()).is_in(sorted(refused))
+            for name, values in self.may_be_infinite.items()
+        }
+        if refused and tests and self._any(nw.any_horizontal(*tests.values(), ignore_nulls=False)):
+            name = next(name for name, test in tests.items() if self._any(test))
+            raise InputError(
+                f"In {self.source}, column {name!r} has a value that is infinite. Correct the "
+                "cell, or leave it empty."
+            )
 
     def _holds(self, condition: Condition) -> nw.Expr:
         name = condition.column

@@ -13,6 +13,7 @@ from duckdb import ConstantExpression, FunctionExpression, SQLExpression
 from pyarrow import parquet
 
 from ....common.parts import parts_of
+from ...files.typed import parquet_schema
 from ...names import fold, locate_field
 from . import Kind, Typed, json_pointer
 
@@ -37,23 +38,32 @@ class InDuckDB:
 
     remote = False
 
-    def __init__(self, relation: Any, header: Sequence[str], our_connection: Any = None) -> None:
+    def __init__(
+        self,
+        relation: Any,
+        header: Sequence[str],
+        our_connection: Any = None,
+        file_types: Sequence[pa.DataType] = (),
+    ) -> None:
         self.relation = relation
         self.header = header
         self.our_connection = our_connection  # None for a user's relation.
+        self.file_types = file_types  # They show the instants that DuckDB takes for local times.
         self.sent = 0
 
     def column(self, position: int, path: str) -> Typed:
         cells = SQLExpression(f"#{position + 1}")
         stored = self.relation.types[position]
+        in_file = self.file_types[position] if position < len(self.file_types) else None
         while path and stored.id == "struct":
             names = [name for name, _ in stored.children]
             at, path = locate_field(path, names, repr(self.header[position]))
             cells = FunctionExpression("struct_extract", cells, ConstantExpression(names[at]))
             stored = stored.children[at][1]
+            in_file = in_file[at].type if isinstance(in_file, pa.StructType) else None
         if path:
             return Typed(_json_field(cells, stored, path), "text")
-        kind = KINDS.get(stored.id, "other")
+        kind = "instant" if getattr(in_file, "tz", None) else KINDS.get(stored.id, "other")
         if kind in ("instant", "clock"):
             seconds = FunctionExpression("epoch_us", cells) / ConstantExpression(1e6)
             cells = FunctionExpression("floor", seconds).cast("BIGINT")
@@ -103,13 +113,14 @@ def in_parquet(source: str | PathLike[str], database: Any) -> InDuckDB | None:
     """
     try:
         parts = parts_of(source)
-        schemas = {parquet.read_schema(path).remove_metadata() for path in parts}
+        schemas = {_schema_of(path) for path in parts}
     except (OSError, pa.ArrowException):
         return None
     layouts = {tuple(folders) for folders in parts.values()}
     if len(schemas) != 1 or len(layouts) != 1:
         return None
-    header = schemas.pop().names
+    schema = schemas.pop()
+    header = schema.names
     stored = set(map(fold, header))
     keys = [key for key in layouts.pop() if fold(key) not in stored]
     if keys and "file_index" in stored:  # It would hide DuckDB's own, which is needed below.
@@ -123,7 +134,12 @@ def in_parquet(source: str | PathLike[str], database: Any) -> InDuckDB | None:
         columns.append(f"getvariable('key_{number}')[file_index::BIGINT + 1]")
     files = "read_parquet(getvariable('paths'), hive_partitioning = false)"
     relation = database.sql(f"SELECT {', '.join(columns)} FROM {files}")
-    return InDuckDB(relation, [*header, *keys], database)
+    return InDuckDB(relation, [*header, *keys], database, schema.types)
+
+
+def _schema_of(path: PathLike[str]) -> pa.Schema:
+    with parquet.ParquetFile(path) as file:
+        return parquet_schema(file)
 
 
 def _as_dates(texts: list[str]) -> list[Any]:

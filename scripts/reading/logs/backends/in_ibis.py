@@ -1,6 +1,5 @@
 """A log in a database that Ibis reaches."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,9 +12,13 @@ from sqlglot import expressions as sql
 from ....common.errors import InputError
 from ...files.warehouses import first_line, ibis_column, server_functions
 from ...names import locate_field
-from ...values.dates import ISO_OFFSET
+from ...values.dates import DAY
 from . import Kind, Typed, json_pointer
 
+# On any other, our queries do not compile, or the units would go into a lasting table, or
+# nothing has been tried.
+SERVERS = ("postgres", "duckdb", "sqlite", "bigquery", "snowflake", "databricks")
+FETCH_IT = "fetch the log's columns with .to_pyarrow() or .to_parquet(), and give that"
 KINDS: dict[str, Kind] = {
     "Boolean": "boolean",
     "Decimal": "decimal",
@@ -26,13 +29,17 @@ KINDS: dict[str, Kind] = {
 
 
 class InIbis:
-    remote = True
-
     def __init__(self, table: Any) -> None:
         self.table = table
         self.header: Sequence[str] = table.columns
         self.database = ibis.get_backend(table)
         self.server = self.database.name
+        if self.server not in SERVERS:
+            raise InputError(
+                f"A log cannot be added up in {self.server}. Through Ibis, that works in "
+                f"{', '.join(SERVERS)}, polars and pyspark. Instead, {FETCH_IT}."
+            )
+        self.remote = self.server != "sqlite"
         self.sent: list[str] = []
         self.send(pa.table({"unit": [0]}))  # A refusal is to come before the log is scanned.
 
@@ -53,7 +60,8 @@ class InIbis:
             return Typed(server_functions().encode(cells, "hex"), "bytes")
         if stored.is_binary():
             return Typed(server_functions().hex(cells), "bytes")
-        kind = KINDS.get(type(cells.type()).__name__, "integer" if stored.is_integer() else "other")
+        stored = cells.type()
+        kind = KINDS.get(type(stored).__name__, "integer" if stored.is_integer() else "other")
         if kind == "text" and self.server == "postgres":  # Ibis takes an enum for text.
             cells = ibis.literal("").concat(cells)
         return Typed(cells, kind)
@@ -67,28 +75,32 @@ class InIbis:
 
     def close(self) -> None:
         """Ibis 12's own `drop_table` leaves out the name, under recent versions of sqlglot."""
-        kind = "VIEW" if self.server in ("duckdb", "pyspark") else "TABLE"
         for name in self.sent:
-            quoted = sql.to_identifier(name, quoted=True).sql(self.database.dialect)
-            self.database.raw_sql(f"DROP {kind} IF EXISTS {quoted}")
+            if self.server in ("bigquery", "databricks"):
+                # A table in a hidden data set, or a file in a volume. Only Ibis knows where, and
+                # would leave it there until Python exits.
+                self.database._make_memtable_finalizer(name)()
+            if self.server != "bigquery":
+                kind = "VIEW" if self.server in ("duckdb", "databricks") else "TABLE"
+                quoted = sql.to_identifier(name, quoted=True).sql(self.database.dialect)
+                self.database.raw_sql(f"DROP {kind} IF EXISTS {quoted}")
 
     def _kind_of_time(self, times: Any) -> Kind:
-        """SQLite keeps a time as it was written, so only a cell shows whether it has a zone."""
-        if self.server != "sqlite":
-            return "instant" if getattr(times.type(), "timezone", None) else "clock"
-        text = times.cast("string").name("text").as_table().drop_null().limit(1).to_pyarrow()
-        cell = "".join(text["text"].to_pylist())
-        if cell and not re.match(r"\d{4}-\d\d-\d\d", cell):
-            return "other"
-        return "instant" if re.search(ISO_OFFSET, cell) else "clock"
+        if self.server == "sqlite":
+            return _kind_in_sqlite(times)
+        return "instant" if getattr(times.type(), "timezone", None) else "clock"
 
     def _seconds(self, times: Any) -> Any:
         """Seconds since 1970, the same in every session's time zone."""
         if self.server in ("postgres", "duckdb"):
             return server_functions().date_part("epoch", times).floor()
-        if self.server != "sqlite":
-            times = times.cast("timestamp") if times.type().is_date() else times.truncate("s")
-        return times.epoch_seconds().cast("int64")
+        if self.server == "sqlite" or getattr(times.type(), "timezone", None):
+            return times.epoch_seconds().cast("int64")
+        # Of a time without a zone, Databricks takes `epoch_seconds` in its session's.
+        days = times.cast("date").delta(ibis.date(1970, 1, 1), unit="day")
+        if times.type().is_date():
+            return days * DAY
+        return days * DAY + times.hour() * 3600 + times.minute() * 60 + times.second()
 
     def _json_field(self, cells: Any, path: str) -> Any:
         """The field as text. Ibis's own `cells[key]` fails on PostgreSQL, and on odd keys."""
@@ -120,8 +132,7 @@ class InIbis:
         except Exception as error:  # Each driver has errors of its own.
             raise InputError(
                 f"The units go to {self.server} as a temporary table, which it refused: "
-                f"{first_line(error)}. Connect with the right to create one, or fetch the log "
-                "with .to_pyarrow() or .to_parquet() and give that."
+                f"{first_line(error)}. Connect with the right to create one, or {FETCH_IT}."
             ) from None
         self.sent.append(name)
         if self.server == "sqlite" and "id" in table.column_names:
@@ -139,6 +150,26 @@ class InIbis:
             columns.append(sql.Anonymous(this="unnest", expressions=[array]).as_(name, quoted=True))
         query = sql.select(*columns).sql("postgres")
         return self.database.sql(query, schema=schema)
+
+
+def _kind_in_sqlite(times: Any) -> Kind:
+    """SQLite keeps a time as it was written, so only the cells show whether they have a zone.
+
+    It gives null for what it cannot read, such as the offsets +00 and +0000. That is left to our
+    own reader, and so is a column in which only some cells have a zone.
+    """
+    table = times.name("time").as_table()
+    text = table.time.cast("string").strip()
+    day = text.substr(0, 10)
+    is_iso = server_functions().date(day, "+0 days") == day  # Not so for a number, or 30 February.
+    readable = (is_iso & table.time.epoch_seconds().notnull()).fill_null(False)
+    zoned = text.like(["%Z", "%+__:__", "%:%-__:__"])
+    kinds = ibis.cases((~readable, "other"), (zoned, "instant"), else_="clock")
+    found = table.filter(text != "").select(kind=kinds).distinct().to_pyarrow()["kind"].to_pylist()
+    if len(found) > 1:
+        return "other"
+    kind: Kind = found[0] if found else "clock"
+    return kind
 
 
 def _unparsed(path: str) -> Any:

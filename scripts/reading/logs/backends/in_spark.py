@@ -1,15 +1,15 @@
 """A log in Spark."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 import narwhals as nw
 import pyarrow as pa
 from pyspark.sql import functions, types
 
-from ...files.warehouses import spark_assumed_its_zone
+from ...files.spark_times import spark_assumed_its_zone
 from ...names import locate_field
+from ...values.dates import DAY
 from . import Kind, Typed
 
 KINDS: dict[str, Kind] = {
@@ -41,12 +41,11 @@ class InSpark:
         name = stored.typeName()
         if path:
             return Typed(_json_field(cells, name, path), "text")
-        if name == "timestamp" and not self._assumed_zone:
+        label = self.header[position]
+        if name == "timestamp" and not spark_assumed_its_zone(self.frame, cells, label):
             return Typed(functions.unix_seconds(cells), "instant")
         if name in ("date", "timestamp", "timestamp_ntz"):
-            origin = functions.expr("TIMESTAMP_NTZ '1970-01-01'")
-            seconds = functions.timestamp_diff("SECOND", origin, cells.cast("timestamp_ntz"))
-            return Typed(seconds, "clock")
+            return Typed(_seconds(cells.cast("timestamp_ntz")), "clock")
         if name == "binary":
             return Typed(functions.hex(cells), "bytes")
         return Typed(cells, KINDS.get(name, "other"))
@@ -62,9 +61,12 @@ class InSpark:
     def close(self) -> None:
         """What was sent has no name in the session."""
 
-    @cached_property
-    def _assumed_zone(self) -> bool:
-        return spark_assumed_its_zone(self.frame)
+
+def _seconds(clock: Any) -> Any:
+    """Seconds since 1970. Spark's own `timestamp_diff` goes by way of the session's zone."""
+    days = functions.unix_date(clock.cast("date")).cast("long")
+    minutes = functions.hour(clock) * 60 + functions.minute(clock)
+    return days * DAY + minutes * 60 + functions.second(clock)
 
 
 def _json_field(cells: Any, type_name: str, path: str) -> Any:
