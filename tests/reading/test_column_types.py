@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import math
 import uuid
 from decimal import Decimal
 from zoneinfo import ZoneInfo
@@ -197,3 +198,21 @@ def test_what_cannot_be_read_is_refused(log):
         request = Request(**{"unit": "row", "time": "naive"} | asked)
         with pytest.raises(InputError, match=message), opened(log, request, Dialect()):
             pass
+
+
+def test_nan_is_empty_and_infinity_is_refused(engine):
+    amounts = {"nan": [1.5, math.nan], "up": [1.5, math.inf], "down": [-math.inf, 1.5]}
+    table = pa.table({"row": [0, 1], "at": CLOCKS[:2]} | amounts)
+    log = engine.store("log", table, {"up": "numeric"})
+
+    def numbers(**asked):
+        with opened(log, Request(unit="row", time="at", **asked), Dialect()) as events:
+            return collected(events.frame)
+
+    assert numbers(numbers={"row": "row", "n": "nan"})["n"] == [1.5, None]
+    with pytest.raises(InputError, match=r"'up'.* is infinite"):
+        numbers(numbers={"n": "nan", "m": "up"})
+    with pytest.raises(InputError, match=r"'down'.* is infinite"):
+        numbers(filters={"kept": [parse_condition("down>1", "--events-where")]})
+    with pytest.raises(InputError, match=r"'up'.* is infinite"):
+        read(log, ["up"]).numbers("up")

@@ -37,7 +37,7 @@ def spark_assumed_its_zone(frame: Any, cells: Any, name: str) -> bool:
         return False
     plan = frame.select(cells)._jdf.queryExecution().analyzed()
     assumed: set[bool] = set()
-    for leaf, column in _origins(plan, {plan.output().head().exprId().id()}):
+    for leaf, column in _origins(plan, {plan.output().head().exprId().id()}, {}):
         assumed |= _assumed_by_reader(session, leaf, column, zone)
     if len(assumed) > 1:
         raise InputError(
@@ -47,26 +47,33 @@ def spark_assumed_its_zone(frame: Any, cells: Any, name: str) -> bool:
     return assumed == {True}
 
 
-def _origins(plan: Any, wanted: set[int]) -> Iterator[tuple[Any, str]]:
+def _origins(plan: Any, wanted: set[int], tables: dict[int, Any]) -> Iterator[tuple[Any, str]]:
     """The sources and columns of the timestamps from which the wanted attributes are computed.
 
-    `wanted` holds Catalyst's expression ids, and grows on the way down the plan.
+    `wanted` holds Catalyst's expression ids, and `tables` what a WITH defines. Both grow on the
+    way down the plan.
     """
+    node = plan.nodeName()
     children = _listed(plan.children())
+    if node == "WithCTE":
+        tables.update({table.id(): table for table in _listed(plan.cteDefs())})
+        children = [plan.plan()]
+    elif node == "CTERelationRef":
+        children = [tables[plan.cteId()]]
     if not children:
         for attribute in _listed(plan.output()):
             if attribute.exprId().id() in wanted and _holds_times(attribute):
                 yield plan, attribute.name()
         return
-    if plan.nodeName() == "Union":  # Its children match by position.
-        for ids in zip(*(_ids(node.output()) for node in [plan, *children]), strict=True):
+    if node in ("Union", "CTERelationRef"):  # Their children's columns match by position.
+        for ids in zip(*(_ids(part.output()) for part in [plan, *children]), strict=True):
             if ids[0] in wanted:
                 wanted.update(ids)
     for expression in _listed(plan.expressions()):
         if expression.nodeName() == "Alias" and expression.exprId().id() in wanted:
             wanted.update(_ids(expression.references().toSeq()))
-    for child in reversed(children):  # A query comes after the tables that its WITH defines.
-        yield from _origins(child, wanted)
+    for child in children:
+        yield from _origins(child, wanted, tables)
 
 
 def _assumed_by_reader(session: Any, leaf: Any, column: str, zone: str) -> set[bool]:

@@ -1,7 +1,6 @@
 """A sheet's rules for cells, as expressions that every engine can run."""
 
 import re
-import sys
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -163,9 +162,10 @@ def _among(values: nw.Expr, listed: list[str] | list[int] | list[float]) -> nw.E
 def _finite(values: nw.Expr) -> nw.Expr:
     """The values, and null for NaN and infinity.
 
-    Every engine ranks NaN above all numbers, and not every engine can test for it.
+    Not every engine can test for NaN. Nor will a limit do: DuckDB answers that from a parquet
+    file's statistics, which leave NaN out.
     """
-    return nw.when(values.abs() <= sys.float_info.max).then(values)
+    return nw.when(values - values == 0).then(values)
 
 
 def _true(test: nw.Expr) -> nw.Expr:

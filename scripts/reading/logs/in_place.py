@@ -25,9 +25,10 @@ class NeedsParsing(InputError):
     """A column that only our own reader can interpret, which is too slow for a remote log."""
 
     def __init__(self, source: str, column: str, needed: str) -> None:
+        advice = " Text without a zone needs a type without one, such as Spark's timestamp_ntz."
         super().__init__(
             f"In {source}, the values of {column!r} must be {needed}. Cast them where the log "
-            "lives, so that it need not be fetched."
+            "lives, so that it need not be fetched." + (advice if "timestamps" in needed else "")
         )
 
 
