@@ -94,7 +94,7 @@ def test_retries_in_all_arms_alike_withhold_nothing(rng):
 
 
 def test_a_part_of_the_units_shows_a_fault(rng, monkeypatch):
-    monkeypatch.setattr(excerpts, "SAMPLED_EVENTS", 6000)
+    monkeypatch.setattr(excerpts, "DRAWN_EVENTS", 6000)
     customers, orders = store(rng)
     assert "retried_events" in faults(customers, resent(rng, customers, orders))
 

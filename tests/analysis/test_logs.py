@@ -96,7 +96,9 @@ def test_odd_rows_are_counted(monkeypatch):
         "repeated_events",
         "incomplete_events",
     }
-    monkeypatch.setattr(excerpts, "SAMPLED_EVENTS", 4000)
+    monkeypatch.setattr(excerpts, "SAMPLED_EVENTS", 400)
+    assert logged(events)["data"]["events"]["repeated"] == 700
+    monkeypatch.setattr(excerpts, "DRAWN_EVENTS", 4000)
     assert logged(events)["data"]["events"]["repeated"] == pytest.approx(700, rel=0.4)
 
 

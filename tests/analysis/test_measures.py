@@ -128,7 +128,7 @@ def test_one_event_with_an_hour_anywhere_says_that_events_have_hours():
 
 
 def test_a_rare_metric_keeps_all_its_events_for_the_checks(monkeypatch):
-    monkeypatch.setattr(excerpts, "SAMPLED_EVENTS", 300)
+    monkeypatch.setattr(excerpts, "DRAWN_EVENTS", 300)
     common, rare = logs_of({}, {"events_where": "step=return"})
     known = EVENTS[EVENTS["at"] < REVIEW].dropna()
     assert len(rare.totals.values) == (known.step == "return").sum()

@@ -66,7 +66,8 @@ def test_a_long_log_keeps_only_a_band_and_gives_the_same(monkeypatch):
         return [span.estimate for span in [*spans, *verdict.segments[0].levels]]
 
     whole = numbers()
-    monkeypatch.setattr(excerpts, "SAMPLED_EVENTS", 40_000)
+    monkeypatch.setattr(excerpts, "DRAWN_EVENTS", 40_000)
+    monkeypatch.setattr(excerpts, "SAMPLED_EVENTS", 20_000)
     assert numbers() == pytest.approx(whole)
     by_device = [
         np.diff(quantiles(events[(events.id % 3 > 0) == is_laptop], 0.95, units))

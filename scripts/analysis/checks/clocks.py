@@ -9,14 +9,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...lib.estimate import Array
+from ...reading.logs.event_counts import QUARTER, REACH
+from ...reading.logs.totals import Totals
 from ...reading.values.zones import DAY
 from ..results import Notice, notice
 from ..sample.columns import Columns
 
-QUARTER = 900  # Seconds. Ages and offsets below are in quarters of an hour.
-HOUR = 4
-FARTHEST = 20 * HOUR
-REACH = FARTHEST + 2 * HOUR
+HOUR = 4  # Ages and offsets below are in quarters of an hour.
+FARTHEST = REACH - 2 * HOUR
 CRITICAL_Z = 4.5
 BATCH_SHARE = 0.2
 
@@ -27,10 +27,14 @@ class Profile:
     Units that enrolled in the same second count as one, since they may act together.
     """
 
-    def __init__(self, starts: Array, ages: Array) -> None:
-        quarter = ages // QUARTER + REACH
-        near = (quarter >= 0) & (quarter < 2 * REACH)
-        cells = np.unique(starts[near] * 2 * REACH + quarter[near])
+    def __init__(self, totals: Totals) -> None:
+        excerpt, roster = totals.excerpt, totals.roster
+        if excerpt.counts:
+            self.counts = excerpt.counts.quarters
+            return
+        quarter = excerpt.age // QUARTER + REACH
+        near = (quarter >= 0) & (quarter < 2 * REACH) & (roster.arms[excerpt.unit] >= 0)
+        cells = np.unique(roster.starts[excerpt.unit[near]] * 2 * REACH + quarter[near])
         self.counts = np.bincount(cells % (2 * REACH), minlength=2 * REACH)
 
     def level(self, age: int, quarters: int = 2) -> float:
@@ -47,12 +51,10 @@ class Profile:
 def two_clocks(columns: Columns) -> Iterator[Notice]:
     """Warn if the burst of events that follows enrollment lies hours away from it."""
     log, spec = columns.logs[0], columns.spec
-    excerpt = log.totals.excerpt
-    roster = log.totals.roster
-    inside = roster.arms[excerpt.unit] >= 0
-    if log.totals.by_day or _come_in_batches(roster.starts[excerpt.drawn & (roster.arms >= 0)]):
+    totals = log.totals
+    if totals.by_day or _come_in_batches(totals.roster.starts[totals.watched]):
         return
-    profile = Profile(roster.starts[excerpt.unit[inside]], excerpt.age[inside])
+    profile = Profile(totals)
     onset = max(range(-FARTHEST, FARTHEST), key=profile.rise)
     if not _is_displaced_burst(profile, onset):
         return

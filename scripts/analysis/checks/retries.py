@@ -11,10 +11,11 @@ from itertools import permutations
 import numpy as np
 
 from ...lib.estimate import Array
+from ...reading.logs.event_counts import Gaps
 from ..results import Notice, notice
 from ..sample.columns import Columns, Log
 
-HORIZONS = (2, 10, 60)  # Seconds.
+HORIZONS = (2, 10, 60)  # Seconds. These and their `NEAR` multiples are among the counts' `GAPS`.
 NEAR = 10  # Gaps of up to so many horizons show how bursty an arm is.
 CRITICAL_Z = 3.7
 SLACK = 1.1
@@ -25,7 +26,7 @@ COMMON_VALUE = 0.05
 
 @dataclass(frozen=True)
 class NearDuplicates:
-    """One arm's events and echoes, by cluster or unit. `near` counts those that came later."""
+    """One arm's events and echoes, by unit, cluster or block. `near` ones came later."""
 
     units: int
     events: Array
@@ -52,10 +53,11 @@ class NearDuplicates:
 def retries(columns: Columns) -> Iterator[Notice]:
     """Warn if one arm has more echoes than another, beyond what its activity explains."""
     log = columns.logs[0]
-    if _is_too_coarse(log):
+    gaps = log.totals.excerpt.gaps(log.totals.measure.ages[-1])
+    if _is_too_coarse(log, gaps):
         return
     for horizon in HORIZONS:
-        by_arm = _echoes_by_arm(log, columns.cluster, horizon)
+        by_arm = _echoes_by_arm(log, gaps, columns.cluster, horizon)
         for (arm, suspect), (other, baseline) in permutations(by_arm.items(), 2):
             if _excess_z(suspect, baseline) > CRITICAL_Z + np.log(len(by_arm) - 1) / 2:
                 names = columns.arms.names
@@ -79,35 +81,35 @@ def _remedy(event_id: str | None) -> str:
     )
 
 
-def _is_too_coarse(log: Log) -> bool:
+def _is_too_coarse(log: Log, gaps: Gaps) -> bool:
     """Whether times lack seconds and values recur, so that a second event looks like a retry."""
     excerpt = log.totals.excerpt
     times = excerpt.age + log.totals.roster.starts[excerpt.unit]
     if (times % 60).any():
         return False
-    gaps = excerpt.gaps
-    recurring = np.count_nonzero(np.isfinite(gaps) & (gaps > HORIZONS[-1]))
-    followers = np.count_nonzero((np.diff(excerpt.unit) == 0) & (gaps[1:] > HORIZONS[-1]))
+    is_late = gaps.seconds > HORIZONS[-1]
+    recurring = gaps.events[is_late & np.isfinite(gaps.seconds)].sum()
+    followers = gaps.events[is_late & gaps.follows].sum()
     return bool(recurring >= COMMON_VALUE * followers)
 
 
-def _echoes_by_arm(log: Log, cluster: Array | None, horizon: int) -> dict[int, NearDuplicates]:
-    excerpt = log.totals.excerpt
+def _echoes_by_arm(
+    log: Log, gaps: Gaps, cluster: Array | None, horizon: int
+) -> dict[int, NearDuplicates]:
     arms = log.totals.roster.arms
-    in_window = (excerpt.age >= 0) & (excerpt.age < log.totals.measure.ages[-1])
-    unit = excerpt.unit[in_window]
-    gaps = excerpt.gaps[in_window]
+    unit = gaps.unit[gaps.in_window]
+    seconds = gaps.seconds[gaps.in_window]
+    events = gaps.events[gaps.in_window]
     group = np.unique(unit if cluster is None else cluster[unit], return_inverse=True)[1]
-    sizes = np.bincount(arms[excerpt.drawn & (arms >= 0)])
     found = {}
-    for arm, size in enumerate(sizes):
+    for arm, size in enumerate(np.bincount(arms[log.totals.watched])):
         in_arm = arms[unit] == arm
         if in_arm.any():
             found[arm] = NearDuplicates(
                 units=size,
-                events=np.bincount(group[in_arm]),
-                echoes=np.bincount(group[in_arm], gaps[in_arm] <= horizon),
-                near=int(np.count_nonzero(in_arm & (gaps > horizon) & (gaps <= NEAR * horizon))),
+                events=np.bincount(group[in_arm], events[in_arm]),
+                echoes=np.bincount(group[in_arm], (events * (seconds <= horizon))[in_arm]),
+                near=int(events[in_arm & (seconds > horizon) & (seconds <= NEAR * horizon)].sum()),
             )
     return found
 

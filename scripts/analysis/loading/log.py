@@ -20,7 +20,7 @@ from ...reading.table import distinct
 from ..metrics.mean import Total
 from ..options import duration
 from ..sample.columns import Absence, Columns, Log
-from ..sample.dates import check_calendar
+from ..sample.dates import check_calendar, dated
 from ..spec import Spec
 from .measures import Wanted
 
@@ -71,7 +71,18 @@ def units_of(columns: Columns) -> Units:
             "its events cannot be found. Fill it in, or remove the row."
         )
     local_days = columns.sheet.local_days(spec.enrolled)
-    return Units(ids, columns.enrolled, local_days, columns.arms.codes)
+    arms, timing = columns.arms.codes, columns.timing
+    on_calendar = np.zeros(len(arms), bool)
+    on_calendar[dated(np.flatnonzero(arms >= 0), columns.enrolled, timing.review)] = True
+    return Units(
+        ids,
+        columns.enrolled,
+        local_days,
+        arms,
+        clusters=columns.cluster,
+        on_calendar=on_calendar,
+        zone=timing.zone,
+    )
 
 
 def with_others(units: Units, table: Sheet, unit: str) -> Units:

@@ -77,7 +77,7 @@ def _pass_of(spec: Spec) -> Hashable:
     """Metrics with the same key have the same units and log."""
     source = spec.events if isinstance(spec.events, str | Path) else id(spec.events)
     settings = [getattr(spec, name) for name in names_with("per_pass")]
-    return source, repr(settings), repr(spec.dialect)
+    return source, repr(settings), spec.cluster, repr(spec.dialect)
 
 
 def _grouped(items: Iterable[Item], key: Callable[[Item], Hashable]) -> list[list[Item]]:

@@ -1,4 +1,8 @@
-"""Single events for the checks: all of a short log's, and those of random units in a long one."""
+"""What the checks see of a log: all events of a short one, and counts and a sample of a long one.
+
+In a long log, each measure draws random units. The engine counts their events, and hands over only
+a small part of them, in one sample for all measures.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,18 +13,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...lib.estimate import Array
+from .event_counts import EventCounts, Gaps, Pools, count_events
 from .events import Events, Frame
 from .joined import UnitIndex, joined
 from .measures import Measure
+from .units import Units
 
-SAMPLED_EVENTS = 500_000  # For each measure.
+DRAWN_EVENTS = 500_000  # Those of the units that one measure draws.
+SAMPLED_EVENTS = 40_000  # Those that leave the engine, for all measures together.
+PRIME = 2**31 - 1  # An event's lot is below it.
 
 
 @dataclass(frozen=True)
 class EventSample:
     """A measure's counted events, in the order of unit, amount and age.
 
-    `share` is that of the units that were drawn, and `drawn` marks them. `kinds` holds the values
+    `share` is that of the units that were drawn, and `drawn` marks them. The arrays hold all their
+    events, or else a random part, and then there are `counts` of all. `kinds` holds the values
     of each notable column, commonest first, among the events that add to the outcome.
     """
 
@@ -30,17 +39,33 @@ class EventSample:
     share: float
     drawn: Array
     kinds: dict[str, list[str]]
+    counts: EventCounts | None = None
+
+    def gaps(self, window: int) -> Gaps:
+        """How soon each event of the drawn units follows another of the same amount."""
+        if self.counts:
+            return self.counts.gaps
+        follows = np.diff(self.unit, prepend=-1) == 0
+        alike = follows & (np.diff(self.amount, prepend=np.nan) == 0)
+        return Gaps(
+            unit=self.unit,
+            seconds=np.where(alike, np.diff(self.age, prepend=0), np.inf),
+            follows=follows,
+            in_window=(self.age >= 0) & (self.age < window),
+            events=np.ones(len(self.unit), np.int8),
+        )
 
     @property
-    def gaps(self) -> Array:
-        """Each event's seconds since its unit's last one of the same amount, or infinity."""
-        alike = (np.diff(self.unit) == 0) & (np.diff(self.amount) == 0)
-        gaps = np.full(len(self.unit), np.inf)
-        gaps[1:][alike] = np.diff(self.age)[alike]
-        return gaps
+    def values(self) -> Array:
+        """The amounts, with all of the drawn units' highest and lowest."""
+        if not self.counts:
+            return self.amount
+        between = self.amount[~np.isin(self.amount, self.counts.extremes)]
+        return np.concatenate([between, self.counts.extremes])
 
     def of_rows(self, rows: slice) -> "EventSample":
         """The event sample of a run of units, which are numbered anew from its first."""
+        assert not self.counts
         events = slice(*np.searchsorted(self.unit, [rows.start, rows.stop]))
         return replace(
             self,
@@ -51,42 +76,108 @@ class EventSample:
         )
 
 
-def excerpts(
-    log: Events,
-    events: Frame,
-    roster: UnitIndex,
-    eligible: Array,
-    measures: Sequence[Measure],
-    sizes: Sequence[int],
-) -> list[EventSample]:
-    """Each measure's event sample, all from one pass over the events of the `eligible` units.
+class Lottery:
+    """Every unit gets one random lot, and a measure draws those whose lot is below its share.
 
-    `sizes` has each measure's number of events. Every unit gets one random lot, and a measure
-    draws the units whose lot is below the share that gives it about `SAMPLED_EVENTS`.
+    `sizes` has each measure's number of events, from which it draws about `DRAWN_EVENTS`.
     """
-    lots = np.random.default_rng(0).random(len(roster), np.float32)
-    shares = [min(SAMPLED_EVENTS / max(size, 1), 1.0) for size in sizes]
-    drawn = [eligible & (lots < share) for share in shares]
-    # A rare measure draws many units, whose events of the common measures must stay behind. A
-    # unit's tier is the number of measures that did not draw it. They are those with the smallest
-    # shares, so a measure drew the unit if at least `tier` measures have a smaller share.
-    tier = np.array([lots >= share for share in shares]).sum(axis=0, dtype=np.int16)
-    wanted = [
-        measure.counts & (nw.col("tier") <= sum(other < share for other in shares))
-        for measure, share in zip(measures, shares, strict=True)
-    ]
-    columns = dict.fromkeys(name for measure in measures for name in (measure.kept, measure.amount))
-    table = (
-        joined(log, events, roster, np.any(drawn, axis=0), tier=tier)
-        .filter(~nw.col("time").is_null(), nw.any_horizontal(*wanted, ignore_nulls=False))
-        .select("unit", *columns, *log.notable, age=nw.col("time") - nw.col("start"))
-        .collect("pyarrow")
-        .to_native()
+
+    def __init__(
+        self, measures: Sequence[Measure], sizes: Sequence[int], roster: UnitIndex, apart: bool
+    ) -> None:
+        self.measures = measures
+        self.roster = roster
+        self.shares = [min(DRAWN_EVENTS / max(size, 1), 1.0) for size in sizes]
+        lots = np.random.default_rng(0).random(len(roster), np.float32)
+        self.drawn = [(lots < share) & (apart | roster.once) for share in self.shares]
+        # A rare measure draws many units, whose events of the common measures must stay behind. A
+        # unit's tier is the number of measures that did not draw it. They are those with the
+        # smallest shares, so a measure drew the unit if at least `tier` have a smaller share.
+        self.tier = np.array([lots >= share for share in self.shares]).sum(axis=0, dtype=np.int16)
+        self.wanted = [
+            measure.counts & (nw.col("tier") <= sum(other < share for other in self.shares))
+            for measure, share in zip(measures, self.shares, strict=True)
+        ]
+        # The part of each measure's drawn events that is fetched. Rows that are `apart` are of many
+        # experiments, each of which has only a short log's worth.
+        self.parts = [1.0] * len(measures) if apart else _fetched_parts(measures, sizes)
+        self.columns = list(dict.fromkeys(name for m in measures for name in (m.kept, m.amount)))
+
+    def events(self, log: Events, events: Frame, **more: Array) -> Frame:
+        """The events that any measure draws, with their `age`, and `more` about their units."""
+        rows = np.any(self.drawn, axis=0)
+        columns = ["unit", "start", "tier", *more, *self.columns, *log.notable]
+        return (
+            joined(log, events, self.roster, rows, tier=self.tier, **more)
+            .filter(~nw.col("time").is_null(), nw.any_horizontal(*self.wanted, ignore_nulls=False))
+            .select(*columns, age=nw.col("time") - nw.col("start"))
+        )
+
+    def samples(self, drawn_events: Frame, notable: dict[str, str]) -> list[EventSample]:
+        """Each measure's sample, all from one pass."""
+        # No engine's own random numbers are another's, so the lot is a hash of unit and age.
+        unit, age = nw.col("unit").cast(nw.Int64()), nw.col("age").abs() % PRIME
+        lot = (unit * 1_327_217_885 + age * 889_516_853) % PRIME
+        limits = [int(part * PRIME) for part in self.parts]
+        fetched = [
+            wanted & (nw.col("lot") < limit)
+            for wanted, limit in zip(self.wanted, limits, strict=True)
+        ]
+        table = (
+            drawn_events.with_columns(lot=lot)
+            .filter(nw.any_horizontal(*fetched, ignore_nulls=False))
+            .select("unit", "age", "lot", *self.columns, *notable)
+            .collect("pyarrow")
+            .to_native()
+        )
+        lots = np.asarray(table["lot"].cast(pa.int64()))
+        return [
+            _excerpt(table.filter(lots < limit), measure, share, drawn, self.roster, notable)
+            for measure, share, drawn, limit in zip(
+                self.measures, self.shares, self.drawn, limits, strict=True
+            )
+        ]
+
+
+def excerpts(log: Events, events: Frame, lottery: Lottery, units: Units) -> list[EventSample]:
+    """Each measure's event sample, with the engine's counts where it is only a part."""
+    long = [number for number, part in enumerate(lottery.parts) if part < 1]
+    if not long:
+        return lottery.samples(lottery.events(log, events), log.notable)
+    pools = Pools(units, lottery.roster)
+    drawn_events = lottery.events(log, events, **pools.columns)
+    if log.ours:  # Memory is near, so one pass over the files serves the sample and the counts.
+        drawn_events = nw.from_native(log.send(drawn_events.collect("pyarrow").to_native()))
+    samples = lottery.samples(drawn_events, log.notable)
+    counts = count_events(
+        log,
+        drawn_events,
+        pools,
+        measures=[lottery.measures[number] for number in long],
+        wanted=[lottery.wanted[number] for number in long],
+        drawn=[lottery.drawn[number] for number in long],
+        amounts=[samples[number].amount for number in long],
     )
-    return [
-        _excerpt(table, measure, share, units, roster, log.notable)
-        for measure, share, units in zip(measures, shares, drawn, strict=True)
-    ]
+    for number, of_measure in zip(long, counts, strict=True):
+        samples[number] = replace(samples[number], counts=of_measure)
+    return samples
+
+
+def _fetched_parts(measures: Sequence[Measure], sizes: Sequence[int]) -> list[float]:
+    """The part of each measure's drawn events that fits into the sample.
+
+    Measures of the same events share them. The rarest events come first, and may take an equal
+    share of the room that is left.
+    """
+    kinds = [(measure.kept, measure.column) for measure in measures]
+    drawn = {kind: min(size, DRAWN_EVENTS) for kind, size in zip(kinds, sizes, strict=True)}
+    room = float(SAMPLED_EVENTS)
+    parts: dict[tuple[str, str | None], float] = {}
+    for kind in sorted(drawn, key=drawn.__getitem__):
+        allowed = room / (len(drawn) - len(parts))
+        parts[kind] = min(allowed / max(drawn[kind], 1), 1.0)
+        room -= parts[kind] * drawn[kind]
+    return [parts[kind] for kind in kinds]
 
 
 def _excerpt(

@@ -1,7 +1,8 @@
-"""Each unit's sums between checkpoints, for any number of measures in one pass over a log."""
+"""Each unit's sums between checkpoints, for any number of measures at once."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 from math import gcd
 
 import narwhals as nw
@@ -18,19 +19,19 @@ from .joined import UnitIndex, kept_by_any
 from .measures import Measure
 
 BATCH_ROWS = 2**18
+MOST_COLUMNS = 800  # Of one query. PostgreSQL allows 1,664.
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Events added up by unit and age. Each array has an entry for each such group."""
+    """Events beside their units. Each array has an entry for each event."""
 
     unit: Array  # A row of the `UnitIndex`.
     age: Array  # In whole steps: −1 before enrollment, and at most that of the longest window.
     time: Array | None  # Where a measure has dates: one with the same dates before and after it.
-    events: Array  # How many the group stands for.
     kept: dict[str, Array]  # Whether they pass a filter, by `Measure.kept`.
     amounts: dict[str, Array]  # What they add, by `Sums.amount`.
-    values: dict[str, Array]  # Each group's one value if it is in a band, and else NaN.
+    values: dict[str, Array]  # Their value if it is in a band, and else NaN.
 
 
 class Sums:
@@ -49,11 +50,19 @@ class Sums:
         self.by_period = np.zeros((len(self.edges), units))
         self.matched = 0  # The kept events that have a unit, at any age.
 
+    @property
+    def tallies(self) -> list["Sums"]:
+        """Those that each add up one of the `amounts`."""
+        return [self]
+
+    def kept_between(self, start: int, end: int) -> nw.Expr:
+        """Marks the kept events from one step of age up to another."""
+        step = nw.col("step")
+        return nw.col(self.measure.kept) & (step >= int(start)) & (step < int(end))
+
     def add(self, batch: Batch) -> None:
-        """Add the amount of each kept group to its unit's period."""
-        kept = batch.kept[self.measure.kept]
-        self.matched += int(batch.events[kept].sum())
-        chosen = np.flatnonzero(kept & (batch.age < self.edges[-1]))
+        """Add the amount of each kept event to its unit's period."""
+        chosen = np.flatnonzero(batch.kept[self.measure.kept] & (batch.age < self.edges[-1]))
         period = np.searchsorted(self.edges, batch.age[chosen], side="right")
         cell = period * self.units + batch.unit[chosen]
         amounts = batch.amounts[self.amount]
@@ -100,16 +109,21 @@ class QuantileSums(Sums):
         }
         self.values = {self.near: nw.when(is_near).then(value)}
 
+    @property
+    def tallies(self) -> list[Sums]:
+        return [self, self.below]
+
     def add(self, batch: Batch) -> None:
         super().add(batch)
         self.below.add(batch)
         value = batch.values[self.near]
         chosen = np.flatnonzero(~np.isnan(value) & batch.kept[self.measure.kept])
         chosen = chosen[(batch.age[chosen] >= 0) & (batch.age[chosen] < self.edges[-1])]
-        chosen = chosen.repeat(batch.amounts[self.amount][chosen].astype(int))
-        unit, age = batch.unit[chosen], batch.age[chosen] * self.step
         times = [] if batch.time is None else [batch.time[chosen]]
-        self.parts.append([value[chosen], unit.astype(np.int32), age, *times])
+        self.add_to_band(value[chosen], batch.unit[chosen], batch.age[chosen], *times)
+
+    def add_to_band(self, value: Array, unit: Array, steps: Array, *time: Array) -> None:
+        self.parts.append([value, unit.astype(np.int32), steps * self.step, *time])
 
     def band(self) -> Band:
         columns = [np.concatenate(part) for part in zip(*self.parts, strict=True)]
@@ -140,63 +154,149 @@ def summed(
         for number, measure in enumerate(measures)
     ]
     active = np.zeros(len(roster), bool)
-    has_repeats = not roster.once.all()
-    for batch in _batches(events, sums, step, in_process):
-        progress.advance(batch.events.sum())
-        active[batch.unit] = True
-        if has_repeats:  # An event is counted once, though it adds to each row with its id.
-            batch = replace(batch, events=batch.events * roster.once[batch.unit])
-        for measure_sums in sums:
-            measure_sums.add(batch)
+    rows = _rows(events, sums, step, in_process)
+    if in_process:
+        matched = _add_here(rows, sums, roster, active, progress)
+    else:
+        matched = _add_by_unit(rows, sums, roster, active)
+        _add_by_date(rows, sums)
+        _fetch_bands(rows, sums)
+        progress.advance(max(matched.values()))
+    for measure_sums in sums:
+        measure_sums.matched = matched[measure_sums.measure.kept]
     return sums, active
 
 
-def _batches(events: Frame, sums: Sequence[Sums], step: int, in_process: bool) -> Iterator[Batch]:
-    """The events that any measure keeps, a batch at a time. `step` is in seconds.
-
-    A user's engine adds them up first, so that little leaves it. Our own hands them over one by
-    one: arrays take them faster than its hash table does, and need a fraction of the memory.
-    """
+def _rows(events: Frame, sums: Sequence[Sums], step: int, in_process: bool) -> Frame:
+    """The events that any measure keeps, with their age in steps of so many seconds."""
     measures = [part.measure for part in sums]
-    filters = list(dict.fromkeys(measure.kept for measure in measures))
-    amounts = {name: amount for part in sums for name, amount in part.amounts.items()}
-    values = {name: value for part in sums for name, value in part.values.items()}
+    columns = {name: value for part in sums for name, value in (part.amounts | part.values).items()}
     longest = max(measure.ages[-1] for measure in measures)
     age = nw.col("time") - nw.col("start")
     steps = nw.when(age < 0).then(-1).when(age < longest).then(age // step)
-    keys = {"step": steps.otherwise(longest // step)} | values
-    if dates := sorted({date for measure in measures for date in measure.dates}):
-        keys["dated"] = nw.col("instant") if in_process else _rounded(dates, age, longest)
-    rows = events.filter(kept_by_any(measures)).select("unit", *filters, **amounts, **keys)
-    if in_process:
-        tables = rows.to_native().to_arrow_reader(BATCH_ROWS)
-    else:
-        grouped = rows.group_by("unit", *keys, *filters).agg(nw.col(*amounts).sum(), rows=nw.len())
-        tables = grouped.collect("pyarrow").to_native().to_batches(BATCH_ROWS)
-    for table in tables:
-        yield Batch(
+    columns["step"] = steps.otherwise(longest // step)
+    if dates := _dates(sums):
+        columns["dated"] = nw.col("instant") if in_process else _rounded([dates[0] - 1, *dates])
+    return events.filter(kept_by_any(measures)).select("unit", *_filters(sums), **columns)
+
+
+def _add_here(
+    rows: Frame, sums: Sequence[Sums], roster: UnitIndex, active: Array, progress: Progress
+) -> dict[str, int]:
+    """Add up the events of our own engine, mark their units `active`, and count them by filter.
+
+    Arrays take them faster than the engine's hash table does, and need a fraction of the memory.
+    """
+    matched = dict.fromkeys(_filters(sums), 0)
+    values = [name for part in sums for name in part.values]
+    has_repeats = not roster.once.all()
+    for table in rows.to_native().to_arrow_reader(BATCH_ROWS):
+        batch = Batch(
             unit=_filled(table["unit"], pa.int64()),
             age=_filled(table["step"], pa.int64()),
-            time=_filled(table["dated"], pa.int64()) if dates else None,
-            events=np.ones(len(table), np.int8)
-            if in_process
-            else _filled(table["rows"], pa.int64()),
-            kept={name: _filled(table[name], pa.bool_()) for name in filters},
-            amounts={name: _filled(table[name], pa.float64()) for name in amounts},
+            time=_filled(table["dated"], pa.int64()) if _dates(sums) else None,
+            kept={name: _filled(table[name], pa.bool_()) for name in matched},
+            amounts={name: _filled(table[name], pa.float64()) for name in _amounts(sums)},
             values={name: np.asarray(table[name].cast(pa.float64())) for name in values},
         )
+        progress.advance(len(table))
+        active[batch.unit] = True
+        # An event is counted once, though it adds to each row with its id.
+        is_counted = roster.once[batch.unit] if has_repeats else True
+        for name, kept in batch.kept.items():
+            matched[name] += int(np.count_nonzero(kept & is_counted))
+        for measure_sums in sums:
+            measure_sums.add(batch)
+    return matched
 
 
-def _rounded(dates: list[int], age: nw.Expr, longest: int) -> nw.Expr:
-    """Each event's time, as coarse as the dates allow, so that an engine can add up many."""
-    first = dates[0]
-    step = gcd(*(date - first for date in dates)) or 1
-    since = nw.col("instant").clip(upper_bound=dates[-1]) - first
-    matters = (since >= 0) & (age >= 0) & (age < longest)
-    return nw.when(matters).then(since // step * step + first).otherwise(first - 1)
+def _add_by_unit(
+    rows: Frame, sums: Sequence[Sums], roster: UnitIndex, active: Array
+) -> dict[str, int]:
+    """The same in a user's engine, which returns a row a unit, with a column for each period."""
+    filters = _filters(sums)
+    tallies = [tally for part in sums for tally in part.tallies]
+    cells = {f"rows_{name}": nw.when(nw.col(name)).then(nw.col("rows")) for name in filters}
+    targets = {name: np.zeros(len(roster)) for name in cells}
+    for number, tally in enumerate(tallies):
+        for period, (start, end) in enumerate(pairwise([-1, *tally.edges])):
+            name = f"sum_{number}_{period}"
+            cells[name] = nw.when(tally.kept_between(start, end)).then(nw.col(tally.amount))
+            targets[name] = tally.by_period[period]
+    # Grouping comes first, or PostgreSQL would work out an event's age anew for each column.
+    groups = rows.group_by("unit", "step", *filters).agg(
+        nw.col(*_amounts(sums)).sum(), rows=nw.len()
+    )
+    for first in range(0, len(cells), MOST_COLUMNS):
+        names = list(cells)[first : first + MOST_COLUMNS]
+        table = _sums_by(groups, ["unit"], {name: cells[name] for name in names})
+        unit = _filled(table["unit"], pa.int64())
+        active[unit] = True
+        for name in names:
+            targets[name][unit] = _filled(table[name], pa.float64())
+    return {name: int(targets[f"rows_{name}"][roster.once].sum()) for name in filters}
 
 
-def _filled(column: pa.Array, kind: pa.DataType) -> Array:
+def _add_by_date(rows: Frame, sums: Sequence[Sums]) -> None:
+    """Add what a user's engine returns: a row for each unit and date that it has new events by."""
+    tallies = [tally for part in sums for tally in part.tallies if tally.dated]
+    if not tallies:
+        return
+    in_window = [tally.kept_between(tally.after, tally.edges[-1]) for tally in tallies]
+    cells = {
+        f"sum_{number}": nw.when(in_window[number]).then(nw.col(tally.amount))
+        for number, tally in enumerate(tallies)
+    }
+    matters = nw.any_horizontal(*in_window, ignore_nulls=False)
+    early = rows.filter(matters, nw.col("dated") < _dates(sums)[-1])
+    table = _sums_by(early, ["unit", "dated"], cells)
+    unit, time = (_filled(table[name], pa.int64()) for name in ("unit", "dated"))
+    for name, tally in zip(cells, tallies, strict=True):
+        assert tally.dated
+        tally.dated.add(unit, time, _filled(table[name], pa.float64()))
+
+
+def _fetch_bands(rows: Frame, sums: Sequence[Sums]) -> None:
+    """Fetch the events in each quantile's band from a user's engine, and equal ones as one row."""
+    keys = ["unit", "step", "dated"] if _dates(sums) else ["unit", "step"]
+    for part in sums:
+        if isinstance(part, QuantileSums):
+            near = rows.filter(part.kept_between(0, part.edges[-1]), ~nw.col(part.near).is_null())
+            grouped = near.group_by(part.near, *keys).agg(rows=nw.len())
+            table = grouped.collect("pyarrow").to_native()
+            columns = [_filled(table[part.near], pa.float64())]
+            columns += [_filled(table[name], pa.int64()) for name in keys]
+            repeats = _filled(table["rows"], pa.int64())
+            part.add_to_band(*(column.repeat(repeats) for column in columns))
+
+
+def _sums_by(rows: Frame, keys: list[str], cells: Mapping[str, nw.Expr]) -> pa.Table:
+    grouped = rows.select(*keys, **cells).group_by(*keys).agg(nw.col(*cells).sum())
+    return grouped.collect("pyarrow").to_native()
+
+
+def _filters(sums: Sequence[Sums]) -> list[str]:
+    return list(dict.fromkeys(part.measure.kept for part in sums))
+
+
+def _amounts(sums: Sequence[Sums]) -> list[str]:
+    return list(dict.fromkeys(name for part in sums for name in part.amounts))
+
+
+def _dates(sums: Sequence[Sums]) -> list[int]:
+    return sorted({date for part in sums for date in part.measure.dates})
+
+
+def _rounded(dates: list[int]) -> nw.Expr:
+    """The last of the dates that is not after an event, or else the first. Found by halving."""
+    if len(dates) == 1:
+        return nw.lit(dates[0], nw.Int64())
+    middle = len(dates) // 2
+    is_earlier = nw.col("instant") < dates[middle]
+    return nw.when(is_earlier).then(_rounded(dates[:middle])).otherwise(_rounded(dates[middle:]))
+
+
+def _filled(column: pa.Array | pa.ChunkedArray, kind: pa.DataType) -> Array:
     """The column as an array of that type, with zero for null."""
     zero = pa.scalar(0).cast(kind)
     return np.asarray(column.cast(kind).fill_null(zero).to_numpy(zero_copy_only=False))

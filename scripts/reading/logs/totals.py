@@ -1,6 +1,6 @@
 """From a row per event to each unit's running totals: written once, for every engine.
 
-All measures share three passes: the log by day, the sums by unit, and a sample for the checks.
+All measures share their passes: the log by day, the sums by unit, and what the checks need.
 """
 
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from ...lib.estimate import Array
 from .band import Band, ends_of_band
 from .dated_sums import DatedSums
 from .events import Events
-from .excerpts import EventSample, excerpts
+from .excerpts import EventSample, Lottery, excerpts
 from .ids import chained, matched
 from .joined import UnitIndex, count_of_others, joined
 from .measures import Measure, marked, without_copies
@@ -48,10 +48,11 @@ class Totals:
     @cached_property
     def counts(self) -> dict[str, int]:
         """The kept events before the review, and how many of them are odd."""
+        gaps = self.excerpt.gaps(self.measure.ages[-1])
         return {
             "rows": self.overview.rows,
             "unknown_id": self.unknown_id,
-            "repeated": round(np.count_nonzero(self.excerpt.gaps == 0) / self.excerpt.share),
+            "repeated": round(int(gaps.events[gaps.seconds == 0].sum()) / self.excerpt.share),
             "without_time": self.overview.without_time,
             "without_value": self.overview.without_value,
         }
@@ -77,7 +78,7 @@ class Totals:
     @property
     def values(self) -> Array:
         """What single events add: all, or a sample."""
-        return self.excerpt.amount
+        return self.excerpt.values
 
     @property
     def watched(self) -> Array:
@@ -137,20 +138,24 @@ def totals(
     starts = _seconds(units.local_days if whole.by_day else units.enrolled)
     roster = UnitIndex(keys=keys, starts=starts, arms=units.arms)
 
-    eligible = np.ones(len(roster), bool) if units.apart else roster.once
-    rows_per_id = eligible.sum() / roster.once.sum()
+    rows_per_id = len(roster) / roster.once.sum() if units.apart else 1
     sizes = [int(overview.days.events.sum() * rows_per_id) for overview in seen]
-    samples = excerpts(log, events, roster, eligible, measures, sizes)
-    progress.advance(0.2)
-
-    by_row = progress.part(0.55 / max(whole.rows, 1))
     bands = {
-        measure: ends_of_band(measure, sample, roster, units.groupings)
-        for measure, sample in zip(measures, samples, strict=True)
+        measure: ends_of_band(log, events, roster, units, measure, size)
+        for measure, size in zip(measures, sizes, strict=True)
         if measure.quantile
     }
+    by_row = progress.part(0.55 / max(whole.rows, 1))
     of_units = joined(log, events, roster)
     sums, active = summed(of_units, measures, bands, roster, log.ours, whole.by_day, by_row)
+
+    # Most of a whole site's log may be of other ids, so the draw goes by the events that matched.
+    matches = [int(part.matched * rows_per_id) for part in sums]
+    sizes = list(map(min, sizes, matches))
+    lottery = Lottery(measures, sizes, roster, units.apart)
+    samples = excerpts(log, events, lottery, replace(units, zone=None) if whole.by_day else units)
+    progress.advance(0.2)
+
     unmatched = [overview.rows - part.matched for overview, part in zip(seen, sums, strict=True)]
     of_others = count_of_others(log, events, roster, other_keys, measures) if any(unmatched) else {}
     found = []

@@ -26,6 +26,10 @@ class Units:
     apart: bool = False  # Rows with one id are in different experiments, and all are checked.
     others: pa.Array | None = None  # Ids of rows that were left out. They are not unknown.
     groupings: tuple[Array, ...] = ()  # Codes of groups, in each of which a quantile is wanted.
+    # For the checks of a long log:
+    clusters: Array | None = None
+    on_calendar: Array | None = None  # Marks the experiment's rows that have a credible date.
+    zone: str | None = None  # Where calendar days begin.
 
     def on_the_clock_of(self, zone: str | None, written_in: str | None) -> Self:
         """With the days of enrollment in a log's zone. Dates without hours stay as written."""

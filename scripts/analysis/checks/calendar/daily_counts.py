@@ -6,21 +6,20 @@ from math import ceil, isqrt
 
 import numpy as np
 
-from ....lib.estimate import Array
+from ....lib.estimate import Array, divide
+from ....reading.logs.event_counts import LEAD, USUAL, PooledDays
 from ....reading.logs.totals import Totals
 from ....reading.values.zones import DAY
 from ...sample.columns import Columns
 from ...sample.dates import dated
-from .expected import Counts, UnitDays
+from .expected import Counts, Spread, UnitDays
 from .grid import Grid, on_clock
 from .scan import CalendarScan, scan_calendar
 
-LEAD = 14 * DAY  # Events from this long before the first enrollment show the weekly rhythm.
 MOST_CELLS = 500_000  # Arms times days squared. A longer time is counted in weeks.
 FEWEST_DAYS = 4
 HOURS = 24
 SCARCE = 0.1  # A log with events on a smaller share of days, as of monthly bills, is not daily.
-USUAL = 0.99  # A unit's day counts up to this quantile, so that one bot makes no busy day.
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,9 @@ def _scanned(columns: Columns, date: np.datetime64 | None) -> DailyCounts | None
         return None
     totals = columns.log.totals
     arms, cluster, timing = columns.arms, columns.cluster, columns.timing
-    rows = dated(totals.watched, np.asarray(columns.enrolled), date)
+    pooled = totals.excerpt.counts
+    # Pools cannot be taken apart, so on an earlier date they also hold the units that came later.
+    rows = pooled.rows if pooled else dated(totals.watched, np.asarray(columns.enrolled), date)
     if not len(rows):
         return None
     zone = None if totals.by_day else timing.zone  # Dates without hours stay as written.
@@ -58,13 +59,17 @@ def _scanned(columns: Columns, date: np.datetime64 | None) -> DailyCounts | None
     until = int(starts.max()) + window
     if date is not None:
         until = min(until, int(on_clock(date, timing.zone)))
+    if pooled and date != timing.review:  # Nor can their days.
+        until -= until % DAY
     most_days = isqrt(MOST_CELLS // len(arms.names))
     grid = Grid.spanning(int(starts.min()) - LEAD, until, most_days)
 
-    unit, times = _events_of(rows, totals)
-    place = grid.place(on_clock(times, zone))
+    position = np.full(len(totals.roster), -1, np.int32)  # Of each unit, among the rows.
+    position[rows] = np.arange(len(rows))
+    unit = position[totals.excerpt.unit]
+    times = totals.roster.starts[totals.excerpt.unit] + totals.excerpt.age
+    place = grid.place(pooled.hours if pooled else on_clock(times[unit >= 0], zone))
     on_grid = (place >= 0) & (place < grid.place(until))
-    unit = unit[on_grid]
     day = place[on_grid].astype(int)
     active_days = np.flatnonzero(np.bincount(day))
     if len(active_days) < 2 or len(active_days) < SCARCE * np.ptp(active_days):
@@ -78,11 +83,21 @@ def _scanned(columns: Columns, date: np.datetime64 | None) -> DailyCounts | None
 
     days = ceil(grid.place(until))
     counted = day >= first_day
+    if pooled:
+        by_unit = _on_grid(pooled.by_cell, position, grid, days)
+        by_block = _on_grid(pooled.by_block, position, grid, days)
+        spread = Spread(by_block, pooled.block[rows], pooled.dispersion)
+    else:
+        unit = unit[unit >= 0][on_grid]
+        by_unit = _by_unit_and_day(unit[counted], day[counted] - first_day, days)
+        dispersion = float(divide(by_unit.events @ by_unit.events, by_unit.events.sum(), 1))
+        clusters = np.arange(len(rows)) if cluster is None else cluster[rows] + 1
+        spread = Spread(by_unit, clusters, dispersion)
     counts = Counts.of(
-        _by_unit_and_day(unit[counted], day[counted] - first_day, days),
+        by_unit,
         arm=arms.codes[rows].astype(int),
         enrolled=np.floor(grid.place(starts)).astype(int),
-        cluster=np.arange(len(rows)) if cluster is None else cluster[rows] + 1,
+        spread=spread,
         days=days,
         last_age=ceil(window / grid.step) if _ends_with_windows(totals) else None,
     )
@@ -104,14 +119,11 @@ def _longest_pauses(places: Array, days: int) -> Array:
     return np.asarray(hours.reshape(days, HOURS).max(axis=1) / HOURS)
 
 
-def _events_of(rows: Array, totals: Totals) -> tuple[Array, Array]:
-    """Each of these units' events: its unit's position among them, and its time."""
-    excerpt = totals.excerpt
-    position = np.full(len(totals.roster), -1, np.int32)
-    position[rows] = np.arange(len(rows))
-    unit = position[excerpt.unit]
-    times = totals.roster.starts[excerpt.unit] + excerpt.age
-    return unit[unit >= 0], times[unit >= 0]
+def _on_grid(pooled: PooledDays, position: Array, grid: Grid, days: int) -> UnitDays:
+    """The pools' events in the grid's first so many periods."""
+    day = np.floor(grid.place(pooled.clock)).astype(int)
+    inside = (day >= 0) & (day < days)
+    return UnitDays(position[pooled.unit[inside]], day[inside], pooled.events[inside] * 1.0)
 
 
 def _by_unit_and_day(unit: Array, day: Array, days: int) -> UnitDays:

@@ -15,11 +15,22 @@ FADING = (3, 10)  # Days over which activity may die down after enrollment.
 
 
 class UnitDays(NamedTuple):
-    """The number of `events` of a `unit` on a `day`, wherever it has any."""
+    """The number of `events` of a `unit` on a `day`, wherever it has any.
+
+    In a long log, a unit stands for a pool of units, and has the events of them all.
+    """
 
     unit: Array
     day: Array
     events: Array
+
+
+class Spread(NamedTuple):
+    """How events vary: within the `cluster` of each unit, and within one unit's day."""
+
+    by_unit: UnitDays
+    cluster: Array
+    dispersion: float  # A count's variance over its mean, if a unit's day comes in one piece.
 
 
 @dataclass(frozen=True)
@@ -29,9 +40,8 @@ class Counts:
     events: Array  # [arm, cohort, day]
     units: Array  # [arm, cohort]
     ages: Array  # [cohort, day], negative before enrollment.
-    by_unit: UnitDays
     cell: Array  # [unit]: its arm and cohort, numbered together.
-    cluster: Array  # [unit]
+    spread: Spread
     last_age: int | None  # The age at which an export of the windows alone ends.
 
     @classmethod
@@ -40,11 +50,11 @@ class Counts:
         by_unit: UnitDays,
         arm: Array,
         enrolled: Array,
-        cluster: Array,
+        spread: Spread,
         days: int,
         last_age: int | None,
     ) -> "Counts":
-        """The counts, from each unit's arm, day of enrollment and cluster."""
+        """The counts, from each unit's arm and day of enrollment."""
         cohorts, cohort = np.unique(enrolled, return_inverse=True)
         shape = (int(arm.max()) + 1, len(cohorts))
         size = shape[0] * shape[1]
@@ -54,27 +64,23 @@ class Counts:
             events=events.reshape(*shape, days),
             units=np.bincount(cell, minlength=size).reshape(shape),
             ages=np.arange(days) - cohorts[:, None],
-            by_unit=by_unit,
             cell=cell,
-            cluster=cluster,
+            spread=spread,
             last_age=last_age,
         )
 
-    @property
-    def dispersion(self) -> float:
-        """A count's variance over its mean, if a unit's events of one day come together."""
-        events = self.by_unit.events
-        return float(divide(events @ events, events.sum(), otherwise=1))
-
     def variance(self, weights: Array, fitted: Array) -> float:
-        """The variance of a weighted sum of `events`, from how clusters differ from `fitted`."""
-        rows = self.by_unit
+        """The variance of a weighted sum of `events`, from how clusters differ from `fitted`.
+
+        The weights may tell cohorts apart only by whether they have enrolled.
+        """
+        rows = self.spread.by_unit
         weights = np.broadcast_to(weights, fitted.shape)
         by_cell_and_day = weights.reshape(-1, weights.shape[-1])
         weighted = by_cell_and_day[self.cell[rows.unit], rows.day] * rows.events
         usual_by_cell = divide((weights * fitted).sum(axis=-1), self.units).ravel()
         residuals = np.bincount(rows.unit, weighted, len(self.cell)) - usual_by_cell[self.cell]
-        return float((np.bincount(self.cluster, residuals) ** 2).sum())
+        return float((np.bincount(self.spread.cluster, residuals) ** 2).sum())
 
 
 def ordinary_events(counts: Counts) -> Array:

@@ -131,7 +131,7 @@ class _Fit:
         cells = Cells(
             observed=self.events * complete,
             expected=self.ordinary * complete,
-            dispersion=self.counts.dispersion,
+            dispersion=self.counts.spread.dispersion,
             overlap=np.eye(days)[:, complete],
             terms=np.column_stack([calendar_terms(days, self.week), self.age_terms]),
             wobble=WOBBLE,
@@ -225,7 +225,7 @@ class _Fit:
         return Cells(
             observed=self.observed[arm],
             expected=share * self.observed.sum(axis=0),
-            dispersion=self.counts.dispersion * (1 - share).clip(0.01),
+            dispersion=self.counts.spread.dispersion * (1 - share).clip(0.01),
             overlap=np.eye(days),
             terms=ARM_TERMS * np.column_stack(terms),
             wobble=ARM_WOBBLE,

@@ -5,8 +5,8 @@ from math import ceil
 import numpy as np
 
 from ....lib.estimate import Array, divide
+from ....reading.logs.event_counts import USUAL
 from ...sample.sample import Sample
-from .daily_counts import USUAL
 from .day_ranges import FREE, WOBBLE, Cells, DayRange, calendar_terms, find_stretches
 from .grid import Grid
 
