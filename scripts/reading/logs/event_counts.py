@@ -16,7 +16,7 @@ from ...lib.estimate import Array
 from ..values import zones
 from ..values.dates import DAY
 from .events import Events, Frame
-from .joined import UnitIndex
+from .joined import UnitIndex, reusable
 from .measures import Measure
 from .units import Units
 
@@ -119,9 +119,9 @@ def count_events(
 
     `amounts` are those of its sample.
     """
-    events = _by_measure(log, drawn_events, measures, wanted, amounts)
+    events = reusable(log, _by_measure(log, drawn_events, measures, wanted, amounts))
     dated = _on_calendar(events, pools, max(measure.ages[-1] for measure in measures))
-    tables = _gaps(events) | _quarters(events) | _extremes(events) | _days(dated)
+    tables = _gaps(events) | _quarters(events) | _extremes(events) | _days(log, dated)
     counted = _fetched(tables, len(measures))
     return [_counts(of, pools, rows) for of, rows in zip(counted, drawn, strict=True)]
 
@@ -203,18 +203,20 @@ def _on_calendar(events: Frame, pools: Pools, window: int) -> Frame:
     return dated.filter(nw.col("clock") >= 0)
 
 
-def _days(dated: Frame) -> dict[str, Frame]:
+def _days(log: Events, dated: Frame) -> dict[str, Frame]:
     day, events = nw.col("day"), nw.col("events")
     unit_days = (
         dated.with_columns(day=nw.col("clock") // DAY)
         .group_by("measure", "unit", "block", "cohort", "cell", "day")
         .agg(events=nw.len())
     )
+    unit_days = reusable(log, unit_days)
     sizes = unit_days.group_by("measure", "events").agg(days=nw.len())
     up_to = nw.col("days").cum_sum().over("measure", order_by="events")
     ranked = sizes.with_columns(up_to=up_to, total=nw.col("days").sum().over("measure"))
     usual = ranked.filter(nw.col("up_to") - 1 >= (nw.col("total") - 1) * USUAL)
-    capped = unit_days.join(usual.group_by("measure").agg(most=events.min()), on="measure")
+    most = reusable(log, usual.group_by("measure").agg(most=events.min()))
+    capped = unit_days.join(most, on="measure")
     capped = capped.with_columns(events=nw.min_horizontal("events", "most"))
     block = _halved(nw.col("block"), day >= nw.col("cohort"))
     return {

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from ...lib.estimate import Array
 from .event_counts import EventCounts, Gaps, Pools, count_events
 from .events import Events, Frame
-from .joined import UnitIndex, joined
+from .joined import UnitIndex, joined, reusable
 from .measures import Measure
 from .units import Units
 
@@ -145,9 +145,7 @@ def excerpts(log: Events, events: Frame, lottery: Lottery, units: Units) -> list
     if not long:
         return lottery.samples(lottery.events(log, events), log.notable)
     pools = Pools(units, lottery.roster)
-    drawn_events = lottery.events(log, events, **pools.columns)
-    if log.ours:  # Memory is near, so one pass over the files serves the sample and the counts.
-        drawn_events = nw.from_native(log.send(drawn_events.collect("pyarrow").to_native()))
+    drawn_events = reusable(log, lottery.events(log, events, **pools.columns))
     samples = lottery.samples(drawn_events, log.notable)
     counts = count_events(
         log,

@@ -57,6 +57,13 @@ def joined(
     return events.join(nw.from_native(log.send(units)), on="id")
 
 
+def reusable(log: Events, frame: Frame) -> Frame:
+    """A small frame that several queries read. An engine in this process works it out once."""
+    if frame.implementation.is_duckdb() or frame.implementation.is_polars():
+        frame = nw.from_native(log.send(frame.collect("pyarrow").to_native()))
+    return frame
+
+
 def count_of_others(
     log: Events, events: Frame, roster: UnitIndex, keys: pa.Array, measures: Sequence[Measure]
 ) -> dict[str, int]:
