@@ -51,6 +51,10 @@ def with_faults(rng, customers, orders):
     return log.assign(at=log["at"] - pd.Timedelta(hours=5))
 
 
+# Our own DuckDB reads every file and frame alike.
+@pytest.mark.parametrize(
+    "engine", ["parquet", "lazy_polars", "duckdb", "sqlite", "postgres", "spark"], indirect=True
+)
 def test_the_engines_counts_give_the_warnings_and_days_of_the_single_events(
     engine, rng, monkeypatch
 ):
@@ -83,30 +87,25 @@ def test_a_small_experiment_in_a_whole_sites_log_is_drawn_whole(rng, monkeypatch
     assert warnings["repeated_events"].startswith("7 of")
 
 
-def launched(customers, log, **options):
-    events = duckdb.connect().from_df(log)
-    with fetches() as fetched:
-        result = decide(OPTIONS | options | {"metrics": METRICS}, file=customers, events=events)
-    return result.to_dict()["comparisons"][0], by_purpose(fetched)
-
-
-def with_kinds(rng, orders):
-    kinds = rng.choice(["view", "order", "refund"], len(orders), p=[0.9, 0.097, 0.003])
-    return orders.assign(event=kinds)
-
-
-def test_a_launch_fetches_a_row_a_unit_and_little_else(rng, monkeypatch):
+def test_a_launch_fetches_little_and_still_checks_a_rare_metric(rng, monkeypatch, ibis):
+    monkeypatch.setattr(excerpts, "DRAWN_EVENTS", 20_000)
     monkeypatch.setattr(excerpts, "SAMPLED_EVENTS", 3000)
-    customers, orders = store(rng, n=1000, rate=5)
-    log = with_kinds(rng, orders)
+    customers, orders = store(rng, n=1000, rate=3)
+    kinds = rng.choice(["view", "order", "refund"], len(orders), p=[0.9, 0.094, 0.006])
+    log = orders.assign(event=kinds)
     refunds = log[(log.event == "refund") & since_enrollment(customers, log, arm=1)]
     retried = refunds.assign(at=refunds["at"] + pd.Timedelta(seconds=1))
-    verdict, rows = launched(customers, pd.concat([log, retried]), looks="7d", end="2026-10-19")
-    assert len(log) > 150_000 and rows["others"] < 16_000
+    database = duckdb.connect()
+    database.from_df(pd.concat([log, retried])).create("events")
+    launch = OPTIONS | {"metrics": METRICS, "looks": "7d", "end": "2026-10-19", "file": customers}
+    with fetches() as fetched:
+        result = decide(launch, events=ibis.duckdb.from_connection(database).table("events"))
+
+    rows = by_purpose(fetched)
+    assert len(log) > 90_000 and 3000 < rows["others"] < 16_000
     assert rows["sums"] == log.customer.nunique() and 1000 < rows["looks"] <= 3 * 1000
-    assert [name for name, of in verdict["metrics"].items() if "retried_events" in said(of)] == [
-        "refunds"
-    ]
+    metrics = result.to_dict()["comparisons"][0]["metrics"]
+    assert [name for name in metrics if "retried_events" in said(metrics[name])] == ["refunds"]
 
 
 def test_more_sums_than_one_query_may_have_columns(rng, monkeypatch):

@@ -1,4 +1,4 @@
-"""What leaves an engine."""
+"""What leaves a database that Ibis reaches."""
 
 from contextlib import contextmanager
 from unittest.mock import patch
@@ -13,7 +13,8 @@ def fetches():
 
     def counted(frame, *arguments, **options):
         result = collect(frame, *arguments, **options)
-        fetched.append((result.columns, len(result)))
+        if frame.implementation.is_ibis():
+            fetched.append((result.columns, len(result)))
         return result
 
     with patch.object(nw.LazyFrame, "collect", counted):

@@ -119,37 +119,28 @@ def count_events(
 
     `amounts` are those of its sample.
     """
-    events = reusable(log, _by_measure(log, drawn_events, measures, wanted, amounts))
+    pieces = [
+        _of_measure(drawn_events.filter(wanted[number]), number, measure, amounts[number])
+        for number, measure in enumerate(measures)
+    ]
+    events = nw.concat(pieces)
     dated = _on_calendar(events, pools, max(measure.ages[-1] for measure in measures))
     tables = _gaps(events) | _quarters(events) | _extremes(events) | _days(log, dated)
     counted = _fetched(tables, len(measures))
     return [_counts(of, pools, rows) for of, rows in zip(counted, drawn, strict=True)]
 
 
-def _by_measure(
-    log: Events,
-    events: Frame,
-    measures: Sequence[Measure],
-    wanted: Sequence[nw.Expr],
-    amounts: Sequence[Array],
-) -> Frame:
-    """A row for each event and each `measure` that wants it, with its `amount` there."""
-    ends = []
-    for sampled in amounts:
-        ordered = np.unique(sampled) if len(sampled) else np.zeros(1)
-        ends.append((ordered[:EXTREMES][-1], ordered[-EXTREMES:][0]))
-    low, high = np.transpose(ends)
-    windows = [measure.ages[-1] for measure in measures]
-    about = pa.table({"measure": range(len(measures)), "span": windows, "low": low, "high": high})
-    choices = [
-        nw.when((nw.col("measure") == number) & wanted[number]).then(nw.col(measure.amount))
-        for number, measure in enumerate(measures)
-    ]
-    return (
-        events.join(nw.from_native(log.send(about)), how="cross")
-        .with_columns(amount=nw.coalesce(choices) if choices[1:] else choices[0])
-        .filter(~nw.col("amount").is_null())
-        .select(*about.column_names, "unit", "start", "block", "cohort", "cell", "age", "amount")
+def _of_measure(events: Frame, number: int, measure: Measure, sampled: Array) -> Frame:
+    """The measure's events, in the columns that those of all measures share."""
+    ordered = np.unique(sampled) if len(sampled) else np.zeros(1)
+    low, high = float(ordered[:EXTREMES][-1]), float(ordered[-EXTREMES:][0])
+    amount = nw.col(measure.amount)
+    return events.select(
+        *("unit", "start", "block", "cohort", "cell", "age"),
+        measure=nw.lit(number).cast(nw.Int64()),
+        span=nw.lit(measure.ages[-1]).cast(nw.Int64()),
+        amount=amount,
+        is_extreme=(amount <= low) | (amount >= high),
     )
 
 
@@ -186,9 +177,8 @@ def _quarters(events: Frame) -> dict[str, Frame]:
 
 
 def _extremes(events: Frame) -> dict[str, Frame]:
-    amount = nw.col("amount")
-    beyond = events.filter((amount <= nw.col("low")) | (amount >= nw.col("high")))
-    return {"extremes": _histogram(beyond, None, amount, nw.len())}
+    beyond = events.filter(nw.col("is_extreme"))
+    return {"extremes": _histogram(beyond, None, nw.col("amount"), nw.len())}
 
 
 def _on_calendar(events: Frame, pools: Pools, window: int) -> Frame:
