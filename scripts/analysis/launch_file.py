@@ -8,11 +8,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, get_args
 
-import yaml
-
 from ..common.conditions import parse_condition
 from ..common.errors import InputError, flag, with_keywords
-from ..common.verbatim import VerbatimLoader
+from ..common.verbatim import load_yaml, read_text
 from .options import (
     OF_A_LOG,
     UNVALUED,
@@ -32,7 +30,6 @@ OF_A_PLAN = [name for name in names_of("plan") if name not in OPTIONS]
 PATHS = ["file", *names_with("path")]
 FILTERS = ("where", "events_where", "per_where")
 MOST_METRICS = 50
-LARGEST_FILE = 2**20
 
 
 @dataclass(frozen=True)
@@ -170,15 +167,11 @@ def under(key: str) -> Iterator[None]:
 
 def _loaded(path: Path) -> Any:
     try:
-        if path.stat().st_size > LARGEST_FILE:
-            return None
-        values = yaml.load(path.read_bytes(), VerbatimLoader)
+        return load_yaml(read_text(path))
     except OSError as error:
         raise InputError(f"Cannot read {path} ({error.strerror}). Check its path.") from None
-    except (yaml.YAMLError, RecursionError) as error:
-        problem = " ".join(str(error).replace('in "<byte string>", ', "at ").split())
-        raise InputError(f"{path} is not valid YAML in UTF-8: {problem}") from None
-    return values
+    except InputError as error:
+        raise InputError(f"{path} cannot be read as a launch file. {error}") from None
 
 
 def _metric(

@@ -19,7 +19,7 @@ from pydantic_core import ErrorDetails
 from ...common.errors import InputError
 from ...common.parts import parts_of
 from ...common.strict import Strict
-from ...common.verbatim import section_of
+from ...common.verbatim import read_text, section_of
 from ..datasets.source import Dataset
 from ..exhibits.declaration import Table
 from ..exhibits.report.claims import Claim
@@ -155,12 +155,12 @@ def load(
 
 def _read(path: Path) -> dict[str, Any]:
     """A file of config. Its experiments are read as a launch file is."""
-    text = path.read_text("utf-8")
     try:
+        text = read_text(path)
         values: dict[str, Any] = yaml.load(text, LOADER) or {}
         return values | section_of(text, "experiments") if "experiments" in values else values
     except (InputError, yaml.YAMLError) as error:
-        raise InputError(f"{path} is not valid YAML: {error}") from None
+        raise InputError(f"{path} cannot be used: {error}") from None
 
 
 def _describe(model: type[Config], error: ErrorDetails) -> str:
