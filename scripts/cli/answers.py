@@ -1,5 +1,6 @@
 """Run a command, write the files that it was asked for, and give the text to print."""
 
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -32,11 +33,13 @@ def answer(
     # Imported only now, so that --help and a mistyped option do not wait for NumPy.
     command = getattr(import_module(f"..analysis.commands.{name}", __package__), name)
     result = command(file, given)
+    text = str(result.to_json() if json else result)
+    page = result.to_html() if report else ""  # Drawing is slow, so nothing is written before it.
     if out:
         write_output(out, "--out", result.to_json() + "\n")
     if report:
-        write_output(report, "--report", result.to_html())
-    return str(result.to_json() if json else result), code_of(result) if exit_code else 0
+        write_output(report, "--report", page)
+    return text, code_of(result) if exit_code else 0
 
 
 def code_of(launch: Any) -> int:
@@ -95,10 +98,16 @@ def example(
         raise InputError("--units must be from 100 to 10,000,000, and --seed at least 0.")
     from ..analysis.commands import example
 
-    if launch and events:
-        return example.write_launch(launch, file, events, units, seed)
-    if past:
-        return example.write_past(file, past, units, seed)
-    if events:
-        return example.write_log(file, events, units, seed)
-    return example.write_example(file, units, seed, finished)
+    try:
+        if launch and events:
+            return example.write_launch(launch, file, events, units, seed)
+        if past:
+            return example.write_past(file, past, units, seed)
+        if events:
+            return example.write_log(file, events, units, seed)
+        return example.write_example(file, units, seed, finished)
+    except BaseException:
+        for path in paths:  # A part of the set is of no use, and would stand in a new try's way.
+            with suppress(OSError):
+                path.unlink()
+        raise
