@@ -15,6 +15,7 @@ from ...reading import read
 from ..loading.table import numbers
 from ..results import Interval
 from ..sample.columns import Columns
+from ..sample.magnitudes import largest_size, require_size
 from ..sample.pair import Pair
 
 MOST_VALUES = 10_000_000
@@ -53,6 +54,8 @@ def history_weights(columns: Columns) -> Array:
     if (incomplete := np.isnan(effects).any(axis=1)).any():
         place = sheet.where(int(incomplete.argmax()))
         raise InputError(f"{sheet.name} lacks an effect in {place}. Fill it in, or remove the row.")
+    for name, column in zip(names, effects.T, strict=True):
+        require_size(largest_size(column), f"'{name}' in {sheet.name}", spec)
     weights = proxy_weights(effects) if len(effects) >= len(names) else None
     if weights is None:
         raise InputError(

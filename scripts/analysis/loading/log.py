@@ -21,6 +21,7 @@ from ..metrics.mean import Total
 from ..options import duration
 from ..sample.columns import Absence, Columns, Log
 from ..sample.dates import check_calendar
+from ..sample.magnitudes import require_computable
 from ..spec import Spec
 from .measures import Wanted
 
@@ -92,7 +93,7 @@ def with_logs(columns: Columns, logs: list[Log]) -> Columns:
     for log in logs:
         signals |= log.signals
         known_after |= log.ages
-    return replace(
+    columns = replace(
         columns,
         totals=[log.outcome for log in logs],
         signals=signals,
@@ -100,6 +101,8 @@ def with_logs(columns: Columns, logs: list[Log]) -> Columns:
         ids=distinct(sums.ids)[0] if sums.several_rows else None,
         logs=logs,
     )
+    require_computable(columns)
+    return columns
 
 
 def _log_of(spec: Spec, total: Total, summed: Totals, units: Units, notes: list[str]) -> Log:

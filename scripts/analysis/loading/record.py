@@ -1,17 +1,21 @@
 """Open a record of past experiments, and see that it measured what this experiment does."""
 
-import json
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from ...common.errors import InputError, flag, listing
+from ...common.verbatim import load_json
 from ...reading.names import fold
 from ..options import SECONDS, Options, duration
 from ..results import Record
 from ..sample.columns import Columns
+from ..sample.magnitudes import largest_size
 
-LARGEST_RECORD = 2**28
+LARGEST_RECORD = 2**25
+MOST_VALUES = 1_000_000
+MOMENTS = ("early", "early_se", "final", "final_se", "control_mean")
+SMALLEST_MOMENT, LARGEST_MOMENT = 1e-70, 1e65  # With room around the limits of the data.
 AGAIN = "Write it again with `surrogate-metrics learn`."
 
 
@@ -31,6 +35,7 @@ def record_for(columns: Columns) -> Record:
                 "record."
             )
     _require_same_signals(record, columns)
+    _require_computable(record, columns)
     return record
 
 
@@ -50,7 +55,7 @@ def _opened(past: Any) -> Record:
     name = flag("past")
     if isinstance(past, str | PathLike):
         name = f"{flag('past')} {past}"
-        past = _json_in(Path(past).expanduser())
+        past = _json_in(Path(past).expanduser(), name)
     if not isinstance(past, dict) or not {"stages", "experiments"} <= past.keys():
         raise InputError(f"{name} is no record of past experiments. {AGAIN}")
     if past.get("format") != 1:
@@ -59,23 +64,52 @@ def _opened(past: Any) -> Record:
             "surrogate-metrics, or write the record again with this release."
         )
     try:
-        return Record(**past)
+        return Record(past)
     except InputError as error:
-        raise InputError(f"{name} is damaged. {error.marked} {AGAIN}") from None
+        raise _damaged(name, error.marked) from None
 
 
-def _json_in(path: Path) -> Any:
+def _json_in(path: Path, name: str) -> Any:
     """The file's JSON, or None if it holds none."""
     try:
-        if path.stat().st_size > LARGEST_RECORD:
-            return None
-        return json.loads(path.read_bytes())
+        with path.open("rb") as file:
+            data = file.read(LARGEST_RECORD + 1)
     except OSError as error:
+        raise InputError(f"Cannot read {name} ({error.strerror}). Check its path.") from None
+    # Each value follows one of these marks, so they bound the memory that parsing takes.
+    if len(data) > LARGEST_RECORD or sum(map(data.count, b",[{")) > MOST_VALUES:
         raise InputError(
-            f"Cannot read {flag('past')} {path} ({error.strerror}). Check its path."
-        ) from None
-    except (ValueError, RecursionError):
+            f"{name} is beyond a record's limits of {LARGEST_RECORD // 2**20} MB and "
+            f"{MOST_VALUES:,} values. If it is a record, learn it from fewer experiments or stages."
+        )
+    try:
+        return load_json(data)
+    except InputError as error:
+        raise _damaged(name, error.marked) from None
+    except ValueError:
         return None
+
+
+def _damaged(name: str, cause: str) -> InputError:
+    return InputError(f"{name} is damaged. {cause} {AGAIN}")
+
+
+def _require_computable(record: Record, columns: Columns) -> None:
+    """Refuse numbers that `learn` cannot have written, and whose powers would not fit a float."""
+    sizes = {fold(name): largest_size(values) for name, values in columns.signals.items()}
+    for stage in record.stages:
+        index = sum(abs(weight) * sizes[fold(name)] for name, weight in stage.weights.items())
+        numbers = [("index", index), ("cap", record.cap), ("floor", record.floor)]
+        for row in stage.track.rows:
+            numbers += [(key, getattr(row, key)) for key in MOMENTS]
+        for key, number in numbers:
+            is_too_small = key in ("index", "final_se") and number and number < SMALLEST_MOMENT
+            if is_too_small or not abs(number or 0) <= LARGEST_MOMENT:
+                raise _damaged(
+                    "The record",
+                    f"In its stage '{stage.name}', the {key} is {number:.0e}, and the limits are "
+                    f"{SMALLEST_MOMENT:g} and {LARGEST_MOMENT:g}.",
+                )
 
 
 def _definition(options: Options) -> dict[str, object]:

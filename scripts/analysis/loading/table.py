@@ -12,11 +12,11 @@ from ...reading.names import NoColumn, locate_field, rejoined
 from ..sample.arms import Assignment
 from ..sample.columns import Category, Columns, Selection
 from ..sample.dates import check_calendar
+from ..sample.magnitudes import LARGEST_VALUE, largest_size, require_computable
 from ..sample.predictors import check_width
 from ..spec import Spec
 from .rows import filtered, first_exposures, names_experiments
 
-LARGEST_VALUE = 1e60  # Its fourth power must stay finite.
 SINGLE_ROLES = ("predictions", "enrolled", "unit", "fold", "cluster")
 # These may be the same column as each other: a stratum is a fair covariate, an id a cluster.
 SHARED_ROLES = {"covariates", "strata", "cluster", "unit"}
@@ -73,6 +73,8 @@ def columns_of(sheet: Sheet, spec: Spec, controls: Sequence[str] = ()) -> Column
     )
     if spec.timing.review is not None and columns.enrolled is not None:
         check_calendar(spec.timing.review, columns.enrolled, flag("review"))
+    if not spec.has_log:  # Otherwise that is seen to once the totals are there.
+        require_computable(columns)
     return columns
 
 
@@ -110,7 +112,7 @@ def _selected(sheet: Sheet, spec: Spec) -> Selection:
 def numbers(sheet: Sheet, name: str) -> Array:
     """A column's numbers, unless one is too large to compute with."""
     values = sheet.numbers(name)
-    if max(float(np.fmax.reduce(values)), -float(np.fmin.reduce(values))) > LARGEST_VALUE:
+    if largest_size(values) > LARGEST_VALUE:
         place = sheet.where(int(np.nanargmax(np.abs(values))))
         raise InputError(
             f"Column '{name}' has a value beyond ±{LARGEST_VALUE:g} in {place}. If it stands for "

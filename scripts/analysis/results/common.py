@@ -143,7 +143,7 @@ class Result(Part):
     version: str
     data: Source
 
-    def __init__(self, values: dict[str, Any] | None = None, **fields: Any) -> None:
+    def __init__(self, /, values: dict[str, Any] | None = None, **fields: Any) -> None:
         try:
             super().__init__(**values or fields)
         except ValidationError as error:

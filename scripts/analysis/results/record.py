@@ -40,7 +40,7 @@ class Track(Part):
     wrong: float
     open: float
     weeks_saved: float | None
-    rows: list[Trial] = Field(min_length=5)
+    rows: list[Trial] = Field(min_length=5, fail_fast=True)
 
 
 class ForecastStage(Part):
@@ -75,8 +75,8 @@ class Record(Result):
 
     options: LearnOptions
     experiments: int
-    left_out: list[LeftOut]
+    left_out: list[LeftOut] = Field(fail_fast=True)
     floor: float | None
     cap: float | None
-    stages: list[ForecastStage] = Field(min_length=1)
-    warnings: list[Notice] = []
+    stages: list[ForecastStage] = Field(min_length=1, fail_fast=True)
+    warnings: list[Notice] = Field([], fail_fast=True)

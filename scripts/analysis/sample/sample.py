@@ -10,6 +10,7 @@ from ...lib.estimate import Array
 from .arrival import Arrival
 from .columns import BEFORE, Columns
 from .limits import Limits
+from .magnitudes import largest_size, require_size
 from .predictors import Predictors
 from .units import Enrolled, known_totals, without_small_arms
 from .values import Values, arm_cuts, excess_by_checkpoint
@@ -49,6 +50,7 @@ class Sample(Enrolled):
         if spec.cap or spec.floor:
             limits = Limits.of(totals[0][units.labeled], spec)
             totals = spec.kind.limited(totals, limits.apply(totals[0]))
+        _require_sizes(totals, units)
         young = _too_young(units)
         signals = columns.signals
         values = columns.once(Values.of) if spec.quantile else None
@@ -73,6 +75,7 @@ class Sample(Enrolled):
             with suppress(InputError):  # At first, a quantile may be zero, and leave nothing.
                 limits = Limits.of(totals[0][units.kept], spec)
                 totals = spec.kind.limited(totals, limits.apply(totals[0]))
+        _require_sizes(totals, units)
         values = Values.so_far(units, count=totals[0]) if spec.quantile else None
         if values:
             totals = [values.excess(units.arms.codes, arm_cuts(values, units))]
@@ -96,6 +99,12 @@ class Sample(Enrolled):
             arrival=Arrival.of(signals, predictors.filled, units, young),
             values=values,
         )
+
+
+def _require_sizes(totals: list[Array], units: Enrolled) -> None:
+    """A column's largest value may be one that has not matured, or that a cap has cut off."""
+    for total, values in zip(units.spec.kind.totals, totals, strict=False):
+        require_size(largest_size(values[units.labeled]), f"'{total.label}'", units.spec)
 
 
 def _too_young(units: Enrolled) -> dict[str, Array]:

@@ -15,6 +15,7 @@ from ...methods.quantiles.woodruff import Distribution, Inversion, margins_of_di
 from ...methods.staged.data import CONTROL, OUTSIDE, TREATED, StagedData
 from ...methods.staged.fit import fit_staged
 from .columns import Columns
+from .magnitudes import require_size
 from .units import Enrolled, known_totals
 
 FEWEST_BEYOND = 10  # Values on the far side of the quantile, in each arm.
@@ -101,6 +102,8 @@ def arm_cuts(values: Values, units: Enrolled) -> dict[int, Cut]:
         if inside[values.unit].any():
             cuts[arm] = values.cut(inside.astype(float), spec.quantile)
     quantiles = {float(cut.distribution.quantile(spec.quantile)) for cut in cuts.values()}
+    size = max(map(abs, quantiles), default=0)
+    require_size(size, f"the {spec.aggregate} of '{spec.outcome}'", spec)
     if len(quantiles) != 1:
         return cuts
     (tied,) = quantiles
