@@ -51,7 +51,7 @@ def _run(argv: list[str]) -> int:
 
 @contextmanager
 def _interruptible() -> Iterator[None]:
-    """Ctrl-C leaves as `KeyboardInterrupt`, also where DuckDB or an import made another error of it."""
+    """Ctrl-C leaves as `KeyboardInterrupt`, even if DuckDB or an import made another error."""
     is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
     if not is_ours or threading.current_thread() is not threading.main_thread():
         yield

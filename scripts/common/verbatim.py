@@ -133,7 +133,7 @@ def _events(text: str) -> Iterable[yaml.Event]:
     loader = VerbatimLoader(text)
     try:
         while loader.check_event():
-            yield loader.get_event()
+            yield loader.get_event()  # type: ignore[no-untyped-call]
     except (ValueError, OverflowError):  # As from the escape \U99999999.
         problem = "found a number that is too large"
         raise yaml.MarkedYAMLError(problem=problem, problem_mark=loader.get_mark()) from None

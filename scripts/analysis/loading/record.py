@@ -64,7 +64,7 @@ def _opened(past: Any) -> Record:
             "surrogate-metrics, or write the record again with this release."
         )
     try:
-        return Record(past)
+        return Record(past)  # type: ignore[call-arg, arg-type]
     except InputError as error:
         raise _damaged(name, error.marked) from None
 

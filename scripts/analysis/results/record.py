@@ -79,4 +79,4 @@ class Record(Result):
     floor: float | None
     cap: float | None
     stages: list[ForecastStage] = Field(min_length=1, fail_fast=True)
-    warnings: list[Notice] = Field([], fail_fast=True)
+    warnings: list[Notice] = Field(default=[], fail_fast=True)
