@@ -74,6 +74,29 @@ def test_a_launch_file_is_refused_with_its_cause(text, message, tmp_path):
         decide(tmp_path / "launch.yaml")
 
 
+@pytest.mark.parametrize(
+    "old, changed, message",
+    [
+        ("review: 2026-03-25", "review: ''", "needs `review`"),
+        ("window: 14d", "window: 999999w", "limit of 100,000 days"),
+        ("split: 50,50", "split: 1e-320", "one positive share"),
+    ],
+)
+def test_a_value_that_cannot_be_used(old, changed, message, launch):
+    text, path = launch
+    path.write_text(text.replace(old, changed))
+    with pytest.raises(InputError, match=message):
+        decide(path)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("odd", [{"event_id": ""}, {"review": "2026-01-01"}])
+def test_an_empty_name_or_a_review_before_the_first_unit(odd, launch):
+    text, path = launch
+    path.write_text(text)
+    assert decide(path, **odd).comparisons[0].decision == "wait"
+
+
 def test_the_pipelines_config_has_the_same_limits(tmp_path, capsys):
     (tmp_path / "config.yaml").write_text(aliases(merged=True))
     assert main(["run", "--configfile", str(tmp_path / "config.yaml")]) == 2
@@ -123,6 +146,7 @@ def test_a_log_too_small_to_compute_with():
     "old, changed, message",
     [
         ('"final": ', '"final": 1e300, "was": ', r"the final is 1e\+300"),
+        ('"covered": ', '"covered": NaN, "was": ', "track.covered"),
         ('"format": 1', '"format": 1, "format": 1', "given twice"),
     ],
 )

@@ -16,7 +16,7 @@ from . import LEVEL
 def sample_ratio(sample: Enrolled) -> Iterator[Notice]:
     """Warn if the arms' sizes do not match the planned split, by a chi-squared test."""
     split = sample.spec.split
-    if split is None:
+    if split is None or not sample.arms.sizes.any():
         return
     try:
         arms = sample.arms

@@ -73,7 +73,7 @@ def retries(columns: Columns) -> Iterator[Notice]:
 
 
 def _remedy(event_id: str | None) -> str:
-    if event_id is None:
+    if not event_id:
         return "Give --event-id with the column that tells events apart, such as an order's number."
     return (
         f"They differ in '{event_id}', or have none. Give --event-id a column that a "

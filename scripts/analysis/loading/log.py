@@ -47,7 +47,7 @@ def read_log(
             wanted.measures,
             review=None if review is None else int(review.astype(np.int64)),
             codes=_codes(shared),
-            once_per_id=shared.event_id is not None,
+            once_per_id=bool(shared.event_id),
             progress=progress,
         )
         by_measure = {sums.measure: sums for sums in summed}

@@ -85,7 +85,7 @@ class CommandOptions(Options):
         return self
 
     def require(self, what: str, *names: str) -> None:
-        if lacking := [flag(name) for name in names if getattr(self, name) is None]:
+        if lacking := [flag(name) for name in names if getattr(self, name) in (None, "")]:
             raise InputError(f"{what} needs {' and '.join(lacking)}.")
 
 

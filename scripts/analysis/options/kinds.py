@@ -17,6 +17,7 @@ from ...common.conditions import Condition, parse_condition
 from ...common.errors import InputError, flag
 
 SECONDS = {"h": 3600, "d": 86_400, "w": 604_800}
+MOST_DAYS = 100_000
 DURATION = re.compile(r"(\d{1,6}(?:\.\d+)?) *(h|hours?|d|days?|w|weeks?)")
 
 
@@ -31,6 +32,8 @@ class Duration(str):
             raise InputError(f"{option} '{text}' is no duration. Write one like 14d or 2w.")
         duration = super().__new__(cls, text)
         duration.seconds = round(float(found[1]) * SECONDS[found[2][0]])
+        if duration.seconds > MOST_DAYS * SECONDS["d"]:
+            raise InputError(f"{option} '{text}' is longer than the limit of {MOST_DAYS:,} days.")
         return duration
 
     @classmethod

@@ -34,7 +34,7 @@ class Trial(Sides):
 class Track(Part):
     """Shares of the `rows`. `index_covered` is `covered` for the index taken at face value."""
 
-    covered: float
+    covered: float = Field(ge=0, le=1)
     index_covered: float
     right: float
     wrong: float

@@ -89,7 +89,7 @@ class Assignment:
             whole = 100 if "%" in split else 1
             shares = [whole - shares[0], shares[0]]
         complete = len(shares) == len(self.names) and set(order) == set(range(len(self.names)))
-        if not complete or not all(0 < share < np.inf for share in shares):
+        if not complete or not all(1e-100 < share < 1e100 for share in shares):
             raise self._bad_split(split)
         return np.array([shares[order.index(arm)] / sum(shares) for arm in range(len(order))])
 
