@@ -90,10 +90,13 @@ def test_the_pipeline_takes_parts_and_monitors_a_log(tmp_path):
         "experiments",
         experiments={"mine": {"file": "units", "events": "log-*"} | options},
     )
-    stored = json.loads((tmp_path / "results/experiments/mine.json").read_text())
-    assert (
-        stored["comparisons"] == monitor(units, events=events, **options).to_dict()["comparisons"]
-    )
+
+    def rounded(text):
+        """A file and a frame need not add up their events in the same order."""
+        return json.loads(text, parse_float=lambda number: f"{float(number):.8g}")["comparisons"]
+
+    stored = (tmp_path / "results/experiments/mine.json").read_text()
+    assert rounded(stored) == rounded(monitor(units, events=events, **options).to_json())
 
 
 def test_standard_input_a_comma_in_a_name_and_a_list_given_twice(capsys, monkeypatch):
