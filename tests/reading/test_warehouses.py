@@ -9,7 +9,7 @@ from logs import LOGGED, TIMED, day, draw
 
 from scripts import InputError, analyze, decide
 from scripts.reading import Dialect, read
-from scripts.reading.logs import totals
+from scripts.reading.logs import excerpts, totals
 from scripts.reading.logs.engines import Request, opened
 
 UNITS, EVENTS = draw(n=200)
@@ -66,6 +66,7 @@ def test_every_query_of_a_launch_compiles_for_the_cloud_warehouses(ibis, monkeyp
         properties=[json.dumps({"it's": value}) for value in EVENTS.value],
     )
     monkeypatch.setattr(totals, "ends_of_band", lambda *_: (3.0, 30.0))  # As in a long log.
+    monkeypatch.setattr(excerpts, "SAMPLED_EVENTS", 100)
     database, queries = going_by("snowflake", ibis, monkeypatch, log=events)
     monkeypatch.setattr(database, "raw_sql", lambda _: None)  # DuckDB's copies are no tables.
     assert str(launch(database.table("log"))) == str(launch(events))
@@ -93,7 +94,29 @@ def test_what_was_sent_to_a_warehouse_is_removed(server, dropped, ibis, monkeypa
     assert statements[-1:] == ([f'DROP {dropped} IF EXISTS "{name}"'] if dropped else [])
 
 
-@pytest.mark.parametrize("server", ["mysql", "mssql", "oracle", "clickhouse", "trino"])
+@pytest.mark.parametrize("server", ["mysql", "clickhouse"])
+def test_a_long_log_with_numbers_for_ids_compiles(server, ibis, monkeypatch):
+    monkeypatch.setattr(excerpts, "SAMPLED_EVENTS", 100)
+    database, queries = going_by(server, ibis, monkeypatch, log=EVENTS)
+    monkeypatch.setattr(database, "raw_sql", lambda _: None)
+    assert estimate(database.table("log")) == pytest.approx(estimate(EVENTS), rel=1e-9)
+    assert any("OVER" in ibis.to_sql(query, dialect=server) for query in reversed(queries))
+    for query in queries:
+        ibis.to_sql(query, dialect=server, pretty=False)
+
+
+def test_what_mysql_and_clickhouse_lack_is_refused_before_the_log_is_read(ibis, monkeypatch):
+    log = EVENTS.assign(id=EVENTS.id.astype(str), more="{}")
+    database, queries = going_by("mysql", ibis, monkeypatch, log=log)
+    with pytest.raises(InputError, match="ids must be numbers"):
+        estimate(database.table("log"))
+    monkeypatch.setattr(database, "name", "clickhouse")
+    with pytest.raises(InputError, match="'paid' cannot be read from JSON"):
+        analyze(UNITS, events=database.table("log"), **OPTIONS | {"outcome": "more.paid"})
+    assert not any('"log"' in ibis.to_sql(query) for query in queries)
+
+
+@pytest.mark.parametrize("server", ["mssql", "oracle", "trino"])
 def test_a_log_elsewhere_is_refused_before_any_query(server, ibis, monkeypatch):
     database, queries = going_by(server, ibis, monkeypatch, log=EVENTS, units=UNITS)
     with pytest.raises(InputError, match=f"cannot be added up in {server}.*to_parquet"):

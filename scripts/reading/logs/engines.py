@@ -40,10 +40,10 @@ def opened(source: Any, request: Request, dialect: Dialect) -> Iterator[Events]:
     with failures_reported(f"the events in {name_of(source)}"), ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory()))
         database = stack.enter_context(_connect(folder))
-        backend = _backend(without_ibis(source), database)
-        if backend:
-            stack.enter_context(closing(backend))
         try:
+            backend = _backend(without_ibis(source), request.unit, database)
+            if backend:
+                stack.enter_context(closing(backend))
             events = _in_place(backend, source, request, dialect) if backend else None
             events = events or _parsed(source, request, dialect, database, folder)
         except NoColumn as error:
@@ -71,7 +71,7 @@ def _connect(folder: Path) -> duckdb.DuckDBPyConnection:
     return database.execute("SET perfect_ht_threshold = 20")
 
 
-def _backend(source: Any, database: Any) -> Backend | None:
+def _backend(source: Any, unit: str, database: Any) -> Backend | None:
     """The engine that can query the source. Its library is imported only then."""
     if isinstance(source, str | PathLike):
         return in_parquet(source, database)
@@ -87,7 +87,7 @@ def _backend(source: Any, database: Any) -> Backend | None:
     if frame.implementation.is_ibis():
         from .backends.in_ibis import InIbis
 
-        return InIbis(source)
+        return InIbis(source, unit, name_of(source))
     if frame.implementation.is_spark_like():
         from .backends.in_spark import InSpark
 

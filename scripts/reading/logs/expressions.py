@@ -1,6 +1,7 @@
 """A sheet's rules for cells, as expressions that every engine can run."""
 
 import re
+import sys
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -157,6 +158,13 @@ def _as_stored(number: Decimal, kind: Kind) -> float:
 def _among(values: nw.Expr, listed: list[str] | list[int] | list[float]) -> nw.Expr:
     """Where the value is listed. An empty list, which SQL refuses, gives false in every row."""
     return values.is_in(listed) if listed else values.is_null() & ~values.is_null()
+
+
+def is_among_infinities(values: nw.Expr, infinities: set[float]) -> nw.Expr:
+    """MySQL cannot spell infinity. The test is from below, since engines rank NaN above all."""
+    floats = values.cast(nw.Float64())
+    tests = [floats * (-1 if end > 0 else 1) < -sys.float_info.max for end in sorted(infinities)]
+    return nw.any_horizontal(*tests, ignore_nulls=False)
 
 
 def _finite(values: nw.Expr) -> nw.Expr:

@@ -137,11 +137,13 @@ class TypedLog:
         for code in self.dialect.missing or ():
             with suppress(ValueError):
                 refused.discard(float(code))
+        if not refused or not self.may_be_infinite:
+            return
         tests = {
-            name: values.cast(nw.Float64()).is_in(sorted(refused))
+            name: expressions.is_among_infinities(values, refused)
             for name, values in self.may_be_infinite.items()
         }
-        if refused and tests and self._any(nw.any_horizontal(*tests.values(), ignore_nulls=False)):
+        if self._any(nw.any_horizontal(*tests.values(), ignore_nulls=False)):
             name = next(name for name, test in tests.items() if self._any(test))
             raise InputError(
                 f"In {self.source}, column {name!r} has a value that is infinite. Correct the "

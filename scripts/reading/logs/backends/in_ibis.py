@@ -15,9 +15,11 @@ from ...names import locate_field
 from ...values.dates import DAY
 from . import Kind, Typed, json_pointer
 
-# On any other, our queries do not compile, or the units would go into a lasting table, or
-# nothing has been tried.
-SERVERS = ("postgres", "duckdb", "sqlite", "bigquery", "snowflake", "databricks")
+# On most others, our queries do not compile, or the units would go into a lasting table.
+SERVERS = (
+    *("postgres", "duckdb", "sqlite"),
+    *("bigquery", "snowflake", "databricks", "mysql", "clickhouse"),
+)
 FETCH_IT = "fetch the log's columns with .to_pyarrow() or .to_parquet(), and give that"
 KINDS: dict[str, Kind] = {
     "Boolean": "boolean",
@@ -29,7 +31,7 @@ KINDS: dict[str, Kind] = {
 
 
 class InIbis:
-    def __init__(self, table: Any) -> None:
+    def __init__(self, table: Any, unit: str, source: str) -> None:
         self.table = table
         self.header: Sequence[str] = table.columns
         self.database = ibis.get_backend(table)
@@ -39,6 +41,10 @@ class InIbis:
                 f"A log cannot be added up in {self.server}. Through Ibis, that works in "
                 f"{', '.join(SERVERS)}, polars and pyspark. Instead, {FETCH_IT}."
             )
+        if self.server == "mysql":  # Ibis has no regular expressions there, to respell text.
+            position, path = locate_field(unit, self.header, source)
+            if path or not table[self.header[position]].type().is_numeric():
+                raise InputError(f"In mysql, ids must be numbers. Cast the log's, or {FETCH_IT}.")
         self.remote = self.server != "sqlite"
         self.sent: list[str] = []
         self.send(pa.table({"unit": [0]}))  # A refusal is to come before the log is scanned.
@@ -80,7 +86,7 @@ class InIbis:
                 # A table in a hidden data set, or a file in a volume. Only Ibis knows where, and
                 # would leave it there until Python exits.
                 self.database._make_memtable_finalizer(name)()
-            if self.server != "bigquery":
+            if self.server not in ("bigquery", "clickhouse"):  # The latter's go with each query.
                 kind = "VIEW" if self.server in ("duckdb", "databricks") else "TABLE"
                 quoted = sql.to_identifier(name, quoted=True).sql(self.database.dialect)
                 self.database.raw_sql(f"DROP {kind} IF EXISTS {quoted}")
@@ -104,6 +110,11 @@ class InIbis:
 
     def _json_field(self, cells: Any, path: str) -> Any:
         """The field as text. Ibis's own `cells[key]` fails on PostgreSQL, and on odd keys."""
+        if self.server == "clickhouse":
+            raise InputError(
+                f"In clickhouse, the field {path!r} cannot be read from JSON. Give it a column of "
+                f"its own, or {FETCH_IT}."
+            )
         functions = server_functions()
         keys = path.split(".")
         if cells.type().is_string():
