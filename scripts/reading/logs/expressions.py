@@ -39,7 +39,7 @@ def as_label(cells: Cells) -> nw.Expr:
     if cells.kind in ("integer", "uuid"):
         return text
     text = text.str.strip_chars()
-    return nw.when(~text.str.to_lowercase().is_in(NEVER_NAMES)).then(text)
+    return nw.when(~text.str.to_lowercase().is_in(list(NEVER_NAMES))).then(text)
 
 
 def as_id(cells: Cells) -> nw.Expr:

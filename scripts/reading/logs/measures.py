@@ -78,5 +78,5 @@ def _amount(measure: Measure, codes: Sequence[float]) -> nw.Expr:
     if measure.column is None:
         return one
     value = nw.col(measure.column)
-    known = ~value.is_null() & ~value.is_in(codes) if codes else ~value.is_null()
+    known = ~value.is_null() & ~value.is_in(list(codes)) if codes else ~value.is_null()
     return nw.when(known).then({"sum": value, "any": value.abs(), "count": one}[measure.aggregate])
