@@ -18,7 +18,9 @@ from surrogate_metrics.cli import main
 def in_duckdb(events):
     import ibis
 
-    yield ibis.duckdb.connect().create_table("events", events)
+    database = ibis.duckdb.connect()
+    database.con.from_df(events).create("events")  # Ibis 12's own way fails with a new sqlglot.
+    yield database.table("events")
 
 
 @contextmanager
