@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from latencies import LEVELS, OPTIONS, draw
 from logs import DAY, START, day
+from scipy.stats import t
 
 from scripts import InputError, analyze, decide, monitor, plan
 from scripts.reading.logs import excerpts
@@ -50,6 +51,22 @@ def test_the_interval_is_that_of_a_bootstrap_of_units_and_not_of_events():
     found = finished("median").headline
     assert (found.upper - found.lower) / 3.92 == pytest.approx(of_units, rel=0.15)
     assert of_units > 1.4 * np.std([difference(rng.poisson(1, len(arm))) for _ in range(40)])
+
+
+def test_a_tail_that_few_clusters_hold_has_few_degrees_of_freedom():
+    """If one store in an arm holds the tail, its variance is one square. That has about two."""
+    units, events = draw(np.random.default_rng(0), stores=100)
+    slowest = units.groupby("arm").store.min()
+    is_slow = events.id.map(units.store).isin(slowest)
+
+    def critical(aggregate):
+        log = events.assign(ms=events.ms * np.where(is_slow, 100, 1))
+        options = OPTIONS | {"review": day(24), "looks": "24d", "end": day(24), "cluster": "store"}
+        result = monitor(units, events=log, aggregate=aggregate, **options)
+        return result.comparisons[0].looks[-1].critical
+
+    assert critical("median") == pytest.approx(t.ppf(0.975, 98), abs=0.03)
+    assert t.ppf(0.975, 4.5) < critical("p99") < t.ppf(0.975, 2)
 
 
 def test_a_long_log_keeps_only_a_band_and_gives_the_same(monkeypatch):

@@ -12,7 +12,7 @@ import numpy as np
 from ...common.errors import InputError, flag
 from ...lib.estimate import Array, EstimationError, divide
 from ...methods.quantiles.woodruff import Distribution, Inversion, margins_of_difference
-from ...methods.staged.data import CONTROL, OUTSIDE, TREATED, StagedData
+from ...methods.staged.data import CONTROL, OUTSIDE, TREATED, Inverted, StagedData
 from ...methods.staged.fit import fit_staged
 from .columns import Columns
 from .magnitudes import require_size
@@ -177,7 +177,8 @@ def with_tangent(stages: StagedData, values: Values, level: float) -> StagedData
         arm = (stages.side[rows] == TREATED).astype(np.int8)
         return np.asarray(quantiles[arm] - slopes[arm] * (excess[rows] - mean_excess[arm]))
 
-    inverted = partial(margins_of_difference, inversions)
+    freedom = np.array([_freedom(excess, of_arm, stages.cluster) for of_arm in weights])
+    inverted = Inverted(partial(margins_of_difference, inversions), freedom)
     return replace(stages, columns=[*stages.columns[:-1], outcome], inverted=inverted)
 
 
@@ -190,6 +191,16 @@ def _weights(stages: StagedData, arm: int) -> Array:
     sizes = np.bincount(stratum, stages.side != OUTSIDE)
     weights = divide(sizes, np.bincount(stratum, matured))[stratum] * matured
     return np.asarray(weights * divide(matured.sum(), weights.sum()))
+
+
+def _freedom(excess: Array, weights: Array, cluster: Array | None) -> float:
+    """Satterthwaite's degrees of freedom of the share's variance, from the clusters' kurtosis."""
+    rows = np.flatnonzero(weights)
+    sums = weights[rows] * excess[rows]
+    if cluster is not None:
+        sums = np.bincount(np.unique(cluster[rows], return_inverse=True)[1], sums)
+    squares = sums**2
+    return float(divide(2 * squares.sum() ** 2, len(squares) * squares.var(), otherwise=np.inf))
 
 
 def _se_of_share(excess: Array, weights: Array, cut: Cut) -> float:

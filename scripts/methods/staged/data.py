@@ -21,8 +21,13 @@ SIDES = 3  # Those that have rows in a chunk: all but OUTSIDE.
 BOTH_ARMS = slice(CONTROL, TREATED + 1)
 CHUNK_ROWS = 2**15
 Column = Callable[[Array], Array]  # From row numbers to values.
-# From the margins of the two arms' means to those below and above the effect.
-Inverted = Callable[[Array], tuple[float, float]]
+
+
+class Inverted(NamedTuple):
+    """What a quantile's interval needs beyond the fit of its tangent."""
+
+    margins: Callable[[Array], tuple[float, float]]  # Below and above, from the tangent's by arm.
+    freedom: Array  # [arm]: at most this, since a few units or clusters may hold the whole tail.
 
 
 @dataclass(frozen=True)

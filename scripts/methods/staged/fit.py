@@ -68,7 +68,8 @@ class StagedFit:
     def freedom(self) -> float:
         """Welch's degrees of freedom, from each arm's effective number of clusters (eq. S6)."""
         clusters = divide(self.steps.total_weight_2**2, self.steps.total_weight_4).min(axis=-1)
-        spread = (self.variance_by_arm**2 / np.maximum(clusters - 1, 1)).sum()
+        by_arm = np.minimum(clusters - 1, self.inverted.freedom) if self.inverted else clusters - 1
+        spread = (self.variance_by_arm**2 / np.maximum(by_arm, 1)).sum()
         return float(divide(self.variance**2, spread, otherwise=np.inf))
 
     @cached_property
@@ -83,7 +84,7 @@ class StagedFit:
 
         critical = -float(stdtrit(self.freedom, alpha / 2))
         if self.inverted:
-            down, up = self.inverted(critical * np.sqrt(self.variance_by_arm))
+            down, up = self.inverted.margins(critical * np.sqrt(self.variance_by_arm))
             return self.value - down, self.value + up
         if self.moments.binary:
             # Fewer units widen the limits as the t quantile would.
