@@ -160,7 +160,7 @@ def dominant_units(design: Design) -> Iterator[Notice]:
     pair = design.pair
     outcome = pair.spec.outcome
     sample = pair.sample
-    if sample.values:  # A large value does not move a quantile.
+    if not pair.spec.kind.is_additive:
         return
     checkpoints = sample.columns.running_totals
     named = set()

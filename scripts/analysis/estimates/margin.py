@@ -50,13 +50,6 @@ def _range_of(spec: Spec, pair: Pair | None) -> tuple[float, float]:
         return 0, 1
     if pair is None:
         return 0 if spec.aggregate == "count" else -np.inf, np.inf
-    if values := pair.sample.values:
-        return 0 if values.value[0] >= 0 else -np.inf, np.inf
-    outcome, *divisors = (values[pair.sample.labeled] for values in pair.sample.totals)
-    if outcome.min() < 0 or not outcome.any():
-        return -np.inf, np.inf
-    if divisors:
-        return 0, 1 if (outcome <= divisors[0]).all() else np.inf
-    if pair.binary and spec.aggregate != "count":
-        return 0, 1
-    return 0, spec.cap.number if spec.cap and not spec.cap.is_percent else np.inf
+    lowest, highest = spec.kind.range_in(pair.sample)
+    is_share = lowest == 0 and pair.binary and spec.aggregate != "count"
+    return lowest, 1 if is_share else highest

@@ -58,7 +58,7 @@ def paper_rows(design: Design) -> PaperRows:
 def plain_rows(design: Design) -> PaperRows:
     """Of the paper's estimators, only the difference between the matured units' means."""
     alpha = design.pair.spec.alpha
-    if design.pair.sample.values:  # A quantile's interval is not Wald's.
+    if not design.pair.spec.kind.is_additive:  # Its interval is not Wald's.
         plain = staged_interval(fit_staged(design.matured()), alpha)
     else:
         plain = wald_interval(matured_difference(design.pair), alpha)

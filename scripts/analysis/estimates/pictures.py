@@ -23,7 +23,7 @@ def by_age(design: Design) -> list[AgeEffect]:
     pair = design.pair
     sample = pair.sample
     log = sample.columns.log
-    if not log or not log.ages or sample.values:
+    if not log or not log.ages or not pair.spec.kind.is_additive:
         return []
     rows = _some_rows(pair, design.stages, MOST_VALUES / (len(log.ages) + 1))
     after = log.totals.measure.after  # Earlier events are no part of the outcome.

@@ -21,7 +21,6 @@ from ..sample.arms import shares_of
 from ..sample.sample import Sample
 from ..sample.schedule import FEWEST_LABELS, check_number, counted_back, step_of
 from ..sample.strata import given_strata
-from ..sample.values import plain_tangent
 from ..spec import Spec
 
 FEWEST_UNITS = 50
@@ -57,14 +56,7 @@ class PastUnits:
         values = np.array([column(rows) for column in columns], dtype=float)  # [column, unit]
         _require_enough(values, sample.spec.outcome)
         control = sample.arms.codes[rows] == sample.arms.control
-        kind = sample.spec.kind
-        totals = [total[rows].astype(float) for total in sample.totals]
-        means = [total[control].mean() for total in totals]
-        if obstacle := kind.obstacle(means):
-            raise InputError(f"{obstacle}. Check {flag(kind.totals[-1].option)}.")
-        values[-1] = kind.linearised(totals, means)
-        if sample.values:
-            values[-1] = plain_tangent(sample.values, sample)[rows]
+        values[-1] = sample.spec.kind.plain_tangent(sample)
         outcome = values[-1]
         enrolled = sample.columns.enrolled
         return cls(

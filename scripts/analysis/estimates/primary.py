@@ -236,7 +236,7 @@ def _effect(method: str, interval: Interval, design: Design, fit: Fit | None) ->
     staged = Effect.of(design.fitted, design.influence)
     if method == "staged":
         return staged
-    if pair.sample.values:  # A quantile's only other row.
+    if not pair.spec.kind.is_additive:  # Its only other row is that of the matured units.
         return Effect.of(fit_staged(design.matured()))
 
     def bounds(alpha: float) -> tuple[float, float]:

@@ -54,7 +54,7 @@ class Wanted:
             filter=self.filters.get(total.conditions),
             after=after,
             dates=self.dates,
-            quantile=spec.quantile,
+            quantile=total.values_near,
         )
 
     def request(self) -> Request:

@@ -39,7 +39,7 @@ def load(
             first = loaded[positions[0]]
             units = with_others(units_of(first), first.selection.whole, str(first.spec.unit))
             settled = [loaded[at].spec for at in positions]
-            if any(spec.quantile for spec in settled):
+            if any(total.values_near for spec in settled for total in spec.kind.totals):
                 names = {*more, *(name for spec in settled for name in spec.strata)}
                 units = replace(units, groupings=tuple(first.sheet.labels(n)[0] for n in names))
             logs = read_log(settled, units, progress.part(1 / len(groups)), dates)

@@ -10,5 +10,5 @@ __all__ = ["Mean", "Total", "metric_of"]
 
 def metric_of(options: Options) -> Mean:
     if options.quantile:
-        return Quantile(options)
+        return Quantile(options, options.quantile)
     return Ratio(options) if options.per else Mean(options)

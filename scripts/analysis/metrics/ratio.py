@@ -2,12 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...common.errors import InputError, flag
-from ...lib.estimate import Array, divide
-from .mean import Mean, Total
+from ...lib.estimate import Array, EstimationError, divide
+from ...methods.staged.data import TREATED, StagedData
+from ...methods.staged.fit import fit_staged
+from .mean import Mean, Total, with_outcome
+
+if TYPE_CHECKING:
+    from ..sample.sample import Sample
 
 PER_EVENTS = "events"
 
@@ -55,3 +61,31 @@ class Ratio(Mean):
         numerator, denominator = totals
         ratio = means[0] / means[1]
         return np.asarray(ratio + (numerator - ratio * denominator) / means[1])
+
+    def staged_tangent(self, stages: StagedData, sample: "Sample") -> StagedData:
+        """The staged mean is linear in the outcome, so the tangent's is exactly the ratio."""
+        totals = sample.totals
+        fits = [fit_staged(with_outcome(stages, values.take)) for values in totals]
+        means = [fitted.means + fitted.origin for fitted in fits]  # [total][arm]
+        if obstacle := self.obstacle(means):
+            raise EstimationError(f"{obstacle} in every arm.")
+
+        def outcome(rows: Array) -> Array:
+            arm = (stages.side[rows] == TREATED).astype(np.int8)
+            return self.linearised([values[rows] for values in totals], [m[arm] for m in means])
+
+        return with_outcome(stages, outcome)
+
+    def plain_tangent(self, sample: "Sample") -> Array:
+        totals = [total[sample.labeled].astype(float) for total in sample.totals]
+        control = sample.arms.codes[sample.labeled] == sample.arms.control
+        means = [total[control].mean() for total in totals]
+        if obstacle := self.obstacle(means):
+            raise InputError(f"{obstacle}. Check {flag(self.totals[-1].option)}.")
+        return self.linearised(totals, means)
+
+    def range_in(self, sample: "Sample") -> tuple[float, float]:
+        lowest, _ = super().range_in(sample)
+        numerator, denominator = (total[sample.labeled] for total in sample.totals)
+        is_share = lowest == 0 and (numerator <= denominator).all()
+        return lowest, 1 if is_share else np.inf

@@ -35,6 +35,8 @@ class Arrival:
         `filled` holds the same signals with their gaps filled in.
         """
         kept, labeled, enrolled = units.kept, units.labeled, units.columns.enrolled
+        spec = units.spec
+        is_set_by_review = spec.cap or spec.floor or not spec.kind.is_additive
         pending: dict[str, Array] = {}
         columns: dict[str, list[Column]] = {}
         for name, values in signals.items():
@@ -43,7 +45,7 @@ class Arrival:
             has_lasting_gaps = (empty & ~pending[name]).any()
             if has_lasting_gaps:
                 columns[name] = [filled[name], empty.take]
-            elif units.spec.cap or units.spec.floor or units.spec.quantile:  # The review sets them.
+            elif is_set_by_review:
                 columns[name] = [filled[name]]
             else:  # A unit that waits for a value is never asked for it, so any will do.
                 columns[name] = [units.columns.once(partial(_without_gaps, name), (name,)).take]

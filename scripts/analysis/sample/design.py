@@ -13,7 +13,6 @@ from ..results import Period
 from .pair import Pair, periods
 from .sample import Sample
 from .strata import Strata
-from .values import with_tangent
 
 WHOLE = 0.8  # Clusters count as randomised if this share of units is in one with a single arm.
 
@@ -90,26 +89,7 @@ class Design:
         return self._linearised(narrowed(self.raw))
 
     def _linearised(self, stages: StagedData) -> StagedData:
-        """With the metric's tangent as the outcome, at the staged means of these units' totals.
-
-        The staged mean is linear in the outcome, so the tangent's is exactly the metric's value.
-        """
-        kind = self.pair.spec.kind
-        if kind.is_plain:
-            return stages
-        if (values := self.pair.sample.values) and self.pair.spec.quantile:
-            return with_tangent(stages, values, self.pair.spec.quantile)
-        totals = self.pair.sample.totals
-        fits = [fit_staged(_with_outcome(stages, values.take)) for values in totals]
-        means = [fitted.means + fitted.origin for fitted in fits]  # [total][arm]
-        if obstacle := kind.obstacle(means):
-            raise EstimationError(f"{obstacle} in every arm.")
-
-        def outcome(rows: Array) -> Array:
-            arm = (stages.side[rows] == TREATED).astype(np.int8)
-            return kind.linearised([values[rows] for values in totals], [m[arm] for m in means])
-
-        return _with_outcome(stages, outcome)
+        return self.pair.spec.kind.staged_tangent(stages, self.pair.sample)
 
     @classmethod
     def of(cls, pair: Pair) -> "Design":
@@ -200,10 +180,6 @@ def _stages(sample: Sample, side: Array, stratum: Array, cluster: Array | None) 
         stratum=stratum,
         cluster=cluster,
     )
-
-
-def _with_outcome(stages: StagedData, outcome: Column) -> StagedData:
-    return replace(stages, columns=[*stages.columns[:-1], outcome])
 
 
 def _require_defined(pair: Pair) -> None:

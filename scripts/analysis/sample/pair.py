@@ -96,7 +96,7 @@ class Pair:
     @cached_property
     def few_events(self) -> FewEvents | None:
         """The matured units' events, if they are few. A 0/1 outcome has its own interval."""
-        if self.binary or self.spec.quantile:
+        if self.binary or not self.spec.kind.is_additive:
             return None
         sides = "control", "treated"
         if self.spec.kind.is_plain:

@@ -7,21 +7,21 @@ import numpy as np
 
 from ...common.errors import InputError, TooEarly, flag
 from ...lib.estimate import Array
+from ..metrics.mean import Observed
 from .arrival import Arrival
 from .columns import BEFORE, Columns
 from .limits import Limits
 from .magnitudes import largest_size, require_size
 from .predictors import Predictors
 from .units import Enrolled, known_totals, without_small_arms
-from .values import Values, arm_cuts, excess_by_checkpoint
+from .values import Values
 
 
 @dataclass(frozen=True)
 class Sample(Enrolled):
     """The units with their values. `totals` count only where `labeled`, and have any limits.
 
-    A signal is NaN where it is not known yet. A quantile has its `values`, and from a log, its
-    total and running totals are then each unit's excess of values below that quantile.
+    A signal is NaN where it is not known yet. `values` are there if the metric needs them.
     """
 
     totals: list[Array]
@@ -52,12 +52,8 @@ class Sample(Enrolled):
             totals = spec.kind.limited(totals, limits.apply(totals[0]))
         _require_sizes(totals, units)
         young = _too_young(units)
-        signals = columns.signals
-        values = columns.once(Values.of) if spec.quantile else None
-        cuts = arm_cuts(values, units) if values else {}
-        if values and columns.log:
-            totals = [values.excess(units.arms.codes, cuts)]
-            signals = signals | excess_by_checkpoint(units, cuts)
+        values = columns.once(Values.of) if spec.kind.totals[0].values_near else None
+        totals, signals, _ = spec.kind.as_totals(Observed(totals, columns.signals, values), units)
         signals = _known_signals(columns, signals, young, limits)
         return cls._with(units, totals, signals, young, values)
 
@@ -76,9 +72,8 @@ class Sample(Enrolled):
                 limits = Limits.of(totals[0][units.kept], spec)
                 totals = spec.kind.limited(totals, limits.apply(totals[0]))
         _require_sizes(totals, units)
-        values = Values.so_far(units, count=totals[0]) if spec.quantile else None
-        if values:
-            totals = [values.excess(units.arms.codes, arm_cuts(values, units))]
+        values = Values.so_far(units, count=totals[0]) if spec.kind.totals[0].values_near else None
+        totals, _, _ = spec.kind.as_totals(Observed(totals, {}, values), units)
         return cls._with(units, totals, signals={}, young={}, values=values)
 
     @classmethod
