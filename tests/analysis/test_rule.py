@@ -164,3 +164,59 @@ def test_a_warning_is_said_once_for_the_launch(rng):
     launch = decide(DATED | LOOKS | {"file": table, "metrics": metrics})
     for shown in (str(launch), launch.to_html()):
         assert shown.count("rows_without_arm") == shown.count("missing_outcomes") == 1
+
+
+def test_a_gain_that_is_ruled_out_does_not_clear_a_goal_of_its_harm(rng):
+    table = turning(rng, gain=(3, 0, 3), other=(-6, 4, 0))
+    late = (table.day >= 4) & (table.arm == 1)
+    means = table.groupby("arm").other.mean()
+    table.loc[late, "other"] -= (means[1] - means[0] + 0.2) * (table.arm == 1).sum() / late.sum()
+    metrics = {"gain": {"role": "goal"}, "other": {"role": "goal", "effect": "2%"}}
+    last = verdict(table, metrics)
+    assert last.metrics["other"].lower < 0 < last.metrics["other"].upper < 2
+    assert (last.decision, last.metrics["other"].status) == ("do_not_ship", "worse")
+
+
+def test_a_split_that_breaks_between_looks_withholds_at_once(rng):
+    table = turning(rng, gain=(3, 0, 3))
+    table = table[(table.day < 6) | (table.arm == 0)]
+    options = {"split": "50,50", "looks": "5,14"}
+    assert verdict(table, {"gain": {"role": "goal"}}, review=5, **options).decision == "ship"
+    assert verdict(table, {"gain": {"role": "goal"}}, review=9, **options).decision == "withheld"
+    (watched,) = monitor(table, outcome="gain", **DATED | options, review=9).comparisons
+    assert watched.decision == "withheld"
+
+
+def test_a_fault_since_the_look_that_settled_is_named(rng):
+    table = turning(rng, gain=(3, 0, 3)).assign(id=range(6000))
+    table = pd.concat([table, table[table.day == 7]])
+    launch = DATED | {"file": table, "metrics": {"gain": {"role": "goal"}}, "unit": "id"}
+    result = decide(launch, looks="5,14", review=9)
+    (warning,) = result.comparisons[0].metrics["gain"].warnings
+    assert (result.comparisons[0].decision, warning.code) == ("ship", "repeated_units")
+    assert "each unit counts once" not in " ".join(str(result).split())
+
+
+def test_an_outcome_at_the_top_does_not_stand_in_for_a_metrics_column(rng):
+    table = turning(rng, gain=(3, 0, 3), guard=(-9, 0, -9))
+    with pytest.raises(InputError, match=r"metrics.guard: .* would read 'gain'"):
+        verdict(table, {"gain": {"role": "goal"}, "guard": GUARD}, outcome="gain")
+    assert verdict(table, {"gain": {"role": "goal"}, "b": GUARD}, outcome="gain").decision == "ship"
+
+
+def test_a_filter_that_leaves_out_an_arm_invents_none_and_waits_for_nothing(rng):
+    table = turning(rng, arms=3, gain=(3, 0, 3), guard=(0, 0, 0))
+    metrics = {"gain": {"role": "goal"}, "guard": GUARD | {"where": "arm!=2"}}
+    launch = {"file": table, "treatment": "arm", "control": 0, "metrics": metrics}
+    assert [arm.decision for arm in decide(launch).comparisons] == ["ship", "inconclusive"]
+    (pooled,) = decide(launch, pool=True).comparisons
+    assert (pooled.treated, pooled.decision) == ("1 + 2", "ship")
+
+
+def test_a_short_window_does_not_end_a_test_that_still_enrolls(rng):
+    table = turning(rng, gain=(0, 0, 0))
+    table["gain"] -= table.groupby(["arm", "day"]).gain.transform("mean") - 100
+    metrics, options = {"gain": {"role": "goal"}}, {"window": "1d", "looks": "1d"}
+    running = verdict(table[table.day < 6], metrics, review=6, **options)
+    assert {running.decision, *(look.decision for look in running.history)} == {"wait"}
+    assert verdict(table[table.day < 6], metrics, review=7, **options).decision == "inconclusive"

@@ -169,7 +169,8 @@ def test_an_option_at_the_top_is_unused_only_if_no_metric_uses_it():
     goal, guardrail = {"role": "goal"}, {"role": "guardrail"}
     assert not unused_by_metric({"y": goal, "other": guardrail}, margin="5%")
     assert not unused_by_metric({"y": goal, "other": goal | {"surrogates": "s"}}, seed=1)
-    assert not unused_by_metric({"y": goal, "other": {"role": "watch", "margin": 1}})
+    ((name, message),) = unused_by_metric({"y": goal, "other": {"margin": 1}})
+    assert name == "other" and "role guardrail" in message
     for metrics, top in [
         ({"y": goal | {"margin": 1}, "other": guardrail}, {"margin": "5%"}),
         ({"y": goal, "other": guardrail | {"margin": 1}}, {"margin": "5%"}),

@@ -24,7 +24,6 @@ class Setting:
     columns: Columns
     role: Role | None = None
     methods: frozenset[str] = frozenset()
-    shares_margin: bool = False  # It has the launch's. A watched metric's own is there to be shown.
 
     @property
     def spec(self) -> Spec:
@@ -71,11 +70,14 @@ class Idle:
 RULES = [
     Idle(
         ("margin",),
-        lambda setting: (
-            setting.role == "goal" or (setting.role == "watch" and setting.shares_margin)
-        ),
+        lambda setting: setting.role == "goal",
         "Only a guardrail's margin decides anything. To hold this metric to it, add a guardrail "
         "on the same outcome.",
+    ),
+    Idle(
+        ("margin",),
+        lambda setting: setting.role == "watch",
+        "This metric is only watched. To hold it to its margin, give it the role guardrail.",
     ),
     Idle(("effect",), lambda setting: setting.role not in (None, "goal"), "Only a goal has one."),
     Idle(
@@ -164,8 +166,7 @@ def unused_in_launch(
     """The warnings by metric. An option at the top gets one, if no metric makes use of it."""
     reasons = {}
     for metric, columns in zip(plan.metrics, loaded, strict=True):
-        shares_margin = metric.name in plan.heirs.get("margin", [])
-        setting = Setting(columns, metric.role, frozenset(methods[metric.name]), shares_margin)
+        setting = Setting(columns, metric.role, frozenset(methods[metric.name]))
         reasons[metric.name] = _reasons(setting)
     warnings: dict[str, list[Notice]] = {name: [] for name in reasons}
     for name, idle in reasons.items():

@@ -34,13 +34,14 @@ from ..results import (
     notice,
 )
 from ..sample.columns import Columns
-from ..sample.schedule import Schedule, maturing_dates
+from ..sample.schedule import FEWEST_LABELS, Schedule, maturing_dates
 from ..spec import Spec
 from .display import Launch
 from .provenance import checksum_of
 from .running import history_of, maturity_of, so_far_of
 
 READING_SHARE = 0.6  # About so much of the time goes into reading a long log.
+ENROLLMENT_PAUSE = np.timedelta64(2, "D")  # After a shorter one, more units may yet come.
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Row:
     left_out: dict[str, int]
     segments: list[Segment]
     segment_alpha: float
-    all_matured: str | None = None  # The date by which every unit of the table has.
+    complete_by: str | None = None  # From this date on, the table has no more to show.
 
 
 def decide(launch: Any, overrides: Mapping[str, Any]) -> Launch:
@@ -82,8 +83,9 @@ def _decided(plan: LaunchPlan, progress: Progress) -> Launch:
         with blaming(metric=metric.name):
             specs.append(spec_of(metric.options, metric.name, metric.role))
     loaded = load(plan.file, specs, plan.segments, progress.part(READING_SHARE))
+    _require_own_outcomes(plan, loaded)
     control = _shared_control(loaded)
-    arms = list(dict.fromkeys(arm for columns in loaded for arm in columns.comparisons))
+    arms = _treated_arms(loaded)
     levels = Levels.of(plan.shared.alpha, [metric.role for metric in plan.metrics], len(arms))
 
     rows: dict[str, dict[str, Row]] = {arm: {} for arm in arms}  # By arm, and then by metric.
@@ -119,6 +121,28 @@ def _decided(plan: LaunchPlan, progress: Progress) -> Launch:
     )
 
 
+def _require_own_outcomes(plan: LaunchPlan, loaded: list[Columns]) -> None:
+    """Metrics that share the `outcome` at the top must not be named after other columns."""
+    heirs = plan.heirs.get("outcome", [])
+    for columns in loaded:
+        spec = columns.spec
+        if len(heirs) < 2 or spec.name not in heirs or spec.has_log:
+            continue
+        if spec.name in columns.sheet.header and not spec.option_naming(spec.name):
+            raise InputError(
+                f"The table has a column '{spec.name}', but this metric would read "
+                f"'{spec.outcome}', the {flag('outcome')} at the top. Give it one of its own.",
+                metric=spec.name,
+            )
+
+
+def _treated_arms(loaded: list[Columns]) -> list[str]:
+    """Those of any metric. A pool is one arm, though a metric's filter may leave out a part."""
+    if loaded[0].spec.pool:
+        return list(max(loaded, key=lambda columns: len(columns.arms.names)).comparisons)
+    return list(dict.fromkeys(arm for columns in loaded for arm in columns.comparisons))
+
+
 def _shared_control(loaded: list[Columns]) -> str:
     """The control's label. A metric's own filter must not leave another arm in its place."""
     controls = [columns.arms.names[columns.arms.control] for columns in loaded]
@@ -140,6 +164,8 @@ def _rows(
     with one_blas_thread(columns):
         with blaming(metric=columns.spec.name):
             timelines = run_looks(columns)
+        if columns.spec.pool:
+            timelines = dict(zip(arms, timelines.values(), strict=True))
         for arm in arms:
             if arm not in timelines:  # The metric's own filter has left it without this arm.
                 rows[arm] = Row(_blank(role, columns.spec), {}, [], 0)
@@ -152,11 +178,10 @@ def _rows(
                 with blaming(option="segments"):
                     segments = list(segments_of(design, segment_columns))
                 alpha = levels.watched * timeline.final.latest_share
-            all_matured = None
+            complete_by = None
             if columns.timing.review is not None:
-                _, last = maturing_dates(columns, columns.comparisons[arm])
-                all_matured = columns.timing.text(last)
-            rows[arm] = Row(metric, timeline.latest.left_out, segments, alpha, all_matured)
+                complete_by = columns.timing.text(_complete_by(timeline))
+            rows[arm] = Row(metric, timeline.latest.left_out, segments, alpha, complete_by)
     return rows
 
 
@@ -166,9 +191,7 @@ def _metric(role: Role, timeline: Timeline, levels: Levels) -> Metric:
     by_date = standings(role, timeline, levels)
     raised = alarms(role, timeline, levels.worse)
     status, showing = last_of(by_date)
-    warnings = timeline.warnings
-    if status == "open":  # What went wrong after a look does not undo what that look showed.
-        warnings = timeline.new_grave_warnings + warnings
+    warnings = timeline.warnings_today(is_settled=status != "open")
     if any(warning.grave for warning in warnings):
         status, showing = Standing("withheld")
     finished, next_result = _maturity(timeline)
@@ -229,7 +252,8 @@ def _why_none(timeline: Timeline) -> list[Notice]:
     """Why the latest review has no effect, unless that is just the wait for the first outcomes."""
     latest = timeline.latest
     if latest.units.spec.looks:
-        return skipped_look(timeline) if timeline.final.looks else []
+        has_enough = all(count.labeled >= FEWEST_LABELS for count in latest.counts.values())
+        return skipped_look(timeline) if timeline.final.looks or has_enough else []
     is_waiting = latest.forecast or latest.is_too_small or not latest.units.labeled.any()
     if not latest.too_early or is_waiting:
         return []
@@ -255,6 +279,15 @@ def _maturity(timeline: Timeline) -> tuple[bool, np.datetime64 | None]:
     return False, first if not sequence.looks and first > as_of else last
 
 
+def _complete_by(timeline: Timeline) -> np.datetime64:
+    """When every unit has matured. Under a plan of looks, enrollment must have paused as well."""
+    columns = timeline.latest.units.columns
+    _, last = maturing_dates(columns, columns.comparisons[timeline.latest.treated])
+    if not columns.spec.looks:
+        return last
+    return max(last, last - columns.timing.window + ENROLLMENT_PAUSE)
+
+
 def _next_look(loaded: list[Columns]) -> np.datetime64 | None:
     """The earliest that any metric has planned after the review."""
     dates = [one.once(Schedule.of).next_look(one.spec) for one in loaded if one.spec.looks]
@@ -262,21 +295,26 @@ def _next_look(loaded: list[Columns]) -> np.datetime64 | None:
 
 
 def _verdict(
-    treated: str, control: str, rows: dict[str, Row], has_ended: bool, next_look: str | None
+    treated: str, control: str, rows: dict[str, Row], plan_has_ended: bool, next_look: str | None
 ) -> Verdict:
     metrics = {name: row.metric for name, row in rows.items()}
-    finished = all(metric.finished for metric in metrics.values() if metric.role != "watch")
+    history = _history(list(rows.values()), plan_has_ended)
+    # A metric that lacks this arm has no counts, and nothing to wait for.
+    deciding = [row for row in rows.values() if row.metric.role != "watch" and row.metric.counts]
+    finished = all(row.metric.finished for row in deciding)
+    if next_look and history:
+        finished = finished and _is_complete(deciding, history[-1].date)
     statuses = [(metric.role, metric.status) for metric in metrics.values()]
-    decision = decision_of(statuses, has_ended or finished)
+    decision = decision_of(statuses, plan_has_ended or finished)
     segments = [segment for row in rows.values() for segment in row.segments]
     alphas = [row.segment_alpha for row in rows.values() for _ in row.segments]
     return Verdict(
         treated=treated,
         control=control,
         decision=decision,
-        reason=reason(decision, metrics, has_ended, next_look),
+        reason=reason(decision, metrics, plan_has_ended, next_look),
         alarm=any(metric.alarm for metric in metrics.values()),
-        history=_history(list(rows.values()), has_ended),
+        history=history,
         metrics=metrics,
         segments=judged_together(segments, alphas),
     )
@@ -295,12 +333,14 @@ def _history(rows: list[Row], plan_has_ended: bool) -> list[DecisionAtLook]:
             if look := looks.get(date):
                 statuses[at] = deciding[at].metric.role, look.status
                 alarmed[at] = look.alarm
-        finished = all(
-            row.all_matured and instant(row.all_matured) <= instant(date) for row in deciding
-        )
+        finished = _is_complete(deciding, date)
         decision = decision_of(statuses, finished or (plan_has_ended and date == dates[-1]))
         history.append(DecisionAtLook(date=date, decision=decision, alarm=any(alarmed)))
     return history
+
+
+def _is_complete(rows: list[Row], date: str) -> bool:
+    return all(instant(row.complete_by) <= instant(date) for row in rows if row.complete_by)
 
 
 def _most_left_out(rows: Iterable[Row]) -> dict[str, int]:

@@ -72,7 +72,7 @@ def _monitored(
     ]
     of_sign, of_margin = _of_sign(timeline, looks, arms), _of_margin(timeline, looks)
     settled = [part.since.date for part in map(last_of, (of_sign, of_margin)) if part.since]
-    warnings = timeline.warnings if settled else timeline.new_grave_warnings + timeline.warnings
+    warnings = timeline.warnings_today(is_settled=bool(settled))
     withheld = any(warning.grave for warning in warnings)
     deciding = None if withheld else min((day for day in settled if day is not None), default=None)
     status = last_of(of_sign).status

@@ -105,6 +105,7 @@ def standing(
     """What stands on each date, given what each look of the sequence has `shown` by itself.
 
     A claim stands until a later look shows another, or until an estimate lies on its wrong side.
+    "Too small" says less than a sign does, and replaces none that still holds.
     """
     looks = {look.date: (look, claim) for look, claim in zip(sequence.looks, shown, strict=True)}
     current = OPEN
@@ -113,7 +114,7 @@ def standing(
         if date in looks and not looks[date][0].is_withheld:
             look, claim = looks[date]
             holds = _agrees(current.status, look.effect, timeline.spec)
-            is_outranked = claim == "too_small" and current.status == "better" and holds
+            is_outranked = claim == "too_small" and current.status in ("better", "worse") and holds
             if claim not in ("open", current.status) and not is_outranked:
                 current = Standing(claim, look)
             elif claim == "open" and not holds:
@@ -146,7 +147,7 @@ def _agrees(claim: Status, effect: Effect, spec: Spec) -> bool:
         return gain > -spec.margin.of(effect.control_mean)
     if claim == "too_small" and spec.effect:
         return gain < abs(spec.effect.of(effect.control_mean))
-    return gain > 0 if claim == "better" else gain < 0
+    return (claim == "better" and gain > 0) or (claim == "worse" and gain < 0)
 
 
 def decision_of(statuses: Iterable[tuple[Role, Status]], has_ended: bool) -> Decision:

@@ -104,6 +104,6 @@ def _update(
     status[(status == WORSE) & (gain >= 0)] = OPEN
     status[(status == TOO_SMALL) & (gain >= claim.gain)] = OPEN
     if claim.gain:
-        status[(status != PASSED) & (gain + to_rule_out < claim.gain)] = TOO_SMALL
+        status[(status == OPEN) & (gain + to_rule_out < claim.gain)] = TOO_SMALL
     status[gain + to_fail < 0] = WORSE
     status[gain - to_pass > -claim.margin] = PASSED

@@ -54,11 +54,22 @@ class Timeline:
         grave = [warning for warning in self.latest.warnings if warning.grave]
         return [warning for warning in grave if warning not in estimated] + estimated
 
-    @property
-    def new_grave_warnings(self) -> list[Notice]:
-        """The kinds that have come up since the last look."""
+    def warnings_today(self, is_settled: bool) -> list[Notice]:
+        """With the grave kinds that have come up since the last look.
+
+        What went wrong later does not undo what a look has settled, so it then withholds nothing
+        yet. A broken split does, since more units may only now show a flaw that was always there.
+        """
         known = {warning.code for warning in self.warnings if warning.grave}
-        return [one for one in self.today.warnings if one.grave and one.code not in known]
+        new = [one for one in self.today.warnings if one.grave and one.code not in known]
+        if is_settled:
+            new = [one if one.code == "sample_ratio_mismatch" else _later(one) for one in new]
+        return sorted([*new, *self.warnings], key=lambda warning: not warning.grave)
+
+
+def _later(warning: Notice) -> Notice:
+    message = f"Since the last look, which still stands: {warning.message}"
+    return warning.model_copy(update={"grave": False, "message": message})
 
 
 @dataclass(frozen=True)
