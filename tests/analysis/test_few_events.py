@@ -1,6 +1,7 @@
 """A metric that few units have: its interval, and when it may rule out a margin."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from refunds import END, WINDOW, control_mean, launch, units
 from scipy import stats
@@ -110,3 +111,28 @@ def test_a_small_arm_at_the_margin_seldom_passes_and_a_harmless_one_mostly_does(
 
     assert passes(80, 1, times=2) <= 3
     assert passes(20, 8) >= 14
+
+
+@pytest.mark.parametrize("precision", [np.float64, np.float32])
+@pytest.mark.parametrize("looks", [{}, {"looks": "3d", "end": 14}])
+def test_a_flat_price_per_order_shows_no_effect_of_rounding(precision, looks):
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        table = pd.DataFrame({"arm": np.arange(1500) % 2, "day": rng.integers(12, size=1500)})
+        table["orders"] = rng.poisson(2 + 2 * table.arm)
+        table["spend"] = np.array([sum([4.99] * orders) for orders in table.orders], precision)
+        dated = {"treatment": "arm", "enrolled": "day", "window": "2d", "review": 14} | looks
+        metrics = {"spend": {"role": "goal", "per": "orders"}}
+        (verdict,) = decide(dated | {"file": table, "metrics": metrics}).comparisons
+        assert (verdict.decision, verdict.metrics["spend"].estimate) == ("inconclusive", 0)
+    table["spend"] *= np.where(table.arm, 1.2, 1)
+    (verdict,) = decide(dated | {"file": table, "metrics": metrics}).comparisons
+    assert verdict.metrics["spend"].relative.estimate == pytest.approx(0.2)
+    assert verdict.decision == "ship"
+
+
+def test_rounding_does_not_hide_that_few_orders_had_another_price():
+    orders = np.arange(1.0, 2001)
+    spend = np.cumsum(np.full(2000, 4.99))
+    spend[:3] -= 1
+    assert FewEvents.of([spend, spend], [orders, orders]).counts.tolist() == [3, 3]

@@ -167,3 +167,12 @@ def test_a_quantile_without_meaning_is_refused(options, message):
     table = UNITS.assign(spend=UNITS.id * (UNITS.id % 10 == 0))
     with pytest.raises(InputError, match=message):
         analyze(table, treatment="arm", outcome="spend", **options)
+
+
+def test_a_median_that_both_arms_surely_share_has_an_effect_of_exactly_zero():
+    stars = np.random.default_rng(0).choice([0.1, 0.3, 0.7], 4000, p=[0.3, 0.4, 0.3])
+    table = pd.DataFrame({"arm": np.arange(4000) % 2, "stars": stars})
+    result = analyze(table, treatment="arm", outcome="stars", aggregate="median")
+    found = result.comparisons[0].headline
+    assert (found.lower, found.estimate, found.upper) == (0, 0, 0)
+    assert "e-" not in str(result).replace("Labeled-only", "")

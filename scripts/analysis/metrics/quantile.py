@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...lib.estimate import Array, EstimationError, divide
-from ...methods.quantiles.woodruff import Inversion, margins_of_difference
+from ...methods.quantiles.woodruff import Inversion, limits_of_difference
 from ...methods.staged.data import CONTROL, OUTSIDE, TREATED, Inverted, StagedData
 from ...methods.staged.fit import fit_staged
 from .mean import Mean, Observed, Total, with_outcome
@@ -108,7 +108,8 @@ def _with_woodruffs_limits(stages: StagedData, values: "Values", level: float) -
         return np.asarray(quantiles[arm] - slopes[arm] * (excess[rows] - mean_excess[arm]))
 
     freedom = np.array([_freedom(excess, of_arm, stages.cluster) for of_arm in weights])
-    inverted = Inverted(partial(margins_of_difference, inversions), freedom)
+    effect = float(quantiles[TREATED] - quantiles[CONTROL])
+    inverted = Inverted(effect, partial(limits_of_difference, inversions), freedom)
     return replace(with_outcome(stages, outcome), inverted=inverted)
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...common.errors import InputError, flag
 from ...lib.estimate import Array, EstimationError, divide
-from ...methods.staged.data import TREATED, StagedData
+from ...methods.bounds.few_events import distance
+from ...methods.staged.data import OTHER_ARM, TREATED, StagedData
 from ...methods.staged.fit import fit_staged
 from .mean import Mean, Total, with_outcome
 
@@ -69,6 +70,13 @@ class Ratio(Mean):
         means = [fitted.means + fitted.origin for fitted in fits]  # [total][arm]
         if obstacle := self.obstacle(means):
             raise EstimationError(f"{obstacle} in every arm.")
+
+        # At a flat price the arms differ by rounding alone, which would pass for a precise effect.
+        matured = np.flatnonzero((stages.side < OTHER_ARM) & sample.labeled)
+        numerator, denominator = (values[matured].astype(float) for values in totals)
+        common = float(divide(numerator.sum(), denominator.sum()))
+        if not distance(numerator, denominator, common).any():
+            return with_outcome(stages, lambda rows: np.full(len(rows), common))
 
         def outcome(rows: Array) -> Array:
             arm = (stages.side[rows] == TREATED).astype(np.int8)

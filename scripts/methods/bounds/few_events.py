@@ -13,6 +13,7 @@ from ...lib.estimate import Array, divide
 # Events in the arm with fewer. Between the two, the allowance fades out.
 FEW, PLENTY = 150, 300
 SAMPLED = 1000  # Enough units to find a value that most of them share.
+ROUNDING = 2.4e-7  # Two ratios this close are one. Totals may have been kept in single precision.
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,12 @@ class FewEvents:
             distances = [values - usual for values in outcomes]
         else:
             arms = list(zip(outcomes, denominators, strict=True))
-            usual = _shared_value([top[bottom != 0] / bottom[bottom != 0] for top, bottom in arms])
+            ratios = [top[bottom != 0] / bottom[bottom != 0] for top, bottom in arms]
+            usual = _shared_value(ratios, ROUNDING)
             exposure = np.array([bottom.sum() for bottom in denominators])
             # Without a usual ratio, it is the denominator that may be rare, as in refunds' sizes.
             distances = [
-                top - bottom * (top.sum() / bottom.sum() if usual is None else usual)
+                distance(top, bottom, top.sum() / bottom.sum() if usual is None else usual)
                 for top, bottom in arms
             ]
         counts = np.array([np.count_nonzero(values) for values in distances])
@@ -100,11 +102,18 @@ def gamma_margins(mean: Array, variance: Array, unseen: Array, alpha: float) -> 
     return np.where(scale > 0, mean - lower, 0).clip(0), (upper - mean).clip(0)
 
 
-def _shared_value(arms: Sequence[Array]) -> float | None:
-    """The value that at least half of the units have, if there is one."""
+def distance(numerator: Array, denominator: Array, ratio: float) -> Array:
+    """How far each numerator is from what the ratio would give. Rounding alone makes none."""
+    distances = numerator - ratio * denominator
+    return np.where(np.abs(distances) <= ROUNDING * np.abs(numerator), 0, distances)
+
+
+def _shared_value(arms: Sequence[Array], tolerance: float = 0) -> float | None:
+    """The value that at least half of the units have, to a relative `tolerance`, if any."""
     step = sum(map(len, arms)) // SAMPLED + 1
     sampled = np.concatenate([values[::step] for values in arms])
     levels, counts = np.unique(sampled, return_counts=True)
     commonest = float(levels[counts.argmax()])
-    sharing = sum(np.count_nonzero(values == commonest) for values in arms)
+    reach = tolerance * abs(commonest)
+    sharing = sum(np.count_nonzero(np.abs(values - commonest) <= reach) for values in arms)
     return commonest if 2 * sharing >= sum(map(len, arms)) else None

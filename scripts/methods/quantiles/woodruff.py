@@ -82,15 +82,16 @@ class Inversion:
         return np.array([np.interp(reach, self.reach, side) for side in self.distances])
 
 
-def margins_of_difference(arms: list[Inversion], margins: Array) -> tuple[float, float]:
-    """Below and above the treated quantile less the control's, which is the first of `arms`.
+def limits_of_difference(arms: list[Inversion], margins: Array) -> tuple[float, float]:
+    """The limits of the treated quantile less the control's, which is the first of `arms`.
 
     They are the extremes over all ways in which the arms can share one margin's error. For smooth
     values that is the root of the summed squares. Among ties, both arms may be off by a step.
     """
     control = arms[0].margins(margins[0] * np.cos(ANGLES))
     treated = arms[1].margins(margins[1] * np.sin(ANGLES))
+    limits = arms[1].value - arms[0].value + [-1, 1] * (treated + control[::-1]).max(axis=1)
     # Among ties a limit is often exactly zero, and rounding must not give it a sign.
     rounding = 1e-9 * max(abs(arm.value) + arm.slope for arm in arms)
-    below, above = (treated + control[::-1]).max(axis=1) + rounding
-    return float(below), float(above)
+    lower, upper = np.where(np.abs(limits) <= rounding, 0, limits)
+    return float(lower), float(upper)

@@ -26,7 +26,8 @@ Column = Callable[[Array], Array]  # From row numbers to values.
 class Inverted(NamedTuple):
     """What a quantile's interval needs beyond the fit of its tangent."""
 
-    margins: Callable[[Array], tuple[float, float]]  # Below and above, from the tangent's by arm.
+    value: float  # The effect without the fit's rounding, so that tied quantiles give zero.
+    limits: Callable[[Array], tuple[float, float]]  # From the tangent's margins by arm.
     freedom: Array  # [arm]: at most this, since a few units or clusters may hold the whole tail.
 
 

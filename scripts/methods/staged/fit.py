@@ -51,7 +51,7 @@ class StagedFit:
     @cached_property
     def value(self) -> float:
         """The effect: the treated mean less the control's."""
-        return float(contrast(self.means))
+        return self.inverted.value if self.inverted else float(contrast(self.means))
 
     @cached_property
     def variance(self) -> float:
@@ -84,8 +84,7 @@ class StagedFit:
 
         critical = -float(stdtrit(self.freedom, alpha / 2))
         if self.inverted:
-            down, up = self.inverted.margins(critical * np.sqrt(self.variance_by_arm))
-            return self.value - down, self.value + up
+            return self.inverted.limits(critical * np.sqrt(self.variance_by_arm))
         if self.moments.binary:
             # Fewer units widen the limits as the t quantile would.
             discount = divide(critical_value(alpha), critical, otherwise=1) ** 2
