@@ -15,6 +15,5 @@ experiments: {}
 #   knn: {function: mine.py:knn_aipw, title: AIPW with neighbours, settings: {neighbours: [5, 25]}}
 methods: {}
 designs: {}
-# It takes the paper's 93 scenarios, every masking study and your designs, but for what is set here.
-# These two draw thousands of subsamples of data that it has already.
-benchmark: {criteo_scale: false, rare_hillstrom: false}
+# It takes the paper's 93 scenarios, the real data and your designs. `{dgp6: false}` leaves one out.
+benchmark: {}

@@ -90,7 +90,8 @@ def limits_of_difference(arms: list[Inversion], margins: Array) -> tuple[float, 
     """
     control = arms[0].margins(margins[0] * np.cos(ANGLES))
     treated = arms[1].margins(margins[1] * np.sin(ANGLES))
-    limits = arms[1].value - arms[0].value + [-1, 1] * (treated + control[::-1]).max(axis=1)
+    below, above = (treated + control[::-1]).max(axis=1)
+    limits = arms[1].value - arms[0].value + np.array([-below, above])
     # Among ties a limit is often exactly zero, and rounding must not give it a sign.
     rounding = 1e-9 * max(abs(arm.value) + arm.slope for arm in arms)
     lower, upper = np.where(np.abs(limits) <= rounding, 0, limits)

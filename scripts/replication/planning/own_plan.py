@@ -13,6 +13,8 @@ from .own import fingerprint_of
 from .plan import JOB_SECONDS, MOST_ROWS, SHARDS, SLOWEST_NODE, START_SECONDS, Plan
 
 BENCHMARK = Path("results/benchmark")
+# These draw thousands of subsamples of data that the benchmark has already.
+LEFT_OUT = ("criteo_scale", "rare_hillstrom")
 SPARE_MINUTES = 10  # Added to a job's limit, since the method's cost may be only our guess.
 BYTES_PER_ROW = 600  # A draw of a data set as it is read, joined, shuffled and used.
 Block = tuple[str, int, int]  # A scenario's folder, start and stop.
@@ -33,7 +35,7 @@ class OwnPlan:
         chosen = []
         for name, study in self.config.studies.items():
             by_default = study.counted or study.kind == "masking" or name in self.config.designs
-            if self.config.benchmark.get(name, by_default):
+            if self.config.benchmark.get(name, by_default and name not in LEFT_OUT):
                 chosen.append(name)
         return chosen
 

@@ -127,6 +127,8 @@ def test_the_frontier_averages_its_cells_and_their_errors(tmp_path):
         ("dgp1", {"pi_l": 0.5}, "re", 99, 9, 10),
         ("dgp5", {"labeling": "mcar", "q": 0.1}, "re", 4, 0.4, 1000),
         ("dgp5", {"labeling": "mar", "q": 0.1}, "re", 99, 9, 10),
+        ("dgp1", {"pi_l": 0.2}, "coverage", 0.95, 9, 10),
+        ("dgp5", {"labeling": "mcar", "q": 0.1}, "coverage", 0.95, 9, 10),
         ("dgp2", {"rho": 0.4, "pi_l": 0.2}, "coverage", 0.1, 0.02, 2000),
         ("dgp3", {"beta_low": 0, "pi_l": 0.1}, "coverage", 0.2, 0.02, 2000),
         ("dgp4", {"delta_beta": 0.2, "pi_l": 0.2}, "coverage", 0.3, 0.02, 2000),
@@ -135,7 +137,7 @@ def test_the_frontier_averages_its_cells_and_their_errors(tmp_path):
     rows = (
         Row(scenario, method, metric, value, mcse, count, library_sd=2 * mcse, study=study)
         for study, scenario, metric, value, mcse, count in cells
-        for method in frontier.METHODS
+        for method in ("lo", "cp")
     )
     write_rows(tmp_path / "summary.csv", rows)
     means = Summary(frontier.derive(Job({}, [tmp_path / "summary.csv"], [])))
