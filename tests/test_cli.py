@@ -12,6 +12,7 @@ from exports import FLAGS, ROLES, command, export
 from pipeline import ROOT, run, shards
 
 import scripts
+from scripts.cli.arguments import parse
 
 
 @pytest.fixture
@@ -160,3 +161,9 @@ def test_columns_may_be_named_by_number_or_in_another_case():
     frame = frame.rename(columns={"s": 7})
     found = scripts.analyze(frame, **ROLES | {"surrogates": 7}, categorical="X")
     assert found.to_dict()["comparisons"] == expected
+
+
+def test_the_controls_names_add_up_in_learn_alone():
+    given = ["FILE", "--treatment", "arm", "--control", "A", "--control", "off"]
+    assert parse(["learn", *given, "--experiment", "test"])["control"] == "A,off"
+    assert parse(["analyze", *given])["control"] == "off"

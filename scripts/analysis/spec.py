@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from pydantic import ConfigDict
 
-from ..common.errors import InputError, flag
+from ..common.errors import InputError, blaming, flag
 from ..reading import Dialect, match_label, parse_date, when
 from .launch_file import Role
 from .metrics import metric_of
 from .metrics.mean import Mean
-from .options import ABOUT, Duration, Options
+from .options import ABOUT, Duration, Filter, Options
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,8 @@ class Timing:
     @classmethod
     def of(cls, options: Options) -> "Timing":
         timing = cls(options.window_seconds, None, options.zone, options.date_order)
-        return replace(timing, review=timing.parse(options.review)) if options.review else timing
+        with blaming(option="review"):
+            return replace(timing, review=timing.parse(options.review) if options.review else None)
 
     @property
     def window(self) -> np.timedelta64:
@@ -74,11 +75,12 @@ class Spec(Options):
         return Spec.of(self.model_copy(update=changes), self.serves, self.name, self.role)
 
     def option_naming(self, column: str) -> str | None:
-        """The first option that has this text as its value, or among its values."""
+        """The first option that has this text as its value, among its values, or in a condition."""
         for option in ABOUT:
             value = getattr(self, option)
             entries = value if isinstance(value, list) else [value]
-            if any(isinstance(entry, str) and entry == column for entry in entries):
+            names = [one.condition.column if isinstance(one, Filter) else one for one in entries]
+            if any(isinstance(name, str) and name == column for name in names):
                 return option
         return None
 

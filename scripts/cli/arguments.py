@@ -173,7 +173,7 @@ def _add_flag(group: Any, name: str, field: FieldInfo, text: str, required: bool
     kind: dict[str, Any] = {"action": Replace, "metavar": field.title, "required": required}
     if field.annotation is bool:
         kind = {"action": "store_true"}
-    elif "list" in ABOUT[name].traits:
+    elif "list" in ABOUT[name].traits or field.title == "A,B":
         kind["action"] = Extend
     elif "repeated" in ABOUT[name].traits:
         kind["action"] = "append"

@@ -24,7 +24,8 @@ def parse_condition(text: str, option: str) -> Condition:
     found = re.fullmatch(r"(?s)\s*(.+?)\s*(!=|<>|<=|>=|==|=|<|>)\s*(.*?)\s*", text)
     if not found:
         raise InputError(
-            f"{option} '{text}' is no condition. Write one like country=DE,FR or amount>=5."
+            f"{option} '{text}' is no condition. Write one like country=DE,FR or amount>=5. "
+            "In a list of YAML, put one that has a comma in quotes."
         )
     column, sign, listed = found.groups()
     operator = cast(Operator, {"==": "=", "<>": "!="}.get(sign, sign))

@@ -147,7 +147,33 @@ def test_a_filter_that_may_be_a_slip_passes_no_guardrail_until_it_is_accepted(ap
     assert "nearest value is 'show'" in warning.message
     verdict = decide(launch, looks=looks, accept="no_such_event").comparisons[0]
     assert verdict.decision == "ship"
-    assert warned(verdict.metrics["crashes"], "no_such_event")[0].accepted
+    (warning,) = warned(verdict.metrics["crashes"], "no_such_event")
+    assert warning.accepted and "no margin" not in warning.message
+
+
+def test_a_margin_in_percent_of_nothing_says_what_to_give(app):
+    crashes = CRASHES | {"events_where": "event=crash", "margin": "5%", "accept": "no_such_event"}
+    metric = decide(launch_of(*app, crashes=crashes)).comparisons[0].metrics["crashes"]
+    assert metric.status == "open"
+    assert "--margin in the outcome's own units" in warned(metric, "few_events")[-1].message
+
+
+def test_a_review_before_anyone_has_enrolled_blames_no_filter(app):
+    verdict = decide(launch_of(*app, taps=TAPS), review="2026-01-05").comparisons[0]
+    assert (verdict.decision, warned(verdict.metrics["taps"], "no_such_event")) == ("wait", [])
+
+
+@pytest.mark.parametrize(
+    ("changes", "key"),
+    [
+        ({"review": "yesterday"}, "review"),
+        ({"looks": "1d", "end": "today"}, "end"),
+        ({"where": "event=tap"}, "where"),
+    ],
+)
+def test_an_error_in_a_date_or_a_filter_names_its_key(app, changes, key):
+    with pytest.raises(InputError, match=f"^{key}: "):
+        decide(launch_of(*app, taps=TAPS, more=TAPS) | changes)
 
 
 @pytest.mark.parametrize("elsewhere", [{"id": -1}, {"at": START + 30 * DAY}, {"os": "tv"}])

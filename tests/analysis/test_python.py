@@ -101,7 +101,7 @@ def test_a_duration_may_be_a_timedelta():
     ("options", "message"),
     [
         ({"window": 6}, "`window` '6' is no duration"),
-        ({"review": None}, "`enrolled`, `window` and `review`"),
+        ({"review": None}, "what has matured needs `review`"),
         ({"max_direct_effect": -1}, "`max_direct_effect`: "),
         ({"surogates": "a"}, "Did you mean 'surrogates'"),
         ({"report": "a.html"}, "to_html"),

@@ -176,3 +176,10 @@ def test_a_median_that_both_arms_surely_share_has_an_effect_of_exactly_zero():
     found = result.comparisons[0].headline
     assert (found.lower, found.estimate, found.upper) == (0, 0, 0)
     assert "e-" not in str(result).replace("Labeled-only", "")
+
+
+def test_a_look_that_lacks_values_beyond_the_quantile_says_so():
+    metrics = {"ms": {"role": "goal", "aggregate": "p99.99"}}
+    launch = OPTIONS | LOOKS | {"file": UNITS, "events": EVENTS, "metrics": metrics}
+    (warning,) = decide(launch, review=day(24)).comparisons[0].metrics["ms"].warnings
+    assert "10 values beyond the quantile" in warning.message

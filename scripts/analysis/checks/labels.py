@@ -43,6 +43,12 @@ def scarcity(design: Design) -> Iterator[Notice]:
             )
     if pair.spec.margin and not pair.shows_event_size:
         yield notice("few_events", _why_no_margin(pair))
+    elif pair.spec.margin and pair.spec.margin.is_percent and not pair.outcomes["control"].any():
+        yield notice(
+            "few_events",
+            f"The control is at zero, so no margin in percent can be ruled out. Give "
+            f"{flag('margin')} in the outcome's own units, such as 0.005 for a share.",
+        )
 
 
 def _why_no_margin(pair: Pair) -> str:

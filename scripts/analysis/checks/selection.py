@@ -159,19 +159,21 @@ def several_kinds(columns: Columns) -> Iterator[Notice]:
 
 def absent_events(columns: Columns) -> Iterator[Notice]:
     """Warn of a filter that no unit's event has passed. It may be misspelled."""
+    review, enrolled = columns.timing.review, np.asarray(columns.enrolled)
+    has_begun = review is None or (enrolled < review).any()
     for total, log in zip(columns.spec.kind.totals, columns.logs, strict=True):
-        if not log.absence:
+        if not log.absence or not (has_begun or log.absence.may_be_misspelled):
             continue
         message = (
             f"No unit has an event with {' and '.join(map(str, total.conditions))} in its window "
             f"yet, so that counts as zero in all arms. {log.absence.hint}"
         )
-        if log.absence.may_be_misspelled:
+        is_accepted = "no_such_event" in columns.spec.accept
+        if log.absence.may_be_misspelled and not is_accepted:
             message += (
                 f" Check {as_flag(total.filter_option)}. If it is right, give --accept "
                 "no_such_event. Until then it rules out no margin."
             )
-        is_accepted = "no_such_event" in columns.spec.accept
         yield notice("no_such_event", message).model_copy(update={"accepted": is_accepted})
         if total.conditions == columns.spec.kind.totals[-1].conditions:
             return  # The other total has the same events.

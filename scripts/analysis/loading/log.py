@@ -161,6 +161,8 @@ def _absence(
             for column in columns
             if wanted.labels[column] in events.frame.columns
         ]
+        if spec.role:
+            held.append("Past units cannot show this metric's noise, so plan without it.")
         raise InputError(
             f"No event in {name_of(spec.events)} passes {flag(total.filter_option)} "
             f"{' and '.join(getattr(spec, total.filter_option))}. {' '.join(held)}",

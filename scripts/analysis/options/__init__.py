@@ -13,7 +13,7 @@ from .commands import (
     no_option,
 )
 from .fields import ABOUT, OF_A_LOG, UNVALUED, Options, Primary, names_of, names_with
-from .kinds import SECONDS, Amount, Duration, Text, duration, names_in
+from .kinds import SECONDS, Amount, Duration, Filter, Text, duration, names_in
 
 __all__ = [
     "ABOUT",
@@ -26,6 +26,7 @@ __all__ = [
     "BacktestOptions",
     "CommandOptions",
     "Duration",
+    "Filter",
     "LearnOptions",
     "Model",
     "MonitorOptions",

@@ -94,11 +94,8 @@ class AnalyzeOptions(CommandOptions):
 
     @model_validator(mode="after")
     def _dates_go_together(self) -> Self:
-        if (self.window or self.review) and not (self.window and self.review and self.enrolled):
-            raise InputError(
-                f"To tell by date what has matured, give all of {flag('enrolled')}, "
-                f"{flag('window')} and {flag('review')}."
-            )
+        if self.window or self.review:
+            self.require("Telling by date what has matured", "enrolled", "window", "review")
         if self.known_after and not self.review:
             raise InputError(
                 f"{flag('known_after')} needs {flag('enrolled')}, {flag('window')} and "

@@ -38,7 +38,7 @@ CHECKS = [
         "the arms started alike", "so_far", {"covariates", "categorical"}, {"covariate_imbalance"}
     ),
     Check("no events seem lost", "counts", {"events"}, LOST_EVENTS),
-    Check("none seem doubled", "counts", {"events"}, {"retried_events", "repeated_events"}),
+    Check("no events seem doubled", "counts", {"events"}, {"retried_events", "repeated_events"}),
     Check("no value stands out", "final", {"treatment"}, {"suspect_code", "dominant_unit"}),
 ]
 

@@ -83,11 +83,11 @@ def _launch_answer(plan: Plan, metrics: dict[str, PlannedMetric]) -> Answer:
 
 def _metrics_table(plan: Plan, metrics: dict[str, PlannedMetric]) -> Table:
     day = plan.ready["staged"] or plan.days[-1].day
-    rows = [["Metric", "Role", "Past mean", "To show", "Ready alone", f"Chance on day {day}"]]
+    rows = [["Metric", "Role", "Past level", "To show", "Ready alone", f"Chance on day {day}"]]
     for name, metric in metrics.items():
         size = metric.margin or abs(metric.effect)
         share = f" ({size / abs(metric.mean):.1%})" if metric.mean else ""
-        aim = f"{'no loss' if metric.margin else 'a gain'} of {size:.3g}{share}"
+        aim = f"{'no harm' if metric.margin else 'a gain'} of {size:.3g}{share}"
         ready = "never" if metric.ready["staged"] is None else f"day {metric.ready['staged']}"
         own = [aim, ready, f"{metric.power['staged']:.0%}"] if size else ["no effect given", "", ""]
         units = "" if metric.share == 1 else f" ({metric.share:.0%} of units)"
@@ -122,8 +122,9 @@ def _basis(plan: Plan) -> str:
         worse = "rise" if options.better == "lower" else "fall"
         aim = f"ruling out a {worse} of {options.margin} if the effect is {effect}"
     return (
-        f"From {plan.past_units:,} past units with a mean of {plan.mean:.4g}. Ready means that "
-        f"your chance of {aim} has reached {options.power:.0%}.{_arms(plan)}"
+        f"From {plan.past_units:,} past units with a {words.average(options.aggregate)} of "
+        f"{plan.mean:.4g}. Ready means that your chance of {aim} has reached "
+        f"{options.power:.0%}.{_arms(plan)}"
     )
 
 

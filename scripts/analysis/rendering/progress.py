@@ -101,4 +101,4 @@ def assumption(metric: str, so_far: SoFar) -> str:
     if so_far.to_undo is None:
         return sentence
     loss = words.percent(so_far.to_undo)
-    return f"{sentence} To undo this one, the rest of the window would have to lose {loss}."
+    return f"{sentence} To undo the estimate, the rest of the window would have to lose {loss}."

@@ -177,6 +177,11 @@ def and_list(phrases: Sequence[str], word: str = "and") -> str:
     return f" {word} ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
 
 
+def average(aggregate: str | None) -> str:
+    """What an arm's level is called."""
+    return str(aggregate) if quantile_in(aggregate) else "mean"
+
+
 def means_sentence(comparison: Sides, means: Means, show: Show, noun: str) -> str:
     treated, control = (show(mean).lstrip("+") for mean in (means.treated, means.control))
     arms = f"{treated} in '{comparison.treated}' and {control} in '{comparison.control}'"
@@ -201,7 +206,7 @@ def context(
     aggregate: str | None,
 ) -> list[str]:
     """The arms' means or quantiles, and what became of the margin."""
-    noun = str(aggregate) if quantile_in(aggregate) else "mean"
+    noun = average(aggregate)
     sentences = []
     if means:
         sentences.append(means_sentence(comparison, means, format_for(span), noun))

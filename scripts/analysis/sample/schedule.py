@@ -6,7 +6,7 @@ from math import ceil
 
 import numpy as np
 
-from ...common.errors import InputError, flag
+from ...common.errors import InputError, blaming, flag
 from ...lib.estimate import Array
 from ...methods.looks.critical_values import MOST_LOOKS
 from ...reading import is_day_number, parse_date, when
@@ -132,7 +132,8 @@ def check_number(looks: int) -> None:
 def _planned_looks(spec: Spec, enrolled: Array) -> list[np.datetime64]:
     """The dates of all looks, in order: those listed, or even steps back from --end."""
     timing = spec.timing
-    end = timing.parse(spec.end) if spec.end else None
+    with blaming(option="end"):
+        end = timing.parse(spec.end) if spec.end else None
     step = step_of(str(spec.looks))
     if not step:
         return _listed(str(spec.looks), end, enrolled, timing)
