@@ -53,9 +53,7 @@ properties:
   benchmark:
     description: Studies to add to it, or to leave out.
     type: object
-    default:
-      criteo_scale: false
-      rare_hillstrom: false
+    default: {}
   studies:
     description: Scenario grids.
     type: object
