@@ -136,3 +136,29 @@ def test_rounding_does_not_hide_that_few_orders_had_another_price():
     spend = np.cumsum(np.full(2000, 4.99))
     spend[:3] -= 1
     assert FewEvents.of([spend, spend], [orders, orders]).counts.tolist() == [3, 3]
+
+
+def fees(rng, n=2000):
+    before = rng.gamma(2, 10, n).round(2)
+    return pd.DataFrame({"arm": np.arange(n) % 2, "before": before, "fee": before})
+
+
+def test_an_outcome_that_differs_by_rounding_alone_shows_no_effect():
+    launch = {"treatment": "arm", "metrics": {"fee": {"role": "goal"}}}
+    for seed in range(10):
+        table = fees(np.random.default_rng(seed))
+        adjusted = decide(launch, file=table, covariates="before")
+        table["fee"] = np.where(table.before < 10 + 20 * table.arm, 0.1 + 0.1 + 0.1, 0.3)
+        for result in (adjusted, decide(launch, file=table)):
+            (verdict,) = result.comparisons
+            assert (verdict.decision, verdict.metrics["fee"].estimate) == ("inconclusive", 0)
+
+
+def test_few_changes_from_a_covariate_get_the_interval_of_those_changes(rng):
+    table = fees(rng)
+    table.loc[[0, 2, 4, 6, 1, 3], "fee"] = 0
+    options = {"treatment": "arm", "outcome": "fee"}
+    ours = analyze(table, **options, covariates="before").comparisons[0].headline
+    theirs = analyze(table.assign(fee=table.fee - table.before), **options).comparisons[0].headline
+    assert (ours.lower, ours.upper) == pytest.approx((theirs.lower, theirs.upper), rel=0.05)
+    assert ours.estimate - ours.lower > 3 * ours.se

@@ -14,6 +14,8 @@ from ..results import Conclusion, Interval, Margin, Means, Relative
 from ..sample.pair import Pair
 from ..spec import Spec
 
+ROUNDING = 1e-12  # Of the largest outcome.
+
 
 @dataclass(frozen=True)
 class Effect:
@@ -35,10 +37,18 @@ class Effect:
 
     @classmethod
     def of(cls, fitted: StagedFit, influence: Array | None = None) -> "Effect":
+        """An effect that rounding explains is zero, though its error be smaller still."""
+        largest = max(abs(fitted.origin + end) for end in fitted.moments.outcome_range)
+        noise = fitted.value if abs(fitted.value) <= ROUNDING * largest else 0.0
+
+        def bounds(alpha: float) -> tuple[float, float]:
+            lower, upper = fitted.bounds(alpha)
+            return lower - noise, upper - noise
+
         return cls(
-            estimate=fitted.value,
+            estimate=fitted.value - noise,
             se=fitted.variance**0.5,
-            bounds=fitted.bounds,
+            bounds=bounds,
             control_mean=fitted.means[0] + fitted.origin,
             covariance=fitted.covariance,
             freedom=fitted.freedom,

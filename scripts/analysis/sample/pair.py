@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +15,7 @@ from ...lib.estimate import Array, EstimationError
 from ...lib.experiment import FOLDS, LABELED, Experiment, cell_order, random_folds
 from ...lib.fit import Pieces
 from ...methods.bounds.binary import is_binary
-from ...methods.bounds.few_events import FewEvents
+from ...methods.bounds.few_events import SAMPLED, FewEvents
 from ...reading import when
 from ...reading.table import BOOLEANS
 from ...reading.values.zones import DAY
@@ -26,9 +27,11 @@ from .units import FEWEST_ARM_LABELS
 CHUNK_VALUES = 500_000
 MOST_FOLDS = 20
 FEWEST_SIZES = 5  # Fewer events, in both arms together, say nothing of how large one can be.
+UNCHANGED = 0.9  # A share of units. Two 0/1 columns agree for half of them by chance.
 SMALLEST_LEAF = 20  # Real outcomes have outliers, which leaves of one unit would memorise.
 STEPS = (3600, DAY, 7 * DAY, 28 * DAY, 364 * DAY)
 MOST_PERIODS = 90
+SIDES = "control", "treated"
 
 
 def boosted(experiment: Experiment) -> Experiment:
@@ -96,13 +99,34 @@ class Pair:
     @cached_property
     def few_events(self) -> FewEvents | None:
         """The matured units' events, if they are few. A 0/1 outcome has its own interval."""
-        if self.binary or not self.spec.kind.is_additive:
+        if not self.spec.kind.is_additive:
             return None
-        sides = "control", "treated"
-        if self.spec.kind.is_plain:
-            return FewEvents.of([self.outcomes[side] for side in sides])
-        numerators, denominators = zip(*map(self.matured_totals, sides), strict=True)
-        return FewEvents.of(numerators, denominators)
+        if not self.spec.kind.is_plain:
+            numerators, denominators = zip(*map(self.matured_totals, SIDES), strict=True)
+            return FewEvents.of(numerators, denominators)
+        events = FewEvents.of([self.outcomes[side] for side in SIDES])
+        if events:
+            return None if self.binary else events
+        return self._few_changes()
+
+    def _few_changes(self) -> FewEvents | None:
+        """If nearly all units end where a covariate had them, the others' changes are the events.
+
+        So it is with a subscription's fee, where few cancel. Adjusting leaves only their noise.
+        """
+        matured = self.rows[self.labeled]
+        sampled = matured[:: len(matured) // SAMPLED + 1]
+        for before in self.sample.predictors.covariates:
+            if np.mean(self.sample.outcome[sampled] == before(sampled)) < UNCHANGED:
+                continue
+            changes = [
+                np.subtract(self.outcomes[side], before(self._matured[side]), dtype=float)
+                for side in SIDES
+            ]
+            if events := FewEvents.of(changes):
+                level = before(np.flatnonzero(self.sample.kept)).mean()
+                return replace(events, usual=events.usual + level)
+        return None
 
     @cached_property
     def shows_event_size(self) -> bool:
