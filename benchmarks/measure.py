@@ -43,6 +43,8 @@ def best_times(tasks: list[Callable[[], object]], rounds: int) -> list[float]:
 def check(what: str, value: float, least: float = 0, most: float = float("inf")) -> bool:
     met = least <= value <= most
     target = f"at least {least:g}" if least else f"at most {most:g}"
+    if least and most < float("inf"):
+        target = f"from {least:g} to {most:g}"
     print(f"{what}: {value:.3g} ({target}: {'met' if met else 'MISSED'})", flush=True)
     return met
 

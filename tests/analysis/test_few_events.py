@@ -80,7 +80,7 @@ def test_whichever_row_is_primary_it_shows_the_interval_that_decides(primary):
     table = units(np.random.default_rng(1), "money", 20)
     table["refunds"] = table.refunds.where(table.day < 4)
     options = OPTIONS | {"surrogates": "early", "primary": primary}
-    row = analyze(table, **options).comparisons[0].estimates[primary]
+    row = analyze(table, **options, margin=1).comparisons[0].estimates[primary]
     assert row.upper > row.estimate + 2.2 * row.se
     for factor in (0.99, 1.01):
         margin = analyze(table, **options, margin=factor * row.upper).comparisons[0].margin
@@ -162,3 +162,13 @@ def test_few_changes_from_a_covariate_get_the_interval_of_those_changes(rng):
     theirs = analyze(table.assign(fee=table.fee - table.before), **options).comparisons[0].headline
     assert (ours.lower, ours.upper) == pytest.approx((theirs.lower, theirs.upper), rel=0.05)
     assert ours.estimate - ours.lower > 3 * ours.se
+
+
+def test_a_goal_with_dozens_of_events_keeps_the_ordinary_interval(rng):
+    table = with_refunds(rng.lognormal(3, 1, 40), rng.lognormal(3, 1, 40))
+    welch = stats.ttest_ind(*(table.refunds[table.arm == arm] for arm in (1, 0)), equal_var=False)
+    lower, upper = welch.confidence_interval()
+    goal = analyze(table, **OPTIONS).comparisons[0].headline
+    guard = analyze(table, **OPTIONS, margin=0.5).comparisons[0].headline
+    assert goal.upper - goal.lower == pytest.approx(upper - lower, rel=0.02)
+    assert guard.upper - guard.lower > 1.2 * (upper - lower)

@@ -83,7 +83,8 @@ def test_harm_raises_the_alarm_before_anything_matures_and_decides_nothing(sched
     found = verdict(launch(units, events), 4, **schedule)
     assert (found.decision, found.alarm) == ("wait", True)
     so_far = found.metrics["value"].so_far
-    assert so_far.relative.lower < -0.8 < so_far.relative.upper < 0
+    assert so_far.relative.estimate == pytest.approx(-0.8, abs=0.1)  # Three standard errors.
+    assert so_far.relative.upper < 0
     assert found.metrics["value"].counts["control"].units > 400
     if schedule:
         (watched,) = monitor(units, events=events, **LOGGED | schedule, review=day(4)).comparisons

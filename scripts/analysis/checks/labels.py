@@ -21,6 +21,8 @@ FEW_EVENTS = 30
 def scarcity(design: Design) -> Iterator[Notice]:
     """Warn of an arm with few matured units, or with few whose outcome is not the usual one."""
     pair = design.pair
+    is_widened = pair.binary or pair.few_events
+    allowance = " Only the primary interval allows for that." if is_widened else ""
     for side, outcomes in pair.outcomes.items():
         name = pair.names[side]
         if len(outcomes) < FEW_LABELS:
@@ -39,7 +41,7 @@ def scarcity(design: Design) -> Iterator[Notice]:
             yield notice(
                 "few_events",
                 f"Arm '{name}' has only {rare} matured {kind}. Below {FEW_EVENTS}, ordinary "
-                "intervals tend to be too narrow. Only the primary interval allows for that.",
+                f"intervals tend to be too narrow.{allowance}",
             )
     if pair.spec.margin and not pair.shows_event_size:
         yield notice("few_events", _why_no_margin(pair))

@@ -15,7 +15,7 @@ from ...lib.estimate import Array, EstimationError
 from ...lib.experiment import FOLDS, LABELED, Experiment, cell_order, random_folds
 from ...lib.fit import Pieces
 from ...methods.bounds.binary import is_binary
-from ...methods.bounds.few_events import SAMPLED, FewEvents
+from ...methods.bounds.few_events import PLENTY_FOR_A_MARGIN, PLENTY_FOR_A_SIGN, SAMPLED, FewEvents
 from ...reading import when
 from ...reading.table import BOOLEANS
 from ...reading.values.zones import DAY
@@ -101,15 +101,17 @@ class Pair:
         """The matured units' events, if they are few. A 0/1 outcome has its own interval."""
         if not self.spec.kind.is_additive:
             return None
+        tests_margin = self.spec.margin and self.spec.role not in ("goal", "watch")
+        plenty = PLENTY_FOR_A_MARGIN if tests_margin else PLENTY_FOR_A_SIGN
         if not self.spec.kind.is_plain:
             numerators, denominators = zip(*map(self.matured_totals, SIDES), strict=True)
-            return FewEvents.of(numerators, denominators)
-        events = FewEvents.of([self.outcomes[side] for side in SIDES])
+            return FewEvents.of(numerators, denominators, plenty)
+        events = FewEvents.of([self.outcomes[side] for side in SIDES], plenty=plenty)
         if events:
             return None if self.binary else events
-        return self._few_changes()
+        return self._few_changes(plenty)
 
-    def _few_changes(self) -> FewEvents | None:
+    def _few_changes(self, plenty: int) -> FewEvents | None:
         """If nearly all units end where a covariate had them, the others' changes are the events.
 
         So it is with a subscription's fee, where few cancel. Adjusting leaves only their noise.
@@ -123,7 +125,7 @@ class Pair:
                 np.subtract(self.outcomes[side], before(self._matured[side]), dtype=float)
                 for side in SIDES
             ]
-            if events := FewEvents.of(changes):
+            if events := FewEvents.of(changes, plenty=plenty):
                 level = before(np.flatnonzero(self.sample.kept)).mean()
                 return replace(events, usual=events.usual + level)
         return None

@@ -10,8 +10,9 @@ import numpy as np
 
 from ...lib.estimate import Array, divide
 
-# Events in the arm with fewer. Between the two, the allowance fades out.
-FEW, PLENTY = 150, 300
+# Events in the arm with fewer. The allowance is whole up to half as many, and then fades out.
+# An ordinary interval soon holds for a sign, but its far end, which rules out a margin, is short.
+PLENTY_FOR_A_MARGIN, PLENTY_FOR_A_SIGN = 300, 10
 SAMPLED = 1000  # Enough units to find a value that most of them share.
 ROUNDING = 2.4e-7  # Two ratios this close are one. Totals may have been kept in single precision.
 
@@ -30,10 +31,14 @@ class FewEvents:
     largest: float
     usual: float
     direction: int
+    plenty: int
 
     @classmethod
     def of(
-        cls, outcomes: Sequence[Array], denominators: Sequence[Array] | None = None
+        cls,
+        outcomes: Sequence[Array],
+        denominators: Sequence[Array] | None = None,
+        plenty: int = PLENTY_FOR_A_MARGIN,
     ) -> "FewEvents | None":
         """From each arm's values. None if events are plenty, or most units have one."""
         if denominators is None:
@@ -53,7 +58,7 @@ class FewEvents:
                 for top, bottom in arms
             ]
         counts = np.array([np.count_nonzero(values) for values in distances])
-        if counts.min() >= PLENTY or 2 * counts.sum() > sum(map(len, outcomes)):
+        if counts.min() >= plenty or 2 * counts.sum() > sum(map(len, outcomes)):
             return None
         highest = max(values.max() for values in distances)
         lowest = min(values.min() for values in distances)
@@ -64,6 +69,7 @@ class FewEvents:
             largest=float(max(highest, -lowest)),
             usual=usual or 0.0,
             direction=0 if usual is None else int(highest > 0) - int(lowest < 0),
+            plenty=plenty,
         )
 
     def widen(self, margins: Array, means: Array, variances: Array, alpha: float) -> Array:
@@ -83,7 +89,7 @@ class FewEvents:
         above = short if self.direction < 0 else long
         # The difference is low where the treated mean (1) is low and the control's (0) is high.
         needed = np.hypot([below[1], above[1]], [above[0], below[0]])
-        weight = min((PLENTY - self.counts.min()) / (PLENTY - FEW), 1)
+        weight = min(2 * (1 - self.counts.min() / self.plenty), 1)
         return np.asarray(margins + weight * (needed - np.minimum(margins, needed)))
 
 
