@@ -1,14 +1,16 @@
-"""A log of 100 million events against a hand-written query, and 55 looks against one."""
+"""A log of 100 million events against a hand-written query, and many looks against one."""
 
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
+import logs
 import numpy as np
 import pyarrow as pa
 from pyarrow import parquet
 
-from scripts import analyze, decide
+from scripts import analyze, decide, monitor
 
 from .measure import check, in_own_process, run
 
@@ -55,6 +57,27 @@ def write(folder: Path, units: int) -> None:
             writer.write_table(pa.table([who, time, value, shelf], schema=schema))
 
 
+def wall_ratio(many: Callable[[], object], one: Callable[[], object]) -> float:
+    """The best of two turns each."""
+    seconds = []
+    for task in (one, many) * 2:
+        started = perf_counter()
+        task()
+        seconds.append(perf_counter() - started)
+    return min(seconds[1::2]) / min(seconds[::2])
+
+
+def thirty_looks() -> float:
+    """Those with matured units. Each also has the effect so far, as have the earlier days."""
+    table = logs.totals(0, 10**6, "count", days=30)
+
+    def many() -> None:
+        result = monitor(table, **logs.TABLED, looks="1d", end=logs.day(42), review=logs.day(42))
+        assert len(result.comparisons[0].looks) == 30
+
+    return wall_ratio(many, lambda: analyze(table, **logs.TABLED, review=logs.day(30)))
+
+
 def looks_over_analyze(with_log: bool) -> float:
     """55 daily looks: units enroll over 28 days into a 28-day window, so 28 looks come early."""
     rng, n = np.random.default_rng(0), 10**6
@@ -71,16 +94,14 @@ def looks_over_analyze(with_log: bool) -> float:
         for name, days in (ages | {"value": 28}).items():
             table[name] = np.bincount(unit, value * (age < days * DAY), n)
         options |= {"surrogates": list(ages), "known_after": {k: f"{v}d" for k, v in ages.items()}}
-    units, end, seconds = pa.table(table), "2026-04-25", []
+    units, end = pa.table(table), "2026-04-25"
     launch = options | {"file": units, "metrics": {"value": {"role": "goal"}}}
-    for task in (
-        lambda: analyze(units, **options, review="2026-04-12"),
-        lambda: decide(launch, looks="1d", end=end, review=end),
-    ) * 2:
-        started, result = perf_counter(), task()
-        seconds.append(perf_counter() - started)
-    assert len(result.comparisons[0].history) >= 54
-    return min(seconds[1::2]) / min(seconds[::2])
+
+    def many() -> None:
+        result = decide(launch, looks="1d", end=end, review=end)
+        assert len(result.comparisons[0].history) >= 54
+
+    return wall_ratio(many, lambda: analyze(units, **options, review="2026-04-12"))
 
 
 def main() -> list[bool]:
@@ -103,6 +124,7 @@ def main() -> list[bool]:
         check("Its peak memory in GB", peak_of_tail, most=4),
         check("A launch with five metrics, over one with one", five / one, most=2.5),
         check("Its peak memory in GB", peak_of_five, most=4),
+        check("30 looks at a million units, over one analysis", thirty_looks(), most=8),
         check("55 looks at a million units, over one analysis", looks_over_analyze(True), most=15),
         check("The same from a table of running totals", looks_over_analyze(False), most=15),
     ]
