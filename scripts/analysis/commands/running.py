@@ -9,7 +9,7 @@ from ..engine.rule import Standing
 from ..engine.timeline import Date, Timeline
 from ..estimates.effect import Effect
 from ..results import Estimate, Maturity, MetricAtLook, SoFar
-from ..sample.schedule import FEWEST_LABELS
+from ..sample.schedule import FEWEST_LABELS, enough_enrolled
 from ..sample.so_far import elapsed_share, running_totals
 
 
@@ -63,8 +63,7 @@ def maturity_of(arm: Review) -> Maturity:
         sides = [arms.control], arms.comparisons(units.spec.pool)[arm.treated]
         dates = [units.columns.enrolled[np.isin(arms.codes, side)] for side in sides]
         if all(len(side) >= FEWEST_LABELS for side in dates):
-            enough = max(np.partition(side, FEWEST_LABELS - 1)[FEWEST_LABELS - 1] for side in dates)
-            first = timing.text(enough + timing.window)
+            first = timing.text(max(map(enough_enrolled, dates)) + timing.window)
         if any(map(len, dates)):
             matures = np.concatenate(dates).max() + timing.window
             last = timing.text(matures)

@@ -99,10 +99,17 @@ def maturing_dates(columns: Columns, treated: list[int]) -> tuple[np.datetime64,
             raise InputError(
                 f"Column '{columns.spec.enrolled}' holds no date for an arm. Fill it in."
             )
-        enough = min(FEWEST_LABELS, len(dates)) - 1
-        firsts.append(np.partition(dates, enough)[enough])
+        firsts.append(enough_enrolled(dates))
         lasts.append(dates.max())
     return max(firsts) + columns.timing.window, max(lasts) + columns.timing.window
+
+
+def enough_enrolled(dates: Array) -> np.datetime64:
+    """When enough of these units had enrolled for a result, or all of them if they are too few."""
+    enough = min(FEWEST_LABELS, len(dates)) - 1
+    seconds = np.partition(dates.view(np.int64), enough)  # NumPy would sort dates in full.
+    date: np.datetime64 = seconds.view(dates.dtype)[enough]
+    return date
 
 
 def step_of(looks: str) -> int | None:
